@@ -1,0 +1,25 @@
+# shellcheck shell=bash disable=SC2034
+# What every script of the lab needs. Source it.
+
+scripts=$(realpath "${BASH_SOURCE[0]%/*}/..")
+# Exported because in-terminal replaces HOME, and its command may call these scripts again.
+export TERMPROBE_LAB=${TERMPROBE_LAB:-${XDG_CACHE_HOME:-$HOME/.cache}/termprobe-lab}
+cache=$TERMPROBE_LAB
+tree=$cache/trixie
+
+die() {
+  echo "${0##*/}: $*" >&2
+  exit 2
+}
+
+# Prints the comment at the top of the running script.
+usage() {
+  sed -n '2,/^[^#]/s/^# \?//p' "$0"
+}
+
+# supervised "$@": starts the script again under supervise.py, and sets `work` to its temporary folder.
+supervised() {
+  [[ ${LAB_SUPERVISOR:-} == "$PPID" ]] || exec "$scripts/lib/supervise.py" "$0" "$@"
+  work=$LAB_WORK
+  unset LAB_SUPERVISOR LAB_WORK
+}

@@ -1,0 +1,83 @@
+# shellcheck shell=bash disable=SC2034,SC2154
+# The terminals of the lab: where each comes from, and how it is started.
+
+# The Debian package whose version is the terminal's.
+declare -A package_of=(
+  [alacritty]=alacritty [foot]=foot [gnome-terminal]=gnome-terminal [kitty]=kitty [konsole]=konsole
+  [linux]=linux-image-amd64 [mlterm]=mlterm [putty]=pterm [screen]=screen [st]=stterm [tmux]=tmux
+  [urxvt]=rxvt-unicode [vim]=vim [vte]=libvte-2.91-0 [xfce4-terminal]=xfce4-terminal [xterm]=xterm
+  [xterm-132]=xterm [xterm-latin1]=xterm [xterm-vt100]=xterm [zutty]=zutty
+)
+
+terminal_names() {
+  # Debian 13 has no mlterm.
+  printf '%s\n' "${!package_of[@]}" "${!package_of[@]}" | awk 'seen[$0]++ { $0 = $0 "@13" } 1' |
+    grep -vx mlterm@13 | LC_ALL=C sort
+}
+
+# Whether NAME draws on another terminal.
+is_multiplexer() { [[ ${1%@13} =~ ^(tmux|screen|vim)$ ]]; }
+
+kernel_folder() { if [[ $1 == *@13 ]]; then echo "$cache/linux/13"; else echo "$cache/linux/12"; fi; }
+
+# Prints the upstream version of NAME; fails if it is not installed.
+terminal_version() {
+  local root=/ version
+  [[ $1 != *@13 ]] || root=$tree
+  if [[ ${1%@13} == linux ]]; then
+    version=$(cat "$(kernel_folder "$1")/release" 2>/dev/null)
+  else
+    version=$(dpkg-query --root="$root" -Wf '${Version}' "${package_of[${1%@13}]}" 2>/dev/null)
+  fi
+  version=${version#*:}
+  version=${version%%[-+~]*}
+  # Debian adds the date of its snapshot.
+  [[ ${1%@13} != zutty ]] || version=$(cut -d . -f 1,2 <<<"$version")
+  [[ $version ]] && echo "$version"
+}
+
+# terminal_command NAME PROGRAM [ARG...]: sets `launch` to the words that run PROGRAM in a terminal of
+# `columns` by `rows`. The ARGs are the terminal's; files it needs are named after PROGRAM.
+terminal_command() {
+  local name=$1 program=$2 size=${columns}x$rows
+  shift 2
+  case ${name%@13} in
+    alacritty)
+      launch=(alacritty -o "window.dimensions.columns=$columns" -o "window.dimensions.lines=$rows" "$@" -e)
+      ;;
+    foot) launch=(foot "--window-size-chars=$size" "$@") ;;
+    gnome-terminal) launch=(dbus-run-session -- gnome-terminal --wait "--geometry=$size" "$@" --) ;;
+    kitty)
+      launch=(kitty -o remember_window_size=no -o "initial_window_width=${columns}c"
+        -o "initial_window_height=${rows}c" "$@")
+      ;;
+    konsole)
+      launch=(dbus-run-session -- konsole --nofork -p "TerminalColumns=$columns" -p "TerminalRows=$rows" "$@" -e)
+      ;;
+    linux) launch=("$scripts/lib/linux_console.py" "$(kernel_folder "$name")" "$columns" "$rows" "$@") ;;
+    mlterm) launch=(mlterm -g "$size" "$@" -e) ;;
+    putty) launch=(pterm -geometry "$size" "$@" -e) ;;
+    screen)
+      printf '%s\n' 'startup_message off' "$mux_config" >"$program.conf"
+      launch=(env -u STY "SCREENDIR=$program.sockets" screen -U -c "$program.conf" "$@")
+      ;;
+    st) launch=(stterm -g "$size" "$@" -e) ;;
+    tmux)
+      # Without a status line the pane is as large as the terminal.
+      printf '%s\n' 'set -g status off' "$mux_config" >"$program.conf"
+      launch=(env -u TMUX tmux -S "$program.socket" -f "$program.conf" "$@" new-session)
+      ;;
+    urxvt) launch=(urxvt -geometry "$size" "$@" -e) ;;
+    vim)
+      launch=(vim --clean -n -c 'set laststatus=0' "$@" -c "terminal ++curwin $program")
+      return
+      ;;
+    vte | xfce4-terminal) launch=(dbus-run-session -- xfce4-terminal --disable-server "--geometry=$size" "$@" -x) ;;
+    xterm) launch=(xterm -geometry "$size" "$@" -e) ;;
+    xterm-132) launch=(xterm -132 -geometry "$size" "$@" -e) ;;
+    xterm-latin1) launch=(env LANG=C LC_ALL=C xterm +u8 -geometry "$size" "$@" -e) ;;
+    xterm-vt100) launch=(xterm -ti vt100 -geometry "$size" "$@" -e) ;;
+    zutty) launch=(zutty -geometry "$size" "$@" -e) ;;
+  esac
+  launch+=("$program")
+}
