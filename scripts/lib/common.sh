@@ -14,12 +14,15 @@ die() {
 
 # Prints the comment at the top of the running script.
 usage() {
-  sed -n '2,/^[^#]/s/^# \?//p' "$0"
+  sed -n '2,/^\([^#]\|$\)/s/^# \?//p' "$0"
 }
 
 # supervised "$@": starts the script again under supervise.py, and sets `work` to its temporary folder.
 supervised() {
   [[ ${LAB_SUPERVISOR:-} == "$PPID" ]] || exec "$scripts/lib/supervise.py" "$0" "$@"
   work=$LAB_WORK
+  # A terminal that is ended has no chance to remove its files.
+  export TMPDIR=$work/tmp
+  mkdir "$TMPDIR"
   unset LAB_SUPERVISOR LAB_WORK
 }

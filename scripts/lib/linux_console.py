@@ -41,7 +41,7 @@ def main() -> None:
         greeting = qemu.stdout.readline().decode(errors="replace").strip()
         if greeting != f"ready {rows} {columns}":
             sys.exit(f"no console of {columns}x{rows} (the most is 160x64): {greeting or 'no boot'}")
-        master = spawn(int(columns), int(rows), ["TERM=linux", program])
+        master = spawn(int(columns), int(rows), ["env", "TERM=linux", program])
         threading.Thread(target=copy, args=(qemu.stdout.fileno(), master), daemon=True).start()
         copy(master, qemu.stdin.fileno())
     finally:

@@ -16,8 +16,7 @@ def spawn(columns: int, rows: int, command: list[str]) -> int:
     pid, master = pty.fork()
     if pid == 0:
         termios.tcsetwinsize(0, (rows, columns))
-        # Not execvp alone: the command would inherit the signals that Python ignores.
-        os.execvp("env", ["env", "--default-signal", *command])
+        os.execvp(command[0], command)
     return master
 
 

@@ -10,9 +10,9 @@ declare -A package_of=(
 )
 
 terminal_names() {
+  local names=("${!package_of[@]}")
   # Debian 13 has no mlterm.
-  printf '%s\n' "${!package_of[@]}" "${!package_of[@]}" | awk 'seen[$0]++ { $0 = $0 "@13" } 1' |
-    grep -vx mlterm@13 | LC_ALL=C sort
+  printf '%s\n' "${names[@]}" "${names[@]/%/@13}" | grep -vx mlterm@13 | LC_ALL=C sort
 }
 
 # Whether NAME draws on another terminal.
@@ -40,19 +40,20 @@ terminal_version() {
 # `columns` by `rows`. The ARGs are the terminal's; files it needs are named after PROGRAM.
 terminal_command() {
   local name=$1 program=$2 size=${columns}x$rows
+  local bus=(dbus-run-session "--config-file=$scripts/lib/session-bus.conf" --)
   shift 2
   case ${name%@13} in
     alacritty)
       launch=(alacritty -o "window.dimensions.columns=$columns" -o "window.dimensions.lines=$rows" "$@" -e)
       ;;
     foot) launch=(foot "--window-size-chars=$size" "$@") ;;
-    gnome-terminal) launch=(dbus-run-session -- gnome-terminal --wait "--geometry=$size" "$@" --) ;;
+    gnome-terminal) launch=("${bus[@]}" gnome-terminal --wait "--geometry=$size" "$@" --) ;;
     kitty)
       launch=(kitty -o remember_window_size=no -o "initial_window_width=${columns}c"
         -o "initial_window_height=${rows}c" "$@")
       ;;
     konsole)
-      launch=(dbus-run-session -- konsole --nofork -p "TerminalColumns=$columns" -p "TerminalRows=$rows" "$@" -e)
+      launch=("${bus[@]}" konsole --nofork -p "TerminalColumns=$columns" -p "TerminalRows=$rows" "$@" -e)
       ;;
     linux) launch=("$scripts/lib/linux_console.py" "$(kernel_folder "$name")" "$columns" "$rows" "$@") ;;
     mlterm) launch=(mlterm -g "$size" "$@" -e) ;;
@@ -72,7 +73,7 @@ terminal_command() {
       launch=(vim --clean -n -c 'set laststatus=0' "$@" -c "terminal ++curwin $program")
       return
       ;;
-    vte | xfce4-terminal) launch=(dbus-run-session -- xfce4-terminal --disable-server "--geometry=$size" "$@" -x) ;;
+    vte | xfce4-terminal) launch=("${bus[@]}" xfce4-terminal --disable-server "--geometry=$size" "$@" -x) ;;
     xterm) launch=(xterm -geometry "$size" "$@" -e) ;;
     xterm-132) launch=(xterm -132 -geometry "$size" "$@" -e) ;;
     xterm-latin1) launch=(env LANG=C LC_ALL=C xterm +u8 -geometry "$size" "$@" -e) ;;
