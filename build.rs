@@ -1,0 +1,39 @@
+//! Indexes `snapshots/`, so that a run parses only the snapshot that it needs.
+
+use std::error::Error;
+use std::fmt::Write;
+use std::path::PathBuf;
+use std::{env, fs};
+
+fn main() -> Result<(), Box<dyn Error>> {
+    println!("cargo::rerun-if-changed=snapshots");
+    let mut names = Vec::new();
+    for entry in fs::read_dir("snapshots")? {
+        names.extend(entry?.file_name().to_string_lossy().strip_suffix(".json").map(str::to_owned));
+    }
+    names.sort();
+
+    let mut index = String::from("&[\n");
+    for name in names {
+        let path = format!("snapshots/{name}.json");
+        let snapshot: serde_json::Value =
+            serde_json::from_slice(&fs::read(&path)?).map_err(|error| format!("{path}: {error}"))?;
+        let text =
+            |pointer: &str| snapshot.pointer(pointer).and_then(|value| value.as_str()).unwrap_or_default();
+        let origin = match text("/provenance/kind") {
+            "captured" => "Captured",
+            "core" => "Core",
+            "documented" => "Documented",
+            other => return Err(format!("{path}: the provenance {other:?} is not known").into()),
+        };
+        let (terminal, version, source) =
+            (text("/terminal/name"), text("/terminal/version"), text("/provenance/source"));
+        writeln!(
+            index,
+            "Builtin {{ name: {name:?}, terminal: {terminal:?}, version: {version:?}, origin: Origin::{origin}, \
+             source: {source:?}, text: include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {path:?})) }},"
+        )?;
+    }
+    fs::write(PathBuf::from(env::var("OUT_DIR")?).join("snapshots.rs"), index + "]\n")?;
+    Ok(())
+}

@@ -1,0 +1,275 @@
+//! The command line.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, ColorChoice, CommandFactory, Parser, Subcommand, ValueEnum, ValueHint};
+
+const EXAMPLES: &str = "\
+Examples:
+  termprobe                                 What can this terminal do?
+  termprobe | jq .features.sixel            The same, as JSON
+  termprobe has truecolor && echo yes       Ask from a script
+  termprobe bug-report -o bug.md            Write up what is wrong
+  termprobe diff xterm kitty                Compare two known terminals
+  termprobe check base.json --launch 'xterm -e {}'
+                                            Gate an emulator in CI
+
+Exit status:
+  0  success, no differences, feature present
+  1  differences, feature absent or unknown
+  2  trouble: usage, an unreadable file, no terminal, or one that stopped answering";
+
+const CHECK_EXAMPLES: &str = "\
+Examples:
+  termprobe check base.json --update --launch 'myterm -e {}'    Make the baseline
+  termprobe check base.json --launch 'myterm -e {}' -o junit.xml
+  termprobe check --require truecolor --stdio 'node core.js'";
+
+/// Asks a terminal what it can do, and compares the answers with known terminals.
+///
+/// With no command, probes this terminal: a summary when stdout is a terminal, JSON when it is not.
+#[derive(Debug, Parser)]
+#[command(name = "termprobe", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true, max_term_width = 100)]
+pub(super) struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub probing: Probing,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Debug, Subcommand)]
+pub(super) enum Command {
+    /// Probe, compare with a baseline, and give the verdict in the exit status
+    #[command(after_help = CHECK_EXAMPLES)]
+    Check {
+        /// A built-in snapshot's name, a snapshot or report file, or - for stdin
+        #[arg(required_unless_present = "require")]
+        baseline: Option<PathBuf>,
+        /// Rewrite the baseline file with this run's answers, or create it
+        #[arg(long, requires = "baseline")]
+        update: bool,
+        #[command(flatten)]
+        gate: Gate,
+        #[command(flatten)]
+        probing: Probing,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Compare two reports or snapshots; needs no terminal
+    Diff {
+        /// What is expected: a built-in snapshot's name, a file, or - for stdin
+        a: PathBuf,
+        /// What is compared with it
+        b: PathBuf,
+        #[command(flatten)]
+        gate: Gate,
+        #[command(flatten)]
+        selection: Selection,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Probe and write a snapshot
+    Snapshot {
+        /// NAME-VERSION, with the application's name [default: as the terminal is identified]
+        #[arg(long)]
+        name: Option<String>,
+        /// Where the terminal came from and how it was set up
+        #[arg(long, value_name = "TEXT")]
+        source: Option<String>,
+        #[command(flatten)]
+        probing: Probing,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// List the built-in snapshots
+    Snapshots {
+        #[command(flatten)]
+        output: Output,
+    },
+    /// For scripts: exit with 0 if the terminal has all these features, 1 if not or unknown
+    Has {
+        /// As `termprobe list` shows them
+        #[arg(required = true, value_name = "FEATURE")]
+        features: Vec<String>,
+        #[command(flatten)]
+        target: Target,
+    },
+    /// Write Markdown to paste into an emulator's tracker
+    BugReport {
+        /// Also list the differences from this snapshot or report
+        #[arg(long, value_name = "SNAPSHOT")]
+        against: Option<PathBuf>,
+        #[command(flatten)]
+        probing: Probing,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Make the report again from a recording; needs no terminal
+    Replay {
+        /// Written by --record, or - for stdin
+        file: PathBuf,
+        #[command(flatten)]
+        selection: Selection,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// List the probes and features
+    List {
+        #[command(flatten)]
+        selection: Selection,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Show one probe or feature in full, with what known terminals answer
+    Explain {
+        /// A probe's or a feature's id
+        id: String,
+        /// Add your own probes
+        #[arg(long, value_name = "FILE")]
+        probes: Vec<PathBuf>,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Show terminals side by side
+    Matrix {
+        /// Built-in names or files [default: every built-in snapshot]
+        #[arg(value_name = "SNAPSHOT")]
+        snapshots: Vec<PathBuf>,
+        #[command(flatten)]
+        selection: Selection,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Print the JSON Schema of a file format
+    Schema {
+        #[arg(value_enum, default_value_t = Document::Report)]
+        document: Document,
+    },
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page, in roff
+    Man,
+    /// What --launch has the emulator run
+    #[command(hide = true)]
+    Launched { folder: PathBuf },
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub(super) enum Document {
+    Report,
+    Snapshot,
+    Recording,
+}
+
+#[derive(Clone, Debug, Default, Args)]
+#[command(next_help_heading = "Choosing probes")]
+pub(super) struct Selection {
+    /// Only the probes whose ids match; repeatable
+    #[arg(long, value_name = "GLOB")]
+    pub only: Vec<String>,
+    /// Never send the probes whose ids match; repeatable
+    #[arg(long, value_name = "GLOB")]
+    pub skip: Vec<String>,
+    /// Add your own probes, in the catalogue's format; repeatable
+    #[arg(long, value_name = "FILE")]
+    pub probes: Vec<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Probing")]
+pub(super) struct Target {
+    /// The longest silence to wait through
+    #[arg(long, default_value = "3s", value_parser = timeout, value_name = "TIME")]
+    pub timeout: Duration,
+    /// Also run probes whose effect may not be fully undone
+    #[arg(long)]
+    pub intrusive: bool,
+    /// Also send what is held back from this terminal as harmful; for disposable terminals
+    #[arg(long)]
+    pub no_quirks: bool,
+    /// Keep a timed transcript of the exchange, for `replay`
+    #[arg(long, value_name = "FILE")]
+    pub record: Option<PathBuf>,
+    /// Probe a terminal that this shell command starts; {} is the program that it must run
+    #[arg(long, value_name = "COMMAND", value_hint = ValueHint::CommandString)]
+    pub launch: Option<String>,
+    /// Probe an emulator core: queries go to this shell command's stdin, replies come from its stdout
+    #[arg(long, value_name = "COMMAND", value_hint = ValueHint::CommandString, conflicts_with_all = ["launch", "outer"])]
+    pub stdio: Option<String>,
+    /// Under tmux or screen, also probe the terminal behind it
+    #[arg(long)]
+    pub outer: bool,
+}
+
+#[derive(Debug, Args)]
+pub(super) struct Probing {
+    #[command(flatten)]
+    pub selection: Selection,
+    #[command(flatten)]
+    pub target: Target,
+}
+
+#[derive(Debug, Args)]
+pub(super) struct Gate {
+    /// Let configuration count too: size, colours, the state of modes, the version text
+    #[arg(long)]
+    pub strict: bool,
+    /// Accept the differences that this file lists, one probe id or glob a line
+    #[arg(long, value_name = "FILE")]
+    pub allow: Option<PathBuf>,
+    /// Fail unless the terminal has this feature; repeatable
+    #[arg(long, value_name = "FEATURE", value_delimiter = ',')]
+    pub require: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(super) enum Format {
+    Text,
+    Json,
+    #[value(alias = "md")]
+    Markdown,
+    Html,
+    Junit,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct Output {
+    /// Without this, the extension of the output file decides
+    #[arg(long, value_enum)]
+    pub format: Option<Format>,
+    /// Write to this file, atomically
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Show each probe, with its bytes
+    #[arg(short, long)]
+    pub verbose: bool,
+    /// `auto` colours a terminal, unless NO_COLOR is set
+    #[arg(long, value_name = "WHEN", default_value_t = ColorChoice::Auto)]
+    pub color: ColorChoice,
+}
+
+fn timeout(text: &str) -> Result<Duration, String> {
+    match humantime::parse_duration(text) {
+        Ok(time) if time.is_zero() || time > Duration::from_secs(3600) => Err("it must be above zero and at most 1h".to_owned()),
+        Ok(time) => Ok(time),
+        Err(error) => Err(format!("{error}; write it as 3s or 500ms")),
+    }
+}
+
+impl Cli {
+    /// Options may also come before the command's name.
+    pub fn from_arguments(mut arguments: Vec<OsString>) -> Result<Self, clap::Error> {
+        Self::try_parse_from(&arguments).or_else(|error| {
+            let command = Self::command();
+            let at = arguments.iter().skip(1).position(|word| command.find_subcommand(word).is_some());
+            let Some(at @ 1..) = at.filter(|_| error.use_stderr()) else { return Err(error) };
+            arguments[1..=at + 1].rotate_right(1);
+            Self::try_parse_from(arguments)
+        })
+    }
+}

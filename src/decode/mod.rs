@@ -1,0 +1,179 @@
+//! Frames to values. Each probe names one decoder.
+
+mod charset;
+mod color;
+mod cursor;
+mod fields;
+mod identity;
+mod mode;
+mod rendition;
+mod setting;
+mod state;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use serde::Deserialize;
+use serde_json::Value;
+
+pub(crate) use color::rgb;
+
+use crate::catalogue::Probe;
+use crate::report::Status;
+use crate::wire::{Frame, Position, tokenize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Decoder {
+    Advance,
+    Assignment,
+    Attributes,
+    Capability,
+    CellSize,
+    Charset,
+    Color,
+    ColorTable,
+    CursorInformation,
+    CursorShape,
+    Graphics,
+    Mode,
+    Numbers,
+    Pairs,
+    Position,
+    Rendition,
+    Resize,
+    Setting,
+    TabStops,
+    Text,
+    UnitId,
+}
+
+enum Problem {
+    /// An explicit no, with whatever it still tells.
+    Refused(Option<Value>),
+    Malformed(String),
+}
+
+type Decoding = Result<Value, Problem>;
+
+fn malformed(cause: impl Into<String>) -> Problem {
+    Problem::Malformed(cause.into())
+}
+
+/// What a decoder reads.
+struct Reply<'a> {
+    probe: &'a Probe,
+    frames: &'a [Frame],
+    /// The last frame.
+    frame: &'a Frame,
+    /// What the reply's shape leaves open in it.
+    text: String,
+}
+
+impl Reply<'_> {
+    fn positions(&self) -> Result<Vec<Position>, Problem> {
+        let positions = self.frames.iter().map(Frame::position).collect::<Option<_>>();
+        positions.ok_or_else(|| malformed("a cursor position report does not hold two numbers"))
+    }
+
+    fn numbers(&self) -> Result<Vec<Option<u32>>, Problem> {
+        self.frame.numbers().ok_or_else(|| malformed("a parameter is not a number that fits 32 bits"))
+    }
+}
+
+pub(crate) struct Decoded {
+    pub status: Status,
+    pub value: Option<Value>,
+    pub reason: Option<String>,
+}
+
+pub(crate) fn decode(probe: &Probe, reply: &[u8]) -> Decoded {
+    let (status, value, reason) = match read(probe, &tokenize(reply)) {
+        Ok(value) => (Status::Answered, Some(value), None),
+        Err(Problem::Refused(value)) => (Status::Refused, value, None),
+        Err(Problem::Malformed(cause)) => (Status::Malformed, None, Some(cause)),
+    };
+    Decoded { status, value, reason }
+}
+
+fn read(probe: &Probe, frames: &[Frame]) -> Decoding {
+    let frame = frames.last().ok_or_else(|| malformed("the reply is empty"))?;
+    let mut text = String::new();
+    if let Some(gap) = frames.iter().rev().find_map(|frame| probe.replies.iter().find_map(|shape| shape.gap(frame))) {
+        text = String::from_utf8_lossy(gap).into_owned();
+    } else if let Some(gap) = probe.refusals.iter().find_map(|shape| shape.gap(frame)) {
+        return Err(setting::inverted_validity(probe, gap).unwrap_or(Problem::Refused(None)));
+    } else if !probe.replies.is_empty() {
+        return Err(malformed("the reply has the wrong form"));
+    }
+    probe.decoder.function()(&Reply { probe, frames, frame, text })
+}
+
+impl Decoder {
+    fn function(self) -> fn(&Reply) -> Decoding {
+        match self {
+            Self::Advance => cursor::advance,
+            Self::Assignment => charset::assignment,
+            Self::Attributes => identity::attributes,
+            Self::Capability => fields::capability,
+            Self::CellSize => fields::cell_size,
+            Self::Charset => charset::preferred,
+            Self::Color => color::color,
+            Self::ColorTable => color::table,
+            Self::CursorInformation => state::cursor_information,
+            Self::CursorShape => setting::cursor_shape,
+            Self::Graphics => fields::graphics,
+            Self::Mode => mode::mode,
+            Self::Numbers => fields::numbers,
+            Self::Pairs => fields::pairs,
+            Self::Position => cursor::position,
+            Self::Rendition => rendition::rendition,
+            Self::Resize => cursor::resize,
+            Self::Setting => setting::setting,
+            Self::TabStops => state::tab_stops,
+            Self::Text => fields::text,
+            Self::UnitId => identity::unit_id,
+        }
+    }
+
+    /// The fields that tell what a terminal can do, as opposed to how it is set up.
+    pub fn capability_fields(self) -> Arc<[String]> {
+        let fields: &[&str] = match self {
+            Self::Advance => &["cells"],
+            Self::Assignment | Self::Position => &["conforms"],
+            Self::Attributes => &["class", "options", "extensions"],
+            Self::Capability => &["value"],
+            Self::CursorShape | Self::Rendition | Self::Resize => &["effect"],
+            Self::Mode => &["usable", "changeable"],
+            _ => &[],
+        };
+        fields.iter().map(|&field| field.to_owned()).collect()
+    }
+
+    /// Whether a probe gives this decoder what it needs.
+    pub fn check(self, probe: &Probe) -> Result<(), String> {
+        match self {
+            Self::Position if !probe.expect.is_empty() => {
+                let corner = Position { row: 100, column: 100 };
+                let parsed = cursor::expected_position(&probe.expect, corner);
+                parsed.map(drop).ok_or_else(|| format!("`expect` must be ROW;COLUMN, not {:?}", probe.expect))
+            }
+            Self::Advance if !probe.expect.is_empty() && probe.expect.parse::<u32>().is_err() => {
+                Err(format!("`expect` must be a number of cells, not {:?}", probe.expect))
+            }
+            Self::Numbers if probe.fields.is_empty() => Err("the `numbers` decoder needs `fields`".to_owned()),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// The sequence that puts back the setting which `probe` read. It is built from decoded fields,
+/// so a terminal cannot have arbitrary bytes sent back to it.
+pub(crate) fn restoring_sequence(probe: &Probe, value: &Value) -> Option<String> {
+    match probe.decoder {
+        Decoder::Charset => charset::assigning(value),
+        Decoder::Setting => setting::assigning(probe, value),
+        _ => None,
+    }
+}

@@ -1,0 +1,5 @@
+//! The `termprobe` command.
+
+fn main() -> std::process::ExitCode {
+    termprobe::__main()
+}

@@ -1,0 +1,170 @@
+//! `list`, `explain`, `snapshots` and the reference page.
+
+use indexmap::IndexMap;
+use serde_json::{Value, json};
+
+use super::bug_report::source;
+use super::markdown::{self, cell_code, table};
+use super::page::{Page, Style, Tone, Word, prose};
+use super::words;
+use crate::catalogue::{Catalogue, Condition, FeatureRule, Probe, Quirk, Risk};
+use crate::report::{Level, Report};
+use crate::store::BUILTINS;
+
+const INDENT: usize = 12;
+
+fn risk(probe: &Probe) -> &'static str {
+    match probe.risk {
+        Risk::Safe => "",
+        Risk::Intrusive => " (with --intrusive)",
+        Risk::Private => " (private: only by its exact id)",
+    }
+}
+
+pub(crate) fn list_text(probes: &[&Probe], features: &[&FeatureRule], style: Style) -> String {
+    // One entry a line in a pipe, for grep.
+    let mut page = Page::new(Style { width: if style.color { style.width } else { usize::MAX / 4 }, ..style });
+    let indent = probes.iter().map(|probe| probe.id.len() + 1).max().unwrap_or(0).clamp(22, 40);
+    for probe in probes {
+        page.row(Word::new(Tone::Strong, &probe.id), indent, prose(Tone::Plain, &format!("{}{}", probe.title, risk(probe))));
+    }
+    for feature in features {
+        let words = [prose(Tone::Faint, "feature:"), prose(Tone::Plain, &feature.title)].concat();
+        page.row(Word::new(Tone::Strong, &feature.id), indent, words);
+    }
+    page.finish()
+}
+
+pub(crate) fn list_json(probes: &[&Probe], features: &[&FeatureRule]) -> Value {
+    json!({
+        "schema": crate::report::SCHEMA,
+        "probes": probes.iter().map(|probe| probe_json(probe)).collect::<Vec<_>>(),
+        "features": features.iter().map(|feature| feature_json(feature)).collect::<Vec<_>>(),
+    })
+}
+
+pub(crate) fn probe_json(probe: &Probe) -> Value {
+    json!({
+        "id": probe.id,
+        "title": probe.title,
+        "sent": probe.sent(),
+        "reply": probe.expected_form(),
+        "single_sequence": matches!(probe.script.len(), 2) && probe.families.len() == 1 && probe.requires.is_empty() && !probe.measures_cursor(),
+        "risk": probe.risk,
+        "source": &*probe.source,
+    })
+}
+
+pub(crate) fn feature_json(feature: &FeatureRule) -> Value {
+    json!({"id": feature.id, "title": feature.title, "group": feature.group, "probes": feature.probes()})
+}
+
+pub(crate) fn reference(catalogue: &Catalogue, probes: &[&Probe], features: &[&FeatureRule]) -> String {
+    let mut page = "# Probes and features\n\nThis page is the output of `termprobe list --format markdown`. \
+        `termprobe explain ID` adds what known terminals answer.\nIn the bytes, `\\e` is ESC and `\\x7c` is a vertical bar.\n"
+        .to_owned();
+    if !features.is_empty() {
+        let row = |feature: &&FeatureRule| {
+            let probes: Vec<String> = feature.probes().into_iter().map(cell_code).collect();
+            vec![cell_code(&feature.id), markdown::text(&feature.title), probes.join(", ")]
+        };
+        page += &format!("\n## Features ({})\n\n{}", features.len(), table(&["Id", "Meaning", "Evidence"], features.iter().map(row)));
+    }
+    page += &format!("\n## Probes ({})\n", probes.len());
+    let mut by_source: IndexMap<&str, Vec<&Probe>> = IndexMap::new();
+    probes.iter().for_each(|probe| by_source.entry(&probe.source).or_default().push(probe));
+    for (spec, probes) in by_source {
+        let row = |probe: &Probe| {
+            let title = markdown::text(&format!("{}{}", probe.title, risk(probe)));
+            vec![cell_code(&probe.id), title, cell_code(&probe.sent().to_string()), cell_code(&probe.expected_form())]
+        };
+        page += &format!("\nSource: {}\n\n{}", source(spec), table(&["Id", "Asks", "Sent", "Reply"], probes.into_iter().map(row)));
+    }
+    let row = |quirk: &Quirk| {
+        let what: Vec<String> = quirk.families.iter().chain(&quirk.probes).map(|held| cell_code(held)).collect();
+        vec![what.join(", "), held_from(quirk), markdown::text(&quirk.symptom), source(&quirk.link)]
+    };
+    page + &format!("\n## Held back\n\n{}", table(&["What", "From", "Why", "Source"], catalogue.quirks.iter().map(row)))
+}
+
+fn held_from(quirk: &Quirk) -> String {
+    match &quirk.before {
+        _ if !quirk.except.is_empty() => format!("all but {}", quirk.except.join(", ")),
+        Some(release) => format!("{} before {release}", quirk.terminals.join(", ")),
+        None => quirk.terminals.join(", "),
+    }
+}
+
+pub(crate) fn explain_probe(catalogue: &Catalogue, probe: &Probe, known: &[Report], style: Style) -> String {
+    let mut page = Page::new(style);
+    page.row(Word::default(), 0, [prose(Tone::Strong, &probe.id), prose(Tone::Plain, &format!("{}{}", probe.title, risk(probe)))].concat());
+    page.blank();
+    let mut fact = |name: &str, text: &str| {
+        if !text.is_empty() {
+            page.row(Word::new(Tone::Strong, name), INDENT, prose(Tone::Plain, text));
+        }
+    };
+    let join = |items: Vec<String>| items.join(", ");
+    fact("Sends", &probe.sent().to_string());
+    fact("Reply", &probe.expected_form());
+    fact("Refusal", &join(probe.refusals.iter().map(ToString::to_string).collect()));
+    fact("Expects", if probe.measures_cursor() { &probe.expect } else { "" });
+    fact("Needs", &join(probe.requires.iter().map(Condition::to_string).collect()));
+    let capability = ["the status".to_owned()].into_iter().chain(probe.capability.iter().cloned());
+    fact("Checked", &if probe.configuration { "only with --strict".to_owned() } else { join(capability.collect()) });
+    let served = catalogue.features.iter().filter(|feature| feature.probes().contains(&probe.id.as_str()));
+    fact("Settles", &join(served.map(|feature| feature.id.clone()).collect()));
+    for quirk in catalogue.quirks.iter().filter(|quirk| quirk.covers(probe)) {
+        fact("Held back", &format!("from {}: {}", held_from(quirk), quirk.symptom));
+    }
+    fact("Source", &probe.source);
+    answers(&mut page, known, |report| {
+        let result = report.probe(&probe.id)?;
+        let bytes = result.reply.as_ref().filter(|_| !probe.measures_cursor()).map(|reply| format!(" {}", words::visible(reply)));
+        Some(words::gist(result) + &bytes.unwrap_or_default())
+    });
+    page.finish()
+}
+
+pub(crate) fn explain_feature(feature: &FeatureRule, known: &[Report], style: Style) -> String {
+    let mut page = Page::new(style);
+    page.row(Word::default(), 0, [prose(Tone::Strong, &feature.id), prose(Tone::Plain, &feature.title)].concat());
+    page.blank();
+    for (support, level, conditions) in feature.verdicts().into_iter().filter(|verdict| !verdict.2.is_empty()) {
+        let conditions: Vec<String> = conditions.iter().map(|condition| format!("`{condition}`")).collect();
+        let level = if level == Level::Verified { "verified" } else { "advertised" };
+        let rule = format!("{level}, if {}", conditions.join(" or "));
+        page.row(Word::new(Tone::Strong, support.name()), INDENT, prose(Tone::Plain, &rule));
+    }
+    page.row(Word::new(Tone::Strong, "unknown"), INDENT, prose(Tone::Plain, "otherwise"));
+    answers(&mut page, known, |report| Some(report.features.get(&feature.id)?.verdict()));
+    page.finish()
+}
+
+/// The known terminals, grouped by what they answer.
+fn answers(page: &mut Page, known: &[Report], answer: impl Fn(&Report) -> Option<String>) {
+    let mut groups: IndexMap<String, Vec<String>> = IndexMap::new();
+    for report in known {
+        answer(report).into_iter().for_each(|answer| groups.entry(answer).or_default().push(report.label()));
+    }
+    groups.sort_keys();
+    for (answer, terminals) in groups {
+        page.blank();
+        page.line(Tone::Strong, &answer);
+        page.spaced_row(Word::default(), 2, 2, terminals.into_iter().map(|name| Word::new(Tone::Plain, name)).collect());
+    }
+}
+
+pub(crate) fn snapshots_text(style: Style) -> String {
+    let mut page = Page::new(style);
+    for builtin in BUILTINS {
+        let label = Word::new(Tone::Strong, format!("{:25}", builtin.name)).then(Tone::Plain, builtin.origin.name());
+        page.row(label, 37, prose(Tone::Faint, builtin.source));
+    }
+    page.finish()
+}
+
+pub(crate) fn snapshots_markdown() -> String {
+    let rows = BUILTINS.iter().map(|builtin| vec![cell_code(builtin.name), builtin.origin.name().to_owned(), markdown::text(builtin.source)]);
+    table(&["Snapshot", "Provenance", "Source"], rows)
+}

@@ -1,0 +1,36 @@
+//! Keeps untrusted text as text in Markdown.
+
+use crate::wire::printable;
+
+pub(super) fn text(untrusted: &str) -> String {
+    let mut escaped = String::new();
+    for character in printable(untrusted).chars() {
+        match character {
+            '<' => escaped.push_str("&lt;"),
+            '>' => escaped.push_str("&gt;"),
+            '&' => escaped.push_str("&amp;"),
+            '|' => escaped.push_str("&#124;"),
+            '\\' | '`' | '*' | '_' | '[' | ']' | '#' | '~' | '$' | '@' => escaped.extend(['\\', character]),
+            _ => escaped.push(character),
+        }
+    }
+    escaped
+}
+
+/// A backtick would end the span, so it is written as a byte.
+pub(super) fn code(untrusted: &str) -> String {
+    format!("`{}`", printable(untrusted).replace('`', r"\x60"))
+}
+
+/// In a table, `|` ends the cell even inside a span.
+pub(super) fn cell_code(untrusted: &str) -> String {
+    code(&untrusted.replace('|', r"\x7c"))
+}
+
+/// Of cells that are escaped already.
+pub(super) fn table<Cell: AsRef<str>>(header: &[Cell], rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    let header: Vec<String> = header.iter().map(|cell| cell.as_ref().to_owned()).collect();
+    let rule = format!("|{}\n", "---|".repeat(header.len()));
+    let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
+    [line(header), rule].into_iter().chain(rows.into_iter().map(line)).collect()
+}

@@ -1,0 +1,151 @@
+//! Text for a terminal: wrapped to its width, in colour and Unicode only where they are welcome.
+
+use crossterm::style::{Color, ContentStyle, Stylize};
+use unicode_width::UnicodeWidthStr;
+
+use crate::report::Support;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Style {
+    pub color: bool,
+    pub unicode: bool,
+    pub width: usize,
+}
+
+impl Style {
+    /// For files and pipes.
+    pub const PLAIN: Self = Self { color: false, unicode: false, width: 100 };
+
+    /// Yes, no and unknown differ in shape, so colour is only a help.
+    pub(super) fn mark(self, support: Support) -> &'static str {
+        match (support, self.unicode) {
+            (Support::Yes, true) => "✓",
+            (Support::No, true) => "✗",
+            (Support::Yes, false) => "+",
+            (Support::No, false) => "-",
+            (Support::Unknown, _) => "?",
+        }
+    }
+}
+
+/// The terminal's own red and green, which its theme has made readable on its background.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Tone {
+    Plain,
+    Strong,
+    Faint,
+    Good,
+    Bad,
+    /// A colour of the palette of the terminal that shows it.
+    Swatch(u8),
+    /// A colour that another terminal reported.
+    Sample([u8; 3]),
+}
+
+impl From<Support> for Tone {
+    fn from(support: Support) -> Self {
+        match support {
+            Support::Yes => Self::Good,
+            Support::No => Self::Bad,
+            Support::Unknown => Self::Faint,
+        }
+    }
+}
+
+/// Something that is kept on one line if it can be.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Word(Vec<(Tone, String)>);
+
+impl Word {
+    pub fn new(tone: Tone, text: impl Into<String>) -> Self {
+        Self(vec![(tone, text.into())])
+    }
+
+    pub fn then(mut self, tone: Tone, text: impl Into<String>) -> Self {
+        self.0.push((tone, text.into()));
+        self
+    }
+
+    pub fn width(&self) -> usize {
+        self.0.iter().map(|(_, text)| text.width()).sum()
+    }
+}
+
+/// Prose, to be wrapped between its words. It may come from a file or a terminal, so it is escaped.
+pub(super) fn prose(tone: Tone, text: &str) -> Vec<Word> {
+    crate::wire::printable(text).split(' ').map(|word| Word::new(tone, word)).collect()
+}
+
+pub(super) struct Page {
+    pub style: Style,
+    text: String,
+}
+
+impl Page {
+    pub fn new(style: Style) -> Self {
+        crossterm::style::force_color_output(style.color);
+        Self { style, text: String::new() }
+    }
+
+    pub fn blank(&mut self) {
+        self.text.push('\n');
+    }
+
+    pub fn line(&mut self, tone: Tone, text: &str) {
+        self.row(Word::default(), 0, prose(tone, text));
+    }
+
+    /// A label, and words that hang at `indent`.
+    pub fn row(&mut self, label: Word, indent: usize, words: Vec<Word>) {
+        self.spaced_row(label, indent, 1, words);
+    }
+
+    pub fn spaced_row(&mut self, label: Word, indent: usize, gap: usize, words: Vec<Word>) {
+        let room = self.style.width.saturating_sub(indent).max(10);
+        self.put(&label);
+        // A label that reaches into the words' column has the line to itself.
+        let mut column = if label.width() > 0 && label.width() >= indent { usize::MAX / 2 } else { label.width() };
+        for word in words.into_iter().flat_map(|word| cut(word, room)) {
+            let mut start = if column <= indent { indent } else { column + gap };
+            if start > indent && start + word.width() > indent + room {
+                self.blank();
+                (column, start) = (0, indent);
+            }
+            self.text.extend(std::iter::repeat_n(' ', start - column));
+            self.put(&word);
+            column = start + word.width();
+        }
+        self.blank();
+    }
+
+    pub fn finish(self) -> String {
+        self.text
+    }
+
+    fn put(&mut self, word: &Word) {
+        for (tone, text) in &word.0 {
+            let plain = ContentStyle::new();
+            let style = match *tone {
+                _ if !self.style.color || text.is_empty() => plain,
+                Tone::Plain => plain,
+                Tone::Strong => plain.bold(),
+                Tone::Faint => plain.dim(),
+                Tone::Good => plain.dark_green(),
+                Tone::Bad => plain.dark_red(),
+                Tone::Swatch(index) => plain.on(Color::AnsiValue(index)),
+                Tone::Sample([r, g, b]) => plain.on(Color::Rgb { r, g, b }),
+            };
+            self.text.push_str(&style.apply(text).to_string());
+        }
+    }
+}
+
+/// Breaks a run of escaped bytes that is longer than a line.
+fn cut(word: Word, room: usize) -> Vec<Word> {
+    match &word.0[..] {
+        [(tone, text)] if text.len() > room && text.is_ascii() => {
+            text.as_bytes().chunks(room).map(|piece| Word::new(*tone, String::from_utf8_lossy(piece))).collect()
+        }
+        _ => vec![word],
+    }
+}

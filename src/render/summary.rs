@@ -1,0 +1,192 @@
+//! A report on about one screen.
+
+use super::page::{Page, Style, Tone, Word, prose};
+use super::words::{self, count};
+use crate::catalogue::Catalogue;
+use crate::report::{Outer, Report, Status, Support};
+
+const INDENT: usize = 11;
+const MOST_FINDINGS: usize = 4;
+const MOST_DIFFERENCES: usize = 6;
+
+pub(crate) fn text(catalogue: &Catalogue, report: &Report, style: Style, is_verbose: bool) -> String {
+    let mut page = Page::new(style);
+    // With a few probes chosen, they are what the user came to see.
+    let lists_probes = is_verbose || report.probes.len() <= 30;
+    if lists_probes && report.probes.values().any(|result| result.status.is_settled()) {
+        probes(&mut page, report);
+        page.blank();
+    }
+    heading(&mut page, report);
+    if report.probes.values().any(|result| result.status.is_settled()) {
+        page.blank();
+        features(&mut page, catalogue, report);
+        for (name, sentence) in words::dec_results(report) {
+            page.row(label(name), INDENT, prose(Tone::Plain, &sentence));
+        }
+        palette(&mut page, report);
+        findings(&mut page, report, is_verbose);
+        nearest(&mut page, report, is_verbose);
+    }
+    match &report.outer {
+        Some(Outer::Unreachable { reason }) => page.row(label("Outer"), INDENT, prose(Tone::Bad, reason)),
+        Some(Outer::Report(outer)) => behind(&mut page, report, outer, is_verbose),
+        None => {}
+    }
+    page.finish()
+}
+
+fn label(text: &str) -> Word {
+    Word::new(Tone::Strong, text)
+}
+
+fn heading(page: &mut Page, report: &Report) {
+    let name = prose(Tone::Strong, &format!("{},", report.label()));
+    page.row(Word::default(), 0, [name, prose(Tone::Plain, words::basis(report))].concat());
+    let sent = report.probes.values().filter(|result| result.status != Status::Skipped).count();
+    let mut facts = Vec::new();
+    facts.extend(report.probe("size").and_then(|result| result.size()).map(|size| format!("{size} cells")));
+    facts.extend(report.run.round_trip_ms.map(|time| format!("round trip {}", duration(time))));
+    facts.push(match report.run.round_trips {
+        0 => count(sent, "probe"),
+        trips => format!("{} in {} ({})", count(sent, "probe"), count(trips as usize, "trip"), duration(report.run.elapsed_ms)),
+    });
+    facts.extend((sent < report.probes.len()).then(|| format!("{} skipped", report.probes.len() - sent)));
+    page.line(Tone::Faint, &facts.join(", "));
+    if let Some(error) = &report.run.error {
+        page.line(Tone::Bad, &format!("Incomplete: {error}"));
+    }
+}
+
+fn duration(milliseconds: f64) -> String {
+    match milliseconds {
+        ..0.1 => "under 0.1 ms".to_owned(),
+        ..10.0 => format!("{milliseconds:.1} ms"),
+        ..1000.0 => format!("{milliseconds:.0} ms"),
+        _ => format!("{:.1} s", milliseconds / 1000.0),
+    }
+}
+
+fn marked(style: Style, support: Support, text: &str) -> Word {
+    let tone = if support == Support::Yes { Tone::Plain } else { Tone::Faint };
+    Word::new(support.into(), style.mark(support)).then(tone, format!(" {text}"))
+}
+
+fn features(page: &mut Page, catalogue: &Catalogue, report: &Report) {
+    let mut is_empty = true;
+    for group in catalogue.features.chunk_by(|a, b| a.group == b.group) {
+        let asked = group.iter().filter_map(|rule| report.features.get_key_value(&rule.id));
+        let mut asked: Vec<_> = asked.filter(|(_, feature)| !feature.evidence.is_empty()).collect();
+        asked.sort_by_key(|(_, feature)| feature.support as u8);
+        if !asked.is_empty() {
+            is_empty = false;
+            let words = asked.iter().map(|(id, feature)| marked(page.style, feature.support, id)).collect();
+            page.spaced_row(label(&group[0].group), INDENT, 2, words);
+        }
+    }
+    if !is_empty {
+        let key = [(Support::Yes, "yes"), (Support::No, "no"), (Support::Unknown, "unknown: no answer settles it")];
+        let key = key.map(|(support, text)| Word::new(Tone::Faint, format!("{} {text}", page.style.mark(support))));
+        page.spaced_row(Word::default(), INDENT, 2, key.to_vec());
+        page.blank();
+    }
+}
+
+fn palette(page: &mut Page, report: &Report) {
+    let hex = |id: &str| report.probe(id)?.text("hex").map(crate::wire::printable);
+    let mut words = Vec::new();
+    let reported: Vec<(u8, String)> = (0..16).filter_map(|index| Some((index, hex(&format!("color.palette.{index}"))?))).collect();
+    if page.style.color && !reported.is_empty() {
+        let swatch = |word: Word, (index, _): &(u8, String)| {
+            let recorded = report.probe(&format!("color.palette.{index}")).and_then(|result| crate::decode::rgb(result.value.as_ref()?));
+            word.then(recorded.filter(|_| report.is_from_elsewhere).map_or(Tone::Swatch(*index), Tone::Sample), "  ")
+        };
+        words.push(reported.iter().fold(Word::default(), swatch));
+    } else {
+        words.extend(reported.into_iter().take(8).map(|(_, hex)| Word::new(Tone::Plain, hex)));
+    }
+    if let Some(background) = hex("color.background") {
+        let shade = report.probe("color.background").and_then(|result| result.text("shade")).unwrap_or_default();
+        let text = hex("color.foreground").map(|text| format!("{text} on ")).unwrap_or_default();
+        words.push(Word::new(Tone::Plain, format!("{shade}: {text}{background}")));
+    }
+    if !words.is_empty() {
+        page.row(label("Palette"), INDENT, words);
+    }
+}
+
+fn findings(page: &mut Page, report: &Report, is_verbose: bool) {
+    let shown = if is_verbose || report.findings.len() <= MOST_FINDINGS { report.findings.len() } else { MOST_FINDINGS - 1 };
+    let mut heading = Some(label("Findings"));
+    for finding in &report.findings[..shown] {
+        let subject = words::subject(finding).map(|subject| format!("{subject}: ")).unwrap_or_default();
+        let words = [prose(Tone::Bad, finding.id), prose(Tone::Plain, &format!("{subject}{}", finding.message))].concat();
+        page.row(heading.take().unwrap_or_default(), INDENT, words);
+    }
+    let rest = match report.findings.len() - shown {
+        _ if shown == 0 => "none".to_owned(),
+        0 => "`termprobe bug-report` writes them up for the terminal's maintainers".to_owned(),
+        more => format!("and {more} more; -v shows them, and `termprobe bug-report` writes them up"),
+    };
+    page.row(heading.unwrap_or_default(), INDENT, prose(if shown == 0 { Tone::Plain } else { Tone::Faint }, &rest));
+}
+
+fn nearest(page: &mut Page, report: &Report, is_verbose: bool) {
+    let Some(nearest) = &report.nearest else { return };
+    let mut sentence = words::candidate(&nearest.candidate);
+    if !nearest.differences.is_empty() {
+        let shown = if is_verbose { usize::MAX } else { MOST_DIFFERENCES };
+        let named: Vec<String> = nearest.differences.iter().take(shown).map(|id| format!("{id} ({})", words::gist(&report.probes[id]))).collect();
+        sentence += &format!("; here it differs in {}", named.join(", "));
+        if named.len() < nearest.differences.len() {
+            let more = nearest.differences.len() - named.len();
+            sentence += &format!(" and {more} more (`termprobe check {}`)", nearest.candidate.name);
+        }
+    }
+    page.row(label("Nearest"), INDENT, prose(Tone::Plain, &sentence));
+    for candidate in report.terminal.candidates.iter().skip(1) {
+        page.row(Word::default(), INDENT, prose(Tone::Faint, &words::candidate(candidate)));
+    }
+}
+
+fn behind(page: &mut Page, report: &Report, outer: &Report, is_verbose: bool) {
+    page.blank();
+    if is_verbose {
+        probes(page, outer);
+        page.blank();
+    }
+    page.row(label("Outer"), INDENT, prose(Tone::Plain, &format!("{}, {}", outer.label(), words::basis(outer))));
+    if let Some(error) = &outer.run.error {
+        page.row(Word::default(), INDENT, prose(Tone::Bad, &format!("incomplete: {error}")));
+    }
+    let hidden: Vec<Word> = report.hidden_features.iter().map(|id| marked(page.style, report.features[id].support, id)).collect();
+    let inner = report.terminal.label();
+    match hidden.is_empty() {
+        true => page.row(label("Hidden"), INDENT, prose(Tone::Plain, &format!("no feature that it shows is missing from {inner}"))),
+        false => {
+            page.row(label("Hidden"), INDENT, prose(Tone::Plain, &format!("it has these, but {inner} denies them or does not say:")));
+            page.spaced_row(Word::default(), INDENT, 2, hidden);
+        }
+    }
+}
+
+fn probes(page: &mut Page, report: &Report) {
+    let indent = if page.style.width < 90 { 4 } else { 30 };
+    let arrow = if page.style.unicode { "→" } else { "->" };
+    for (id, result) in &report.probes {
+        let tone = match result.status {
+            Status::Answered => Tone::Good,
+            Status::Malformed | Status::Timeout => Tone::Bad,
+            _ => Tone::Faint,
+        };
+        let mut words = vec![Word::new(tone, format!("{:9}", result.status.name()))];
+        if let Some(sent) = &result.sent {
+            words.push(Word::new(Tone::Plain, words::visible(sent)));
+            words.extend([Word::new(Tone::Faint, arrow), Word::new(Tone::Plain, words::reply(result))]);
+        }
+        let gist = Some(words::gist(result)).filter(|gist| gist != result.status.name());
+        let remarks = gist.iter().chain(&result.reason).chain(&result.source);
+        words.extend(remarks.flat_map(|remark| prose(Tone::Faint, remark)));
+        page.row(Word::new(Tone::Strong, crate::wire::printable(id)), indent, words);
+    }
+}

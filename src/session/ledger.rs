@@ -1,0 +1,218 @@
+//! The answers so far, and where a reply goes that came outside its fences.
+
+use std::ops::Range;
+
+use super::align::{Alignment, Place};
+use super::batch::Batch;
+use super::link::{Arrival, Role};
+use super::unit::{Keeper, Unit};
+use crate::catalogue::{Catalogue, Risk};
+use crate::report::{ProbeResult, Status};
+use crate::wire::{Bytes, End, Frame, Kind};
+
+const MOST_STRAYS: usize = 8;
+const LONGEST_STRAY: usize = 128;
+
+pub(super) struct Ledger<'c> {
+    catalogue: &'c Catalogue,
+    /// By place in the catalogue.
+    results: Vec<Option<ProbeResult>>,
+    /// Every probe that has been sent.
+    asked: Vec<usize>,
+    /// Probes whose replies could not be told apart, to be asked again one at a time.
+    pub doubtful: Vec<bool>,
+    /// The one probe that a late reply is for, while it is being asked alone.
+    pub awaited: Option<usize>,
+    pub strays: Vec<Bytes>,
+    pub saw_late_reply: bool,
+    pub saw_surplus: bool,
+}
+
+impl<'c> Ledger<'c> {
+    pub fn new(catalogue: &'c Catalogue) -> Self {
+        Self {
+            catalogue,
+            results: vec![None; catalogue.probes.len()],
+            asked: Vec::new(),
+            doubtful: vec![false; catalogue.probes.len()],
+            awaited: None,
+            strays: Vec::new(),
+            saw_late_reply: false,
+            saw_surplus: false,
+        }
+    }
+
+    pub fn at(&self, probe: usize) -> Option<&ProbeResult> {
+        self.results[probe].as_ref()
+    }
+
+    pub fn at_mut(&mut self, probe: usize) -> Option<&mut ProbeResult> {
+        self.results[probe].as_mut()
+    }
+
+    pub fn get(&self, id: &str) -> Option<&ProbeResult> {
+        self.at(self.catalogue.position(id)?)
+    }
+
+    pub fn take(&mut self, probe: usize) -> Option<ProbeResult> {
+        self.results[probe].take()
+    }
+
+    /// Notes that a probe was sent. `status` stands unless a reply comes.
+    pub fn open(&mut self, probe: usize, status: Status) {
+        if self.results[probe].is_none() {
+            if !self.doubtful[probe] {
+                self.asked.push(probe);
+            }
+            let sent = Some(self.catalogue.probes[probe].sent());
+            self.results[probe] = Some(ProbeResult { sent, ..ProbeResult::new(status) });
+        }
+    }
+
+    pub fn answer(&mut self, probe: usize, arrival: &mut Arrival) {
+        arrival.role = Role::Answer(probe);
+        if let Some(result) = &mut self.results[probe] {
+            result.reply.get_or_insert_default().0.extend(&arrival.frame.raw);
+        }
+    }
+
+    pub fn decode(&mut self, probe: usize) {
+        if let Some(result) = &mut self.results[probe] {
+            result.decode(&self.catalogue.probes[probe]);
+        }
+    }
+
+    /// Takes in a batch whose fences were all answered. Its frames begin at `first`.
+    pub fn accept(&mut self, batch: &Batch, alignment: &Alignment, units: &mut [Unit], arrivals: &mut [Arrival], first: usize) {
+        let mut heard: Vec<Option<Frame>> = vec![None; batch.slots.len()];
+        units.iter().filter_map(|unit| unit.probe).for_each(|probe| self.open(probe, Status::Silent));
+        let (mut previous, mut furthest) = (None, 0);
+        for (place, arrival) in alignment.places.iter().zip(&mut arrivals[first..]) {
+            match *place {
+                Place::Slot(slot) => {
+                    arrival.role = Role::Reply;
+                    previous = None;
+                    match batch.slots[slot].owner {
+                        Some((unit, Keeper::Probe)) => previous = units[unit].probe,
+                        Some((_, Keeper::Session)) => heard[slot] = Some(arrival.frame.clone()),
+                        None => {}
+                    }
+                    if let Some(probe) = previous {
+                        self.answer(probe, arrival);
+                        self.mark(probe, |result| result.late |= slot < furthest);
+                    }
+                    furthest = furthest.max(slot);
+                }
+                Place::Closer => (arrival.role, previous) = (Role::Reply, None),
+                Place::Repeat => {
+                    self.saw_surplus = true;
+                    arrival.role = previous.map_or(Role::Reply, |probe| self.role_of_copy(probe));
+                    previous.into_iter().for_each(|probe| self.mark(probe, |result| result.doubled = true));
+                }
+                Place::Key | Place::Loose => {}
+            }
+        }
+        for unit in units.iter_mut() {
+            unit.heard = Some(Vec::new());
+            unit.probe.into_iter().for_each(|probe| self.decode(probe));
+        }
+        for (slot, frame) in batch.slots.iter().zip(heard) {
+            if let Some((unit, Keeper::Session)) = slot.owner {
+                units[unit].heard.get_or_insert_default().push(frame);
+            }
+        }
+        for (at, _) in alignment.places.iter().enumerate().filter(|(_, place)| **place == Place::Loose) {
+            self.place_loose(arrivals, first + at, true);
+        }
+    }
+
+    /// Takes what can be trusted from a batch that will be sent again: late replies to earlier ones.
+    pub fn reject(&mut self, batch: &Batch, arrivals: &mut [Arrival], first: usize) {
+        for at in first..arrivals.len() {
+            let frame = &arrivals[at].frame;
+            let mut expected = batch.slots.iter().map(|slot| slot.probe).chain(batch.fences.closer);
+            match expected.find(|probe| probe.accepts(frame)) {
+                Some(probe) if probe.risk != Risk::Private && !frame.may_be_f3() => arrivals[at].role = Role::Reply,
+                Some(_) => {}
+                None => self.place_loose(arrivals, at, true),
+            }
+        }
+    }
+
+    /// Takes in frames that no fence vouches for. They count where they can mean only one thing.
+    pub fn place_all(&mut self, arrivals: &mut [Arrival], range: Range<usize>, are_late: bool) {
+        range.for_each(|at| self.place_loose(arrivals, at, are_late));
+    }
+
+    fn place_loose(&mut self, arrivals: &mut [Arrival], at: usize, is_late: bool) {
+        let frame = &arrivals[at].frame;
+        if frame.kind == Kind::Text || frame.may_be_f3() {
+            return;
+        }
+        let probes = &self.catalogue.probes;
+        let takers: Vec<usize> = match self.awaited.filter(|&probe| probes[probe].accepts(frame)) {
+            Some(awaited) => vec![awaited],
+            None => self.asked.iter().copied().filter(|&probe| probes[probe].accepts(frame)).collect(),
+        };
+        let Some(&first) = takers.first() else {
+            if is_certainly_reply(frame) && !self.asked.iter().any(|&probe| probes[probe].asks(frame)) {
+                self.keep_stray(&mut arrivals[at]);
+            }
+            return;
+        };
+        let is_open = |probe: usize| self.at(probe).is_some_and(|result| matches!(result.status, Status::Silent | Status::Timeout));
+        if takers.len() == 1 && is_open(first) {
+            self.saw_late_reply |= is_late;
+            self.answer(first, &mut arrivals[at]);
+            self.mark(first, |result| result.late = is_late);
+            return self.decode(first);
+        }
+        self.saw_surplus = true;
+        let is_copy = self.at(first).is_some_and(|result| result.reply.as_deref() == Some(&frame.raw));
+        // Fences are asked all the time, so one more reply of theirs says nothing about a probe.
+        let is_fence = takers.iter().any(|&probe| super::handshake::FENCES.contains(&probes[probe].id.as_str()));
+        arrivals[at].role = takers.iter().map(|&probe| self.role_of_copy(probe)).min_by_key(|role| *role != Role::Input).unwrap_or(Role::Input);
+        if takers.len() == 1 || is_fence {
+            self.mark(first, |result| result.doubled |= is_copy && !is_fence);
+        } else if is_late {
+            self.saw_late_reply = true;
+            takers.into_iter().for_each(|probe| self.doubt(probe, arrivals));
+        }
+    }
+
+    /// A late reply that fits several probes shows that any of them may hold another's reply.
+    fn doubt(&mut self, probe: usize, arrivals: &mut [Arrival]) {
+        if self.doubtful[probe] || self.at(probe).is_none_or(|result| result.moved.is_some()) {
+            return;
+        }
+        (self.results[probe], self.doubtful[probe]) = (None, true);
+        let role = self.role_of_copy(probe);
+        arrivals.iter_mut().filter(|arrival| arrival.role == Role::Answer(probe)).for_each(|arrival| arrival.role = role);
+    }
+
+    fn keep_stray(&mut self, arrival: &mut Arrival) {
+        arrival.role = Role::Reply;
+        let stray = Bytes::from(&arrival.frame.raw[..]);
+        if self.strays.len() < MOST_STRAYS && !self.strays.contains(&stray) {
+            self.strays.push(stray);
+        }
+    }
+
+    fn role_of_copy(&self, probe: usize) -> Role {
+        if self.catalogue.probes[probe].risk == Risk::Private { Role::Input } else { Role::Reply }
+    }
+
+    fn mark(&mut self, probe: usize, change: impl FnMut(&mut ProbeResult)) {
+        self.results[probe].iter_mut().for_each(change);
+    }
+}
+
+/// Forms that no key sends, and that hold no title, clipboard or cell.
+fn is_certainly_reply(frame: &Frame) -> bool {
+    let form = match frame.kind {
+        Kind::Csi => matches!(frame.body(), [.., b'$', b'y'] | [.., b'"', b'w'] | [b'?' | b'>' | b'=', _, .., b'c']),
+        Kind::Dcs => matches!(frame.body(), [b'0'..=b'9', b'$' | b'+', b'r', ..]),
+        _ => false,
+    };
+    form && frame.end == End::Proper && frame.raw.len() <= LONGEST_STRAY
+}

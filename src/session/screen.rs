@@ -1,0 +1,114 @@
+//! What the session knows of the screen, and the units that use it without leaving a trace.
+
+use super::unit::Unit;
+use crate::catalogue::Probe;
+use crate::report::{Movement, Size};
+use crate::wire::Position;
+
+/// Room for the widest thing that a line probe prints.
+pub(super) const LINE_PROBE_CELLS: u32 = 12;
+/// On the first row, position reports from further left are also keys.
+const CLEAR_OF_F3: u32 = 18;
+pub(super) const TO_FAR_CORNER: &str = "\x1b[9999;9999H";
+pub(super) const ENTER_ALTERNATE: &str = "\x1b[?1049h";
+pub(super) const LEAVE_ALTERNATE: &str = "\x1b[?1049l";
+const INSERT: &str = "\x1b[4h";
+const REPLACE: &str = "\x1b[4l";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Alternate {
+    Untried,
+    /// Another program has it. Entering would clear it.
+    InUse,
+    /// We asked for it, and may or may not be on it.
+    Unconfirmed,
+    Confirmed,
+}
+
+pub(super) struct Screen {
+    /// Where the cursor was, and where each unit leaves it. `None` without CPR.
+    pub origin: Option<Position>,
+    pub size: Size,
+    pub alternate: Alternate,
+    /// Top and bottom, if they are not the screen's.
+    pub margins: Option<(u32, u32)>,
+}
+
+impl Screen {
+    pub fn to_origin(&self) -> String {
+        self.origin.map(Position::cup).unwrap_or_default()
+    }
+
+    /// A cell on the cursor's line with `cells` free after it, and one before it.
+    pub fn line_cell(&self, cells: u32) -> Option<Position> {
+        let origin = self.origin?;
+        let start = if self.alternate == Alternate::Confirmed { 2 } else { origin.column.max(2) };
+        let preferred = if origin.row == 1 { start.max(CLEAR_OF_F3) } else { start };
+        let column = [preferred, start].into_iter().find(|column| column.saturating_add(cells) <= self.size.columns)?;
+        Some(Position { column, ..origin })
+    }
+
+    /// Insert mode lets a canary go in front of the user's text when there is no room behind it.
+    pub fn canary_cell(&self, probe: &Probe) -> Option<Position> {
+        let cells = u32::try_from(probe.sent().len()).ok()?;
+        let at_start = Position { column: 2, ..self.origin? };
+        self.line_cell(cells).or((cells < self.size.columns.saturating_sub(1)).then_some(at_start))
+    }
+
+    /// The first query of its family, with a check on where it leaves the cursor.
+    pub fn canary<'c>(&self, unit: Unit<'c>, probe: &'c Probe, swallows: bool) -> (Unit<'c>, Option<Canary>) {
+        let Some(origin) = self.origin else {
+            let (save, wipe) = if swallows { ("", "") } else { ("\x1b7", "\x1b8\x1b[K") };
+            return (unit.write(save).write(&probe.before).script(probe, &probe.script).write(&probe.after).write(wipe), None);
+        };
+        let cell = self.canary_cell(probe).unwrap_or(Position { column: 2, ..origin });
+        // A query that is taken for restore-cursor then moves left, where printing moves right.
+        let save = match probe.families.iter().any(|family| family.ends_with('u')) {
+            true => format!("{}\x1b7\x1b[s", Position { column: cell.column - 1, ..cell }.cup()),
+            false => String::new(),
+        };
+        let inserts = !swallows && probe.id != "mode.ansi.4";
+        let (on, off) = if inserts { (INSERT, REPLACE) } else { ("", "") };
+        let unit = unit.write(save + &cell.cup() + on + &probe.before).script(probe, &probe.script).locate();
+        (unit.write(format!("{}{off}{}", probe.after, origin.cup())), Some(Canary { cell, inserts }))
+    }
+
+    /// Opens a gap on the cursor's line, prints in it, and closes it again.
+    pub fn on_line<'c>(&self, unit: Unit<'c>, probe: &'c Probe, after: &str) -> Unit<'c> {
+        let cell = self.line_cell(LINE_PROBE_CELLS).map(Position::cup).unwrap_or_default();
+        let unit = unit.write(format!("{REPLACE}{cell}\x1b[{LINE_PROBE_CELLS}@{}", probe.before)).script(probe, &probe.script);
+        unit.write(format!("{after}{cell}\x1b[{LINE_PROBE_CELLS}P{}", self.to_origin()))
+    }
+
+    /// The cursor stops at the margins when it starts between them.
+    pub fn measure_margins<'c>(&self) -> Unit<'c> {
+        Unit::default().write("\r\x1b[9999A").locate().write("\x1b[9999B").locate().write(self.to_origin())
+    }
+
+    /// Goes to the alternate screen and back to see whether that restores the cursor, and then enters it.
+    pub fn try_alternate<'c>(&self, mode_query: Option<&'c Probe>) -> Unit<'c> {
+        let elsewhere = Position { row: 1, column: if self.origin == Some(Position::HOME) { 2 } else { 1 } };
+        let there_and_back = format!("{}{ENTER_ALTERNATE}{}{LEAVE_ALTERNATE}", self.to_origin(), elsewhere.cup());
+        let home = self.to_origin();
+        let unit = Unit::default().write(there_and_back).locate().write(format!("{home}{ENTER_ALTERNATE}{home}"));
+        mode_query.into_iter().fold(unit, Unit::peek)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Canary {
+    cell: Position,
+    inserts: bool,
+}
+
+impl Canary {
+    pub fn movement(self, unit: &Unit) -> Option<Movement> {
+        unit.position(0).filter(|to| *to != self.cell).map(|to| Movement { from: self.cell, to })
+    }
+
+    /// The bytes that take printed text off the line again.
+    pub fn repair(self, moved: Movement) -> String {
+        let remove = if self.inserts { 'P' } else { 'X' };
+        moved.printed_cells().map(|cells| format!("{}\x1b[{cells}{remove}", self.cell.cup())).unwrap_or_default()
+    }
+}

@@ -1,0 +1,52 @@
+//! Makes a snapshot of a report.
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use crate::catalogue::{Catalogue, Risk};
+use crate::report::{ProbeResult, Provenance, Report, Results, SCHEMA, Tool};
+
+/// A terminal's raw replies: a report without what is derived, timed or private.
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct Snapshot {
+    schema: u64,
+    /// Absent from a documented snapshot.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    tool: Option<Tool>,
+    /// `NAME-VERSION`, with the application's name.
+    name: String,
+    provenance: Provenance,
+    terminal: Label,
+    probes: Results,
+}
+
+/// Who the replies said that the terminal was.
+#[derive(Serialize, JsonSchema)]
+struct Label {
+    name: Option<String>,
+    version: Option<String>,
+}
+
+impl Snapshot {
+    pub fn of(catalogue: &Catalogue, report: &Report, name: Option<String>, provenance: Provenance) -> Self {
+        let terminal = Label { name: report.terminal.name.clone(), version: report.terminal.version.clone() };
+        let is_public = |id: &str| catalogue.get(id).is_none_or(|probe| probe.risk != Risk::Private);
+        let probes = report.probes.iter().filter(|(id, _)| is_public(id));
+        Self {
+            schema: SCHEMA,
+            tool: Some(Tool::default()),
+            name: name.unwrap_or_else(|| report.terminal.label().replace(' ', "-")),
+            provenance,
+            terminal,
+            probes: probes.map(|(id, result)| (id.clone(), underived(catalogue, id, result))).collect(),
+        }
+    }
+}
+
+/// A user's probe keeps its value, since its decoder may not be at hand when the file is read.
+pub(super) fn underived(catalogue: &Catalogue, id: &str, result: &ProbeResult) -> ProbeResult {
+    match result.reply.is_some() && catalogue.is_builtin(id) {
+        true => ProbeResult { value: None, reason: None, ..result.clone() },
+        false => result.clone(),
+    }
+}

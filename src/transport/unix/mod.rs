@@ -1,0 +1,8 @@
+//! Linux, macOS and the BSDs.
+
+pub(super) mod process;
+mod signals;
+mod tty;
+
+pub(crate) use signals::Signals;
+pub(crate) use tty::{Tty, stdout_columns, stdout_takes_colors};

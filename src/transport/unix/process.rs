@@ -1,0 +1,55 @@
+//! Commands for the shell, and ending all that they started.
+
+use std::io;
+use std::os::unix::fs::PermissionsExt;
+use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command};
+use std::time::{Duration, Instant};
+use std::{fs, thread};
+
+use rustix::process::{Pid, Signal, kill_process_group, test_kill_process_group};
+
+const TIME_TO_OBEY: Duration = Duration::from_millis(300);
+
+pub(in crate::transport) fn shell(command_line: &str) -> Command {
+    let mut command = Command::new("/bin/sh");
+    command.args(["-c", command_line]).process_group(0);
+    command
+}
+
+/// A child and its descendants.
+pub(in crate::transport) struct Group(Pid);
+
+impl Group {
+    pub fn of(child: &Child) -> io::Result<Self> {
+        Ok(Self(Pid::from_child(child)))
+    }
+
+    pub fn end(&self, leader: &mut Child) {
+        let began = Instant::now();
+        let _ = kill_process_group(self.0, Signal::TERM);
+        while leader.try_wait().is_ok() && test_kill_process_group(self.0).is_ok() {
+            if began.elapsed() > TIME_TO_OBEY {
+                let _ = kill_process_group(self.0, Signal::KILL);
+                break;
+            }
+            thread::sleep(Duration::from_millis(2));
+        }
+    }
+}
+
+/// Makes a program in `folder` that runs `executable` with these arguments.
+pub(in crate::transport) fn write_starter(folder: &Path, executable: &Path, arguments: &[&str]) -> io::Result<PathBuf> {
+    let words: Vec<String> = [&*executable.to_string_lossy()].iter().chain(arguments).map(|word| quote(word)).collect();
+    let path = folder.join("termprobe");
+    fs::write(&path, format!("#!/bin/sh\nexec {}\n", words.join(" ")))?;
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o700))?;
+    Ok(path)
+}
+
+/// A plain word stays bare, so that it also works inside the user's own quotes.
+pub(in crate::transport) fn quote(word: &str) -> String {
+    let is_plain = word.chars().all(|c| c.is_ascii_alphanumeric() || "/._-+".contains(c));
+    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}

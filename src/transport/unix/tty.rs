@@ -1,0 +1,145 @@
+//! The controlling terminal, in raw mode.
+
+use std::io;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
+use std::time::{Duration, Instant};
+
+use rustix::event::{FdSetElement, Timespec, fd_set_insert, fd_set_num_elements, select};
+use rustix::fs::{Mode, OFlags};
+use rustix::io::Errno;
+use rustix::termios::{self, InputModes, LocalModes, OptionalActions, OutputModes, QueueSelector, SpecialCodeIndex, Termios};
+
+use super::Signals;
+use crate::Error;
+use crate::report::Size;
+use crate::session::Line;
+
+/// `select` cannot take descriptors from here on.
+const FD_SETSIZE: i32 = 1024;
+/// macOS refuses very long waits.
+const LONGEST_WAIT: Duration = Duration::from_secs(3600);
+
+/// Dropping it puts the settings back.
+pub(crate) struct Tty<'s> {
+    /// A descriptor of our own, so that making it non-blocking affects no other program.
+    fd: OwnedFd,
+    saved: Termios,
+    raw: Termios,
+    signals: &'s Signals,
+    began: Instant,
+}
+
+impl<'s> Tty<'s> {
+    pub fn open(signals: &'s Signals) -> Result<Self, Error> {
+        let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::NONBLOCK | OFlags::CLOEXEC;
+        let fd = rustix::fs::open("/dev/tty", flags, Mode::empty()).map_err(|error| {
+            Error::new(format!("no controlling terminal (/dev/tty: {error}); run this in one, or use --launch or --stdio"))
+        })?;
+        // Changing the settings from the background would stop the process, timeout and all.
+        if termios::tcgetpgrp(&fd).is_ok_and(|group| group != rustix::process::getpgrp()) {
+            return Err(Error::new("this is a background process; run it in the terminal's foreground"));
+        }
+        if fd.as_raw_fd().max(signals.wakeups().as_raw_fd()) >= FD_SETSIZE {
+            return Err(Error::new(format!("more than {FD_SETSIZE} files are open, which is too many to wait for the terminal")));
+        }
+        let failure = |error: Errno| Error::new(format!("cannot put the terminal in raw mode: {error}"));
+        let saved = termios::tcgetattr(&fd).map_err(failure)?;
+        termios::tcsetattr(&fd, OptionalActions::Now, &raw(&saved)).map_err(failure)?;
+        let raw = termios::tcgetattr(&fd).unwrap_or_else(|_| raw(&saved));
+        Ok(Self { fd, saved, raw, signals, began: Instant::now() })
+    }
+
+    /// Whether another program, such as a pager, has changed the settings since we did.
+    pub fn is_contended(&self) -> bool {
+        let modes = |settings: &Termios| (settings.local_modes - LocalModes::PENDIN, settings.input_modes, settings.output_modes);
+        termios::tcgetattr(&self.fd).is_ok_and(|now| modes(&now) != modes(&self.raw))
+    }
+
+    /// Drops what has arrived but was not read, so that it does not reach the shell.
+    pub fn discard_input(&self) {
+        let _ = termios::tcflush(&self.fd, QueueSelector::IFlush);
+    }
+
+    /// `poll` and kqueue do not work on macOS's `/dev/tty`, so every system uses `select`.
+    fn wait(&self, wants_to_write: bool, wait: Duration) -> io::Result<()> {
+        let watched = [self.fd.as_fd(), self.signals.wakeups()];
+        let bound = 1 + watched.iter().map(AsRawFd::as_raw_fd).max().unwrap_or(0);
+        let set_of = |fds: &[BorrowedFd]| {
+            let mut set = vec![FdSetElement::default(); fd_set_num_elements(2, bound)];
+            fds.iter().for_each(|fd| fd_set_insert(&mut set, fd.as_raw_fd()));
+            set
+        };
+        let (mut readable, mut writable) = (set_of(&watched), set_of(&watched[..usize::from(wants_to_write)]));
+        let timeout = Timespec::try_from(wait.min(LONGEST_WAIT)).map_err(io::Error::other)?;
+        // SAFETY: both descriptors are borrowed for the whole call, so they stay open.
+        match unsafe { select(bound, Some(&mut readable), Some(&mut writable), None, Some(&timeout)) } {
+            Ok(_) | Err(Errno::INTR) => Ok(()),
+            Err(error) => Err(error.into()),
+        }
+    }
+}
+
+impl Line for Tty<'_> {
+    fn now(&self) -> Duration {
+        self.began.elapsed()
+    }
+
+    fn exchange(&mut self, outgoing: &[u8], incoming: &mut Vec<u8>, wait: Duration) -> io::Result<usize> {
+        self.wait(!outgoing.is_empty(), wait)?;
+        self.signals.count();
+        // Reading comes first: a terminal that cannot get rid of its replies may stop reading.
+        let mut buffer = [0; 8192];
+        match rustix::io::read(&self.fd, &mut buffer) {
+            Ok(0) => return Err(io::Error::new(io::ErrorKind::UnexpectedEof, "it was closed")),
+            Ok(count) => incoming.extend(&buffer[..count]),
+            Err(Errno::AGAIN | Errno::INTR) => {}
+            Err(error) => return Err(error.into()),
+        }
+        match if outgoing.is_empty() { Ok(0) } else { rustix::io::write(&self.fd, outgoing) } {
+            Err(Errno::AGAIN | Errno::INTR) => Ok(0),
+            written => Ok(written?),
+        }
+    }
+
+    fn interruptions(&self) -> usize {
+        self.signals.count()
+    }
+
+    fn size(&self) -> Option<Size> {
+        size_of(self.fd.as_fd())
+    }
+}
+
+impl Drop for Tty<'_> {
+    fn drop(&mut self) {
+        // Waiting for output to drain could last for ever on a dead line.
+        let _ = termios::tcsetattr(&self.fd, OptionalActions::Now, &self.saved);
+    }
+}
+
+/// Ctrl-C still signals, but flushes nothing. Flow control stays, since serial terminals need it.
+fn raw(settings: &Termios) -> Termios {
+    let mut raw = settings.clone();
+    raw.local_modes -= LocalModes::ICANON | LocalModes::ECHO | LocalModes::ECHONL | LocalModes::IEXTEN;
+    raw.local_modes |= LocalModes::ISIG | LocalModes::NOFLSH;
+    raw.input_modes -= InputModes::ICRNL | InputModes::INLCR | InputModes::IGNCR | InputModes::ISTRIP | InputModes::PARMRK;
+    raw.output_modes -= OutputModes::OPOST;
+    raw.special_codes[SpecialCodeIndex::VMIN] = 1;
+    raw.special_codes[SpecialCodeIndex::VTIME] = 0;
+    raw
+}
+
+/// A size of zero means that nobody has set one.
+fn size_of(fd: BorrowedFd) -> Option<Size> {
+    let size = termios::tcgetwinsize(fd).ok().filter(|size| size.ws_row > 0 && size.ws_col > 0)?;
+    Some(Size { rows: size.ws_row.into(), columns: size.ws_col.into() })
+}
+
+pub(crate) fn stdout_columns() -> Option<u32> {
+    size_of(io::stdout().as_fd()).map(|size| size.columns)
+}
+
+/// Only Windows has terminals that must be asked.
+pub(crate) fn stdout_takes_colors() -> bool {
+    true
+}

@@ -1,0 +1,18 @@
+//! Orders release numbers such as `3.3a`, `0.70.6` and `398`.
+
+use std::cmp::Ordering;
+
+pub(crate) fn order(a: &str, b: &str) -> Ordering {
+    numbers(a).cmp(&numbers(b)).then_with(|| a.cmp(b))
+}
+
+fn numbers(version: &str) -> Vec<u64> {
+    version.split(|c: char| !c.is_ascii_digit()).filter_map(|digits| digits.parse().ok()).collect()
+}
+
+#[test]
+fn releases_are_ordered_by_their_numbers() {
+    for (older, newer) in [("3.5a", "3.6"), ("3.6", "3.6a"), ("3.9", "3.10"), ("0.9", "0.9.2"), ("99", "379")] {
+        assert!(order(older, newer).is_lt(), "{older} {newer}");
+    }
+}

@@ -1,0 +1,11 @@
+//! Bytes to frames. Nothing here knows about probes.
+
+mod bytes;
+mod frame;
+mod shape;
+mod tokenizer;
+
+pub(crate) use bytes::{Bytes, printable};
+pub(crate) use frame::{End, Frame, Kind, Position};
+pub(crate) use shape::Shape;
+pub(crate) use tokenizer::{FRAME_LIMIT, Tokenizer, tokenize};

@@ -1,0 +1,102 @@
+//! What a reply looks like, written as `CSI ?2026;...$y` or `DCS 1$r...`.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::{End, Frame, Kind};
+
+const GAP: &str = "...";
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Shape {
+    pub kind: Kind,
+    head: Box<str>,
+    /// What follows the gap. Without one, the head is the whole body.
+    tail: Option<Box<str>>,
+}
+
+impl Shape {
+    pub fn matches(&self, frame: &Frame) -> bool {
+        self.gap(frame).is_some()
+    }
+
+    /// The part of a matching frame that the shape leaves open.
+    pub fn gap<'a>(&self, frame: &'a Frame) -> Option<&'a [u8]> {
+        if frame.kind != self.kind || (frame.kind == Kind::Csi && frame.end != End::Proper) {
+            return None;
+        }
+        self.gap_in(frame.body())
+    }
+
+    fn gap_in<'a>(&self, body: &'a [u8]) -> Option<&'a [u8]> {
+        let (head, rest) = body.split_at_checked(self.head.len())?;
+        if !self.same(head, self.head.as_bytes()) {
+            return None;
+        }
+        let Some(tail) = &self.tail else { return rest.is_empty().then_some(rest) };
+        let gap = rest.strip_suffix(tail.as_bytes())?;
+        // In a CSI the prefix and the intermediates decide what a reply is.
+        (self.kind != Kind::Csi || gap.iter().all(|byte| (b'0'..=b';').contains(byte))).then_some(gap)
+    }
+
+    /// Terminals change the case of the hex names that follow `DCS 1+r`.
+    fn same(&self, a: &[u8], b: &[u8]) -> bool {
+        match self.kind {
+            Kind::Dcs if a.len() > 3 && a[1] == b'+' => a[..3] == b[..3] && a.eq_ignore_ascii_case(b),
+            _ => a == b,
+        }
+    }
+
+    /// Whether one frame could match both. It errs towards yes, which only costs a fence.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        if self.kind != other.kind {
+            return false;
+        }
+        let (head, other_head) = (self.head.as_bytes(), other.head.as_bytes());
+        let (Some(tail), Some(other_tail)) = (&self.tail, &other.tail) else {
+            return match self.tail {
+                None => other.gap_in(head).is_some(),
+                Some(_) => self.gap_in(other_head).is_some(),
+            };
+        };
+        let shared = head.len().min(other_head.len());
+        let has_prefix = |head: &[u8]| head.first().is_some_and(|byte| (b'<'..=b'?').contains(byte));
+        self.same(&head[..shared], &other_head[..shared])
+            && (tail.ends_with(&**other_tail) || other_tail.ends_with(&**tail))
+            && (self.kind != Kind::Csi || has_prefix(head) == has_prefix(other_head))
+    }
+
+    /// A guess at the length of a matching reply, for keeping a batch within a terminal's buffer.
+    pub fn likely_length(&self) -> usize {
+        let gap = if self.kind.is_string() { 24 } else { 4 };
+        2 + self.head.len() + self.tail.as_ref().map_or(0, |tail| gap + tail.len())
+    }
+}
+
+impl FromStr for Shape {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (name, body) = text.split_once(' ').unwrap_or((text, ""));
+        let kind = Kind::NAMED.into_iter().find(|kind| kind.name() == name);
+        let kind = kind.ok_or_else(|| format!("reply {text:?} must begin with CSI, DCS, OSC or APC"))?;
+        if kind == Kind::Csi && !body.ends_with(|last| ('@'..='~').contains(&last)) {
+            return Err(format!("reply {text:?} must end with the sequence's final byte"));
+        }
+        match body.split_once(GAP) {
+            Some((_, tail)) if tail.contains(GAP) => Err(format!("reply {text:?} has more than one `{GAP}`")),
+            Some((head, tail)) => Ok(Self { kind, head: head.into(), tail: Some(tail.into()) }),
+            None => Ok(Self { kind, head: body.into(), tail: None }),
+        }
+    }
+}
+
+impl fmt::Display for Shape {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}", self.kind.name(), self.head)?;
+        if let Some(tail) = &self.tail {
+            write!(f, "{GAP}{tail}")?;
+        }
+        f.write_str(if self.kind.is_string() { " ST" } else { "" })
+    }
+}
