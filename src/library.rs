@@ -77,7 +77,10 @@ impl Report {
 
     /// Writes a snapshot of this report, marked as that of a core, to serve as a baseline.
     pub fn save_snapshot(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let provenance = self.provenance.clone().unwrap_or(Provenance { kind: Origin::Core, source: "termprobe's library".to_owned() });
+        let provenance = self
+            .provenance
+            .clone()
+            .unwrap_or(Provenance { kind: Origin::Core, source: "termprobe's library".to_owned() });
         let snapshot = Snapshot::of(&Catalogue::builtin()?, self, self.name.clone(), provenance);
         store::write_atomically(path.as_ref(), &json::to_string(&snapshot))
     }

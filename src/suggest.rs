@@ -4,7 +4,10 @@
 pub(crate) fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let typed = typed.to_lowercase();
     let scored = known.into_iter().map(|name| (strsim::jaro_winkler(&typed, &name.to_lowercase()), name));
-    match scored.filter(|(score, _)| *score > 0.78).reduce(|best, next| if next.0 > best.0 { next } else { best }) {
+    match scored
+        .filter(|(score, _)| *score > 0.78)
+        .reduce(|best, next| if next.0 > best.0 { next } else { best })
+    {
         Some((_, name)) => format!("; did you mean `{name}`?"),
         None => String::new(),
     }

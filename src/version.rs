@@ -12,7 +12,8 @@ fn numbers(version: &str) -> Vec<u64> {
 
 #[test]
 fn releases_are_ordered_by_their_numbers() {
-    for (older, newer) in [("3.5a", "3.6"), ("3.6", "3.6a"), ("3.9", "3.10"), ("0.9", "0.9.2"), ("99", "379")] {
+    for (older, newer) in [("3.5a", "3.6"), ("3.6", "3.6a"), ("3.9", "3.10"), ("0.9", "0.9.2"), ("99", "379")]
+    {
         assert!(order(older, newer).is_lt(), "{older} {newer}");
     }
 }

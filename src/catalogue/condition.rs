@@ -12,7 +12,11 @@ use crate::report::{ProbeResult, Status};
 enum Test {
     Status(Status),
     /// A field has this value or, if it is a list, holds it.
-    Field { name: String, value: String, wanted: bool },
+    Field {
+        name: String,
+        value: String,
+        wanted: bool,
+    },
 }
 
 /// Holds when all of its clauses do.
@@ -66,8 +70,8 @@ impl FromStr for Condition {
             Some((probe.to_owned(), test))
         };
         let clauses = text.split(" & ").map(clause).collect::<Option<_>>();
-        let clauses =
-            clauses.ok_or_else(|| format!("condition {text:?} is not `PROBE STATUS` or `PROBE FIELD=VALUE`"))?;
+        let clauses = clauses
+            .ok_or_else(|| format!("condition {text:?} is not `PROBE STATUS` or `PROBE FIELD=VALUE`"))?;
         Ok(Self { text: text.to_owned(), clauses })
     }
 }

@@ -89,7 +89,8 @@ pub(super) fn parse(text: &str, name: &str) -> Result<Vec<(usize, Probe)>, Mista
     let name = name.rsplit(['/', '\\']).next().unwrap_or(name);
     let mut probes = Vec::new();
     for entry in &file.probe {
-        let source: Arc<str> = entry.get_ref().source.as_deref().or(file.source.as_deref()).unwrap_or(name).into();
+        let source: Arc<str> =
+            entry.get_ref().source.as_deref().or(file.source.as_deref()).unwrap_or(name).into();
         let only_row = [Spanned::new(entry.span(), Vec::new())];
         for row in entry.get_ref().rows.as_deref().unwrap_or(&only_row) {
             let offset = row.span().start;

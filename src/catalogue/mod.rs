@@ -84,7 +84,8 @@ impl Catalogue {
         let first = self.probes.len();
         let mut places = Vec::new();
         for &(name, text) in files {
-            let probes = file::parse(text, name).map_err(|wrong| locate(name, text, wrong.offset, &wrong.cause))?;
+            let probes =
+                file::parse(text, name).map_err(|wrong| locate(name, text, wrong.offset, &wrong.cause))?;
             for (offset, probe) in probes {
                 if self.index.insert(probe.id.clone(), self.probes.len()).is_some() {
                     return Err(locate(name, text, offset, &format!("the id `{}` is taken", probe.id)));
@@ -94,7 +95,8 @@ impl Catalogue {
             }
         }
         for (probe, (name, text, offset)) in self.probes[first..].iter().zip(places) {
-            let mut needed = probe.requires.iter().flat_map(Condition::probes).chain(probe.restores.as_deref());
+            let mut needed =
+                probe.requires.iter().flat_map(Condition::probes).chain(probe.restores.as_deref());
             if let Some(unknown) = needed.find(|id| self.position(id).is_none()) {
                 return Err(locate(name, text, offset, &format!("there is no probe `{unknown}`")));
             }
@@ -120,14 +122,12 @@ impl Catalogue {
             Error::new(format!("there is no feature `{id}`{hint} (`termprobe list` shows them all)"))
         })
     }
-
-    pub fn terminal(&self, name: &str) -> Option<&KnownTerminal> {
-        self.terminals.iter().find(|terminal| terminal.name == name)
-    }
 }
 
 fn table<T: DeserializeOwned>((name, text): (&str, &str)) -> Result<IndexMap<String, T>, Error> {
-    toml::from_str(text).map_err(file::Mistake::from).map_err(|wrong| locate(name, text, wrong.offset, &wrong.cause))
+    toml::from_str(text)
+        .map_err(file::Mistake::from)
+        .map_err(|wrong| locate(name, text, wrong.offset, &wrong.cause))
 }
 
 fn locate(name: &str, text: &str, offset: usize, cause: &str) -> Error {

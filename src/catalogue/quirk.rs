@@ -29,7 +29,9 @@ pub(crate) struct Quirk {
 impl Quirk {
     pub fn covers(&self, probe: &Probe) -> bool {
         let in_family = |held: &String| probe.families.iter().any(|family| family.starts_with(held));
-        let named = |glob: &String| *glob == probe.id || (glob.contains('*') && WildMatch::new(glob).matches(&probe.id));
+        let named = |glob: &String| {
+            *glob == probe.id || (glob.contains('*') && WildMatch::new(glob).matches(&probe.id))
+        };
         self.families.iter().any(in_family) || self.probes.iter().any(named)
     }
 

@@ -47,7 +47,9 @@ pub(super) fn whole_frames(bytes: &[u8]) -> Result<Vec<crate::wire::Frame>, Stri
         !matches!(frame.end, End::Proper | End::Bel) || (frame.kind == Kind::Text && frame.raw == b"\x1b")
     });
     match unfinished {
-        Some(frame) => Err(format!("the sequence {} is unfinished", crate::wire::Bytes::from(&frame.raw[..]))),
+        Some(frame) => {
+            Err(format!("the sequence {} is unfinished", crate::wire::Bytes::from(&frame.raw[..])))
+        }
         None => Ok(frames),
     }
 }

@@ -17,7 +17,8 @@ pub(crate) enum Choice {
 impl Catalogue {
     /// A choice for each probe. No `only` means all.
     pub fn select(&self, only: &[String], skip: &[String]) -> Result<Vec<Choice>, Error> {
-        let mut choices = vec![if only.is_empty() { Choice::Wanted } else { Choice::Unwanted }; self.probes.len()];
+        let mut choices =
+            vec![if only.is_empty() { Choice::Wanted } else { Choice::Unwanted }; self.probes.len()];
         for (globs, choice) in [(only, Choice::Wanted), (skip, Choice::Excluded)] {
             for glob in globs {
                 self.matching(glob)?.into_iter().for_each(|index| choices[index] = choice);
@@ -31,10 +32,13 @@ impl Catalogue {
 
     pub fn matching(&self, glob: &str) -> Result<Vec<usize>, Error> {
         let pattern = WildMatch::new(glob);
-        let found: Vec<usize> = (0..self.probes.len()).filter(|&at| pattern.matches(&self.probes[at].id)).collect();
+        let found: Vec<usize> =
+            (0..self.probes.len()).filter(|&at| pattern.matches(&self.probes[at].id)).collect();
         if found.is_empty() {
             let hint = suggest::nearest(glob, self.probes.iter().map(|probe| probe.id.as_str()));
-            return Err(Error::new(format!("no probe matches `{glob}`{hint} (`termprobe list` shows them all)")));
+            return Err(Error::new(format!(
+                "no probe matches `{glob}`{hint} (`termprobe list` shows them all)"
+            )));
         }
         Ok(found)
     }

@@ -255,7 +255,9 @@ pub(super) struct Output {
 
 fn timeout(text: &str) -> Result<Duration, String> {
     match humantime::parse_duration(text) {
-        Ok(time) if time.is_zero() || time > Duration::from_secs(3600) => Err("it must be above zero and at most 1h".to_owned()),
+        Ok(time) if time.is_zero() || time > Duration::from_secs(3600) => {
+            Err("it must be above zero and at most 1h".to_owned())
+        }
         Ok(time) => Ok(time),
         Err(error) => Err(format!("{error}; write it as 3s or 500ms")),
     }

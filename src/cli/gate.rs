@@ -16,7 +16,13 @@ use crate::store::{self, AllowList, Builtin, Snapshot, json};
 
 const FORMATS: [Format; 5] = [Format::Text, Format::Json, Format::Markdown, Format::Junit, Format::Html];
 
-pub(super) fn check(baseline: Option<&Path>, update: bool, gate: &Gate, probing: &Probing, output: &Output) -> Result<Exit> {
+pub(super) fn check(
+    baseline: Option<&Path>,
+    update: bool,
+    gate: &Gate,
+    probing: &Probing,
+    output: &Output,
+) -> Result<Exit> {
     let format = output.prepare(&FORMATS)?;
     let Probing { selection, target } = probing;
     let (mut job, catalogue) = Job::new(selection, target)?;
@@ -27,7 +33,10 @@ pub(super) fn check(baseline: Option<&Path>, update: bool, gate: &Gate, probing:
     }
     let to_update = baseline.filter(|_| update);
     to_update.map(check_updatable).transpose()?;
-    let old = baseline.filter(|path| !update || path.exists()).map(|name| store::load(&catalogue, name)).transpose()?;
+    let old = baseline
+        .filter(|path| !update || path.exists())
+        .map(|name| store::load(&catalogue, name))
+        .transpose()?;
 
     let actual = job.run(&catalogue, target)?;
     let narrowed = old.clone().map(|old| selection.narrow(&catalogue, old));
@@ -62,7 +71,9 @@ pub(super) fn diff(a: &Path, b: &Path, gate: &Gate, selection: &Selection, outpu
     comparison.allow(&allowed);
     comparison.require(&whole, &gate.require);
     if !whole.run.complete {
-        comparison.error.iter().for_each(|error| warn(format!("{} is of a run that is not complete: {error}", store::display_name(b))));
+        comparison.error.iter().for_each(|error| {
+            warn(format!("{} is of a run that is not complete: {error}", store::display_name(b)))
+        });
     }
     conclude(&catalogue, &comparison, &sides, format, output)
 }
@@ -74,7 +85,11 @@ fn allow_list(gate: &Gate) -> Result<AllowList> {
 
 fn check_updatable(path: &Path) -> Result<()> {
     let is_builtin = !path.is_file() && Builtin::named(&path.to_string_lossy()).is_some();
-    ensure!(path != Path::new("-") && !is_builtin, "--update needs a file as the baseline, not `{}`", path.display());
+    ensure!(
+        path != Path::new("-") && !is_builtin,
+        "--update needs a file as the baseline, not `{}`",
+        path.display()
+    );
     Ok(store::check_writable(path)?)
 }
 
@@ -95,7 +110,13 @@ fn updated(catalogue: &Catalogue, old: Option<Report>, mut new: Report, probing:
     Snapshot::of(catalogue, &new, name, provenance.unwrap_or(fresh))
 }
 
-fn conclude(catalogue: &Catalogue, comparison: &Comparison, sides: &[Report], format: Format, output: &Output) -> Result<Exit> {
+fn conclude(
+    catalogue: &Catalogue,
+    comparison: &Comparison,
+    sides: &[Report],
+    format: Format,
+    output: &Output,
+) -> Result<Exit> {
     output.write(&match format {
         Format::Text => render::comparison::text(comparison, output.style(), output.verbose),
         Format::Json => json::to_string(&comparison.document()),

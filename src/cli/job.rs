@@ -49,7 +49,8 @@ impl Selection {
         if self.only.is_empty() && self.skip.is_empty() {
             return report;
         }
-        let matches = |globs: &[String], id: &str| globs.iter().any(|glob| wildmatch::WildMatch::new(glob).matches(id));
+        let matches =
+            |globs: &[String], id: &str| globs.iter().any(|glob| wildmatch::WildMatch::new(glob).matches(id));
         let Report { mut probes, run, environment, terminal, name, provenance, tool, .. } = report;
         probes.retain(|id, _| (self.only.is_empty() || matches(&self.only, id)) && !matches(&self.skip, id));
         Report { name, provenance, tool, ..Report::derive(catalogue, probes, run, environment, terminal) }
@@ -61,13 +62,18 @@ impl Selection {
             let pattern = wildmatch::WildMatch::new(glob);
             reports.iter().flat_map(|report| report.probes.keys()).any(|id| pattern.matches(id))
         };
-        self.only.iter().chain(&self.skip).filter(|glob| !is_in_file(glob)).try_for_each(|glob| catalogue.matching(glob).map(drop))
+        self.only
+            .iter()
+            .chain(&self.skip)
+            .filter(|glob| !is_in_file(glob))
+            .try_for_each(|glob| catalogue.matching(glob).map(drop))
     }
 }
 
 fn catalogue_with(files: &[(String, String)]) -> Result<Catalogue, Error> {
     let mut catalogue = Catalogue::builtin()?;
-    catalogue.add_files(&files.iter().map(|(name, text)| (name.as_str(), text.as_str())).collect::<Vec<_>>())?;
+    catalogue
+        .add_files(&files.iter().map(|(name, text)| (name.as_str(), text.as_str())).collect::<Vec<_>>())?;
     Ok(catalogue)
 }
 
@@ -103,18 +109,27 @@ impl Job {
         let run = &observation.run;
         if let Some(error) = &run.error {
             let is_here = target.launch.is_none() && target.stdio.is_none();
-            let caution = if is_here && error.starts_with("the terminal") { "; a late reply may still show up at the prompt" } else { "" };
+            let caution = if is_here && error.starts_with("the terminal") {
+                "; a late reply may still show up at the prompt"
+            } else {
+                ""
+            };
             warn(format!("{error}{last_words}{caution}"));
         } else if !run.restored {
             warn(format!("not everything could be put back: {}", run.not_restored.join("; ")));
         }
         if run.contended {
-            warn("another program, such as a pager, used the terminal at the same time; -o FILE avoids the pipe");
+            warn(
+                "another program, such as a pager, used the terminal at the same time; -o FILE avoids the pipe",
+            );
         }
         if let Some(path) = &target.record {
             store::write_atomically(path, &json::to_string(&observation.recording(catalogue)))?;
         }
-        Ok(Report { is_from_elsewhere: target.launch.is_some() || target.stdio.is_some(), ..observation.into_report(catalogue) })
+        Ok(Report {
+            is_from_elsewhere: target.launch.is_some() || target.stdio.is_some(),
+            ..observation.into_report(catalogue)
+        })
     }
 
     fn settings(&self, catalogue: &Catalogue) -> Result<Settings, Error> {
@@ -131,17 +146,28 @@ impl Job {
     }
 
     /// Returns a child's last words too. They stay out of the report, since they may hold paths.
-    fn observe(&self, catalogue: &Catalogue, settings: &Settings, target: &Target, signals: &Signals) -> Result<(Observation, String), Error> {
+    fn observe(
+        &self,
+        catalogue: &Catalogue,
+        settings: &Settings,
+        target: &Target,
+        signals: &Signals,
+    ) -> Result<(Observation, String), Error> {
         if let Some(command) = &target.stdio {
             let mut pipes = Pipes::open(command, signals)?;
-            let outcome = session::run(catalogue, &Settings { shows_progress: false, ..settings.clone() }, &mut pipes);
+            let outcome =
+                session::run(catalogue, &Settings { shows_progress: false, ..settings.clone() }, &mut pipes);
             let last_words = if outcome.run.complete { String::new() } else { pipes.last_words() };
             pipes.close();
             return Ok((Observation::new(outcome, None), last_words));
         }
         if let Some(command) = &target.launch {
-            let (result, last_words) = transport::launch(command, &json::to_string(self), self.timeout, signals)?;
-            return Ok((Stored::parse(&result, "the launched program's result")?.into_observation(catalogue), last_words));
+            let (result, last_words) =
+                transport::launch(command, &json::to_string(self), self.timeout, signals)?;
+            return Ok((
+                Stored::parse(&result, "the launched program's result")?.into_observation(catalogue),
+                last_words,
+            ));
         }
         Ok((self.observe_here(catalogue, settings, Tty::open(signals)?), String::new()))
     }
@@ -170,7 +196,9 @@ pub(super) fn run_launched(folder: &Path) -> Result<()> {
         let catalogue = catalogue_with(&job.probe_files)?;
         let tty = Tty::open(&signals)?;
         await_steady_size(&tty);
-        Ok(json::to_string(&job.observe_here(&catalogue, &job.settings(&catalogue)?, tty).recording(&catalogue)))
+        Ok(json::to_string(
+            &job.observe_here(&catalogue, &job.settings(&catalogue)?, tty).recording(&catalogue),
+        ))
     };
     Ok(launched.finish(observe())?)
 }

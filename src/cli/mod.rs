@@ -44,16 +44,24 @@ fn dispatch(cli: Cli) -> Result<Exit> {
     let done = |outcome: Result<()>| outcome.map(|()| Exit::Success);
     let Some(command) = cli.command else { return probing::probe(&cli.probing, &cli.output) };
     match command {
-        Command::Check { baseline, update, gate, probing, output } => gate::check(baseline.as_deref(), update, &gate, &probing, &output),
+        Command::Check { baseline, update, gate, probing, output } => {
+            gate::check(baseline.as_deref(), update, &gate, &probing, &output)
+        }
         Command::Diff { a, b, gate, selection, output } => gate::diff(&a, &b, &gate, &selection, &output),
-        Command::Snapshot { name, source, probing, output } => probing::snapshot(name, source, &probing, &output),
+        Command::Snapshot { name, source, probing, output } => {
+            probing::snapshot(name, source, &probing, &output)
+        }
         Command::Has { features, target } => probing::has(&features, &target),
-        Command::BugReport { against, probing, output } => probing::bug_report(against.as_deref(), &probing, &output),
+        Command::BugReport { against, probing, output } => {
+            probing::bug_report(against.as_deref(), &probing, &output)
+        }
         Command::Replay { file, selection, output } => probing::replay(&file, &selection, &output),
         Command::Snapshots { output } => done(reference::snapshots(&output)),
         Command::List { selection, output } => done(reference::list(&selection, &output)),
         Command::Explain { id, probes, output } => done(reference::explain(&id, probes, &output)),
-        Command::Matrix { snapshots, selection, output } => done(matrix::matrix(&snapshots, &selection, &output)),
+        Command::Matrix { snapshots, selection, output } => {
+            done(matrix::matrix(&snapshots, &selection, &output))
+        }
         Command::Schema { document } => done(reference::schema(document)),
         Command::Completions { shell } => done(reference::completions(shell)),
         Command::Man => done(reference::man()),

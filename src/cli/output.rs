@@ -27,7 +27,8 @@ impl Output {
     /// the file can be written, so call it before any work.
     pub fn prepare(&self, offered: &[Format]) -> Result<Format> {
         self.file().map(store::check_writable).transpose()?;
-        let extension = self.file().and_then(Path::extension).map(|extension| extension.to_string_lossy().to_lowercase());
+        let extension =
+            self.file().and_then(Path::extension).map(|extension| extension.to_string_lossy().to_lowercase());
         let implied = match extension.as_deref() {
             _ if offered.len() == 1 => None,
             Some("txt") => Some(Format::Text),
@@ -39,19 +40,29 @@ impl Output {
         };
         let format = self.format.or(implied).unwrap_or(offered[0]);
         if !offered.contains(&format) {
-            let name = |format: &Format| format.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default();
-            bail!("this command does not write {}; it writes {}", name(&format), offered.iter().map(name).collect::<Vec<_>>().join(", "));
+            let name = |format: &Format| {
+                format.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+            };
+            bail!(
+                "this command does not write {}; it writes {}",
+                name(&format),
+                offered.iter().map(name).collect::<Vec<_>>().join(", ")
+            );
         }
         Ok(format)
     }
 
     pub fn style(&self) -> Style {
-        let is_wanted = env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) && env::var_os("TERM").is_none_or(|term| term != "dumb");
+        let is_wanted = env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+            && env::var_os("TERM").is_none_or(|term| term != "dumb");
         let color = match self.color {
             ColorChoice::Auto => self.is_terminal() && is_wanted && transport::stdout_takes_colors(),
             choice => choice == ColorChoice::Always,
         };
-        let asked_for = env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok()).filter(|_| self.file().is_none());
+        let asked_for = env::var("COLUMNS")
+            .ok()
+            .and_then(|columns| columns.parse().ok())
+            .filter(|_| self.file().is_none());
         let columns = transport::stdout_columns().filter(|_| self.is_terminal()).or(asked_for);
         let width = columns.map_or(Style::PLAIN.width, |columns: u32| columns.clamp(20, WIDEST) as usize);
         Style { color, unicode: transport::locale_is_utf8(), width }

@@ -16,5 +16,10 @@ pub(super) fn deferred<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, 
     }));
     let outcome = panic::catch_unwind(AssertUnwindSafe(work));
     panic::set_hook(usual);
-    outcome.unwrap_or_else(|_| Err(Error::new(format!("this is a bug: termprobe {}", message.lock().map(|kept| kept.clone()).unwrap_or_default()))))
+    outcome.unwrap_or_else(|_| {
+        Err(Error::new(format!(
+            "this is a bug: termprobe {}",
+            message.lock().map(|kept| kept.clone()).unwrap_or_default()
+        )))
+    })
 }

@@ -31,7 +31,8 @@ pub(super) fn replay(file: &Path, selection: &Selection, output: &Output) -> Res
 }
 
 fn report_format(output: &Output) -> Result<Format> {
-    let (first, second) = if output.is_terminal() { (Format::Text, Format::Json) } else { (Format::Json, Format::Text) };
+    let (first, second) =
+        if output.is_terminal() { (Format::Text, Format::Json) } else { (Format::Json, Format::Text) };
     output.prepare(&[first, second, Format::Markdown, Format::Html])
 }
 
@@ -47,7 +48,12 @@ fn show(catalogue: &Catalogue, mut report: Report, format: Format, output: &Outp
     Ok(exit)
 }
 
-pub(super) fn snapshot(name: Option<String>, source: Option<String>, probing: &Probing, output: &Output) -> Result<Exit> {
+pub(super) fn snapshot(
+    name: Option<String>,
+    source: Option<String>,
+    probing: &Probing,
+    output: &Output,
+) -> Result<Exit> {
     output.prepare(&[Format::Json])?;
     let (job, catalogue) = Job::new(&probing.selection, &probing.target)?;
     let report = job.run(&catalogue, &probing.target)?;

@@ -18,7 +18,13 @@ pub(super) fn list(selection: &Selection, output: &Output) -> Result<()> {
     let format = output.prepare(&[Format::Text, Format::Json, Format::Markdown])?;
     let catalogue = selection.catalogue()?;
     let choices = catalogue.select(&selection.only, &selection.skip)?;
-    let probes: Vec<_> = catalogue.probes.iter().zip(choices).filter(|(_, choice)| *choice == Choice::Wanted).map(|(probe, _)| probe).collect();
+    let probes: Vec<_> = catalogue
+        .probes
+        .iter()
+        .zip(choices)
+        .filter(|(_, choice)| *choice == Choice::Wanted)
+        .map(|(probe, _)| probe)
+        .collect();
     let features: Vec<_> = catalogue.features.iter().filter(|_| selection.only.is_empty()).collect();
     output.write(&match format {
         Format::Json => json::to_string(&render::list_json(&probes, &features)),
@@ -32,15 +38,23 @@ pub(super) fn explain(id: &str, probes: Vec<PathBuf>, output: &Output) -> Result
     let catalogue = Selection { probes, ..Selection::default() }.catalogue()?;
     let (probe, feature) = (catalogue.get(id), catalogue.feature(id).ok());
     if probe.is_none() && feature.is_none() {
-        let ids = catalogue.probes.iter().map(|probe| &*probe.id).chain(catalogue.features.iter().map(|feature| &*feature.id));
-        bail!("there is no probe or feature `{id}`{} (`termprobe list` shows them all)", suggest::nearest(id, ids));
+        let ids = catalogue
+            .probes
+            .iter()
+            .map(|probe| &*probe.id)
+            .chain(catalogue.features.iter().map(|feature| &*feature.id));
+        bail!(
+            "there is no probe or feature `{id}`{} (`termprobe list` shows them all)",
+            suggest::nearest(id, ids)
+        );
     }
     let known = all_builtins(&catalogue)?;
     let answer = |report: &Report| {
         let answer = if probe.is_some() { json!(report.probe(id)) } else { json!(report.features.get(id)) };
         json!({"snapshot": report.name, "provenance": report.provenance.as_ref().map(|provenance| provenance.kind), "answer": answer})
     };
-    let mut described = probe.map(render::probe_json).or(feature.map(render::feature_json)).unwrap_or_default();
+    let mut described =
+        probe.map(render::probe_json).or(feature.map(render::feature_json)).unwrap_or_default();
     described["known"] = known.iter().map(answer).collect();
     output.write(&match (probe, feature) {
         (Some(probe), _) if !is_json => render::explain_probe(&catalogue, probe, &known, output.style()),
@@ -88,10 +102,17 @@ pub(super) fn man() -> Result<()> {
     whole.render_description_section(&mut page)?;
     whole.render_options_section(&mut page)?;
     page.extend(b".SH COMMANDS\n");
-    let verbatim = |text: String| format!(".nf\n\\&{}\n.fi\n", text.trim_end().replace('\\', r"\e").replace('-', r"\-").replace('\n', "\n\\&"));
-    let is_shared = |option: &clap::Arg| command.get_arguments().any(|shared| shared.get_id() == option.get_id());
+    let verbatim = |text: String| {
+        format!(
+            ".nf\n\\&{}\n.fi\n",
+            text.trim_end().replace('\\', r"\e").replace('-', r"\-").replace('\n', "\n\\&")
+        )
+    };
+    let is_shared =
+        |option: &clap::Arg| command.get_arguments().any(|shared| shared.get_id() == option.get_id());
     for subcommand in command.get_subcommands().filter(|subcommand| !subcommand.is_hide_set()) {
-        let own = subcommand.clone().mut_args(|option| if is_shared(&option) { option.hide(true) } else { option });
+        let own =
+            subcommand.clone().mut_args(|option| if is_shared(&option) { option.hide(true) } else { option });
         page.extend(format!(".SS {}\n", subcommand.get_name()).bytes());
         page.extend(verbatim(own.term_width(72).render_help().to_string()).bytes());
     }

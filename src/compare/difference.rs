@@ -50,25 +50,48 @@ pub(crate) struct Difference {
 
 impl Difference {
     /// Both results are settled. `probe` is `None` for one that this catalogue lacks.
-    pub fn between(id: &str, probe: Option<&Probe>, expected: &ProbeResult, actual: &ProbeResult) -> Option<Self> {
+    pub fn between(
+        id: &str,
+        probe: Option<&Probe>,
+        expected: &ProbeResult,
+        actual: &ProbeResult,
+    ) -> Option<Self> {
         let (change, kind, detail) = match capability(probe, expected, actual) {
-            Some((change, detail)) if probe.is_some_and(|probe| probe.configuration) => (change, Aspect::Configuration, detail),
+            Some((change, detail)) if probe.is_some_and(|probe| probe.configuration) => {
+                (change, Aspect::Configuration, detail)
+            }
             Some((change, detail)) => (change, Aspect::Capability, detail),
             None => (Change::Changed, Aspect::Configuration, configuration(probe, expected, actual)?),
         };
         let (expected, actual) = (expected.clone(), actual.clone());
-        Some(Self { probe: id.to_owned(), change, kind, detail: printable(&detail), allowed: false, expected, actual })
+        Some(Self {
+            probe: id.to_owned(),
+            change,
+            kind,
+            detail: printable(&detail),
+            allowed: false,
+            expected,
+            actual,
+        })
     }
 }
 
-fn capability(probe: Option<&Probe>, expected: &ProbeResult, actual: &ProbeResult) -> Option<(Change, String)> {
+fn capability(
+    probe: Option<&Probe>,
+    expected: &ProbeResult,
+    actual: &ProbeResult,
+) -> Option<(Change, String)> {
     let change = direction(works(expected), works(actual));
     if expected.status != actual.status {
         return Some((change, format!("{}, was {}", actual.status.name(), expected.status.name())));
     }
     match (expected.moved, actual.moved) {
-        (None, Some(_)) => return Some((Change::Changed, "the query now prints or moves the cursor".to_owned())),
-        (Some(_), None) => return Some((Change::Changed, "the query no longer prints or moves the cursor".to_owned())),
+        (None, Some(_)) => {
+            return Some((Change::Changed, "the query now prints or moves the cursor".to_owned()));
+        }
+        (Some(_), None) => {
+            return Some((Change::Changed, "the query no longer prints or moves the cursor".to_owned()));
+        }
         _ => {}
     }
     let fields = probe.iter().flat_map(|probe| probe.capability.iter());

@@ -58,12 +58,14 @@ impl Comparison {
 
     /// With no baseline, only requirements can be added.
     pub(crate) fn without_baseline(actual: &Report) -> Self {
-        let error = (!actual.run.complete).then(|| actual.run.error.clone().unwrap_or("the run is not complete".to_owned()));
+        let error = (!actual.run.complete)
+            .then(|| actual.run.error.clone().unwrap_or("the run is not complete".to_owned()));
         Self { actual: actual.label(), error, ..Self::default() }
     }
 
     pub(crate) fn of(catalogue: &Catalogue, baseline: &Report, actual: &Report, strict: bool) -> Self {
-        let mut comparison = Self { baseline: Some(baseline.label()), strict, ..Self::without_baseline(actual) };
+        let mut comparison =
+            Self { baseline: Some(baseline.label()), strict, ..Self::without_baseline(actual) };
         comparison.add(catalogue, &baseline.probes, &actual.probes);
         if comparison.compared.is_empty() && comparison.error.is_none() {
             comparison.error = Some("nothing was compared: no probe is settled on both sides".to_owned());
@@ -80,7 +82,9 @@ impl Comparison {
                     self.compared.push(id.clone());
                     self.differences.extend(Difference::between(id, catalogue.get(id), expected, actual));
                 }
-                (_, Err(reason)) | (Err(reason), _) => self.not_compared.push(NotCompared { probe: id.clone(), reason }),
+                (_, Err(reason)) | (Err(reason), _) => {
+                    self.not_compared.push(NotCompared { probe: id.clone(), reason })
+                }
             }
         }
     }
@@ -88,7 +92,10 @@ impl Comparison {
     /// An entry whose probes were all left out of the comparison may still be needed.
     pub(crate) fn allow(&mut self, list: &AllowList) {
         for entry in &list.entries {
-            let covered = self.differences.iter_mut().filter(|difference| entry.covers(&difference.probe, difference.change));
+            let covered = self
+                .differences
+                .iter_mut()
+                .filter(|difference| entry.covers(&difference.probe, difference.change));
             let is_used = covered.map(|difference| difference.allowed = true).count() > 0;
             let is_untested = !self.compared.iter().any(|id| entry.names(id))
                 && self.not_compared.iter().any(|skipped| entry.names(&skipped.probe));
@@ -100,7 +107,8 @@ impl Comparison {
 
     pub(crate) fn require(&mut self, report: &Report, features: &[String]) {
         let found = features.iter().filter_map(|id| report.features.get_key_value(id));
-        self.requirements.extend(found.map(|(id, found)| Requirement { feature: id.clone(), found: found.clone() }));
+        self.requirements
+            .extend(found.map(|(id, found)| Requirement { feature: id.clone(), found: found.clone() }));
     }
 
     pub(crate) fn counts(&self, difference: &Difference) -> bool {
@@ -117,7 +125,8 @@ impl Comparison {
 
     /// The JSON form.
     pub(crate) fn document(&self) -> impl Serialize {
-        let (counted, ignored): (Vec<_>, Vec<_>) = self.differences.iter().partition(|difference| self.counts(difference));
+        let (counted, ignored): (Vec<_>, Vec<_>) =
+            self.differences.iter().partition(|difference| self.counts(difference));
         serde_json::json!({
             "schema": SCHEMA,
             "baseline": self.baseline,

@@ -25,13 +25,20 @@ pub(crate) fn attach_nearest(catalogue: &Catalogue, report: &mut Report) -> Resu
         comparison.add(catalogue, &builtin.stored()?.into_observation(catalogue).results, &report.probes);
         let differences: Vec<String> = comparison.differing_probes().map(str::to_owned).collect();
         let compared = comparison.compared.len();
-        let candidate = Candidate { name: builtin.name.to_owned(), provenance: builtin.origin, compared, agreed: compared - differences.len() };
+        let candidate = Candidate {
+            name: builtin.name.to_owned(),
+            provenance: builtin.origin,
+            compared,
+            agreed: compared - differences.len(),
+        };
         ranked.extend((compared > 0).then_some(Nearest { candidate, differences }));
     }
-    let score = |nearest: &Nearest| nearest.candidate.agreed as f64 / (nearest.candidate.compared as f64 + DOUBT);
+    let score =
+        |nearest: &Nearest| nearest.candidate.agreed as f64 / (nearest.candidate.compared as f64 + DOUBT);
     ranked.sort_by(|a, b| score(b).total_cmp(&score(a)));
     if own.is_empty() {
-        report.terminal.candidates = ranked.iter().take(MOST_CANDIDATES).map(|nearest| nearest.candidate.clone()).collect();
+        report.terminal.candidates =
+            ranked.iter().take(MOST_CANDIDATES).map(|nearest| nearest.candidate.clone()).collect();
     }
     report.nearest = ranked.into_iter().next();
     Ok(())
@@ -40,9 +47,14 @@ pub(crate) fn attach_nearest(catalogue: &Catalogue, report: &mut Report) -> Resu
 /// The newest snapshot that is no newer than the terminal, or else the oldest. Where replies give
 /// no version, all releases have to be compared.
 fn closest_releases(terminal: &Terminal) -> Vec<&'static str> {
-    let mut releases: Vec<&Builtin> = BUILTINS.iter().filter(|builtin| terminal.name.as_deref() == Some(builtin.terminal)).collect();
+    let mut releases: Vec<&Builtin> =
+        BUILTINS.iter().filter(|builtin| terminal.name.as_deref() == Some(builtin.terminal)).collect();
     let Some(ours) = &terminal.version else { return releases.iter().map(|builtin| builtin.name).collect() };
     releases.sort_by(|a, b| version::order(a.version, b.version));
-    let closest = releases.iter().rev().find(|builtin| version::order(builtin.version, ours).is_le()).or(releases.first());
+    let closest = releases
+        .iter()
+        .rev()
+        .find(|builtin| version::order(builtin.version, ours).is_le())
+        .or(releases.first());
     closest.map(|builtin| builtin.name).into_iter().collect()
 }

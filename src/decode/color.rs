@@ -5,7 +5,8 @@ use serde_json::{Value, json};
 use super::{Decoding, Reply, malformed};
 
 pub(super) fn color(reply: &Reply) -> Decoding {
-    let channels = channels(&reply.text).ok_or_else(|| malformed("the colour is not in rgb:, rgba: or # form"))?;
+    let channels =
+        channels(&reply.text).ok_or_else(|| malformed("the colour is not in rgb:, rgba: or # form"))?;
     let (red, green, blue) = (channels[0], channels[1], channels[2]);
     let luma = (0.2126 * f64::from(red) + 0.7152 * f64::from(green) + 0.0722 * f64::from(blue)) / 65535.0;
     let mut value = json!({
@@ -36,7 +37,9 @@ fn channels(text: &str) -> Option<Vec<u32>> {
     if let Some(digits) = text.strip_prefix('#') {
         // These are the high bits, where `rgb:` gives a fraction of full scale.
         let width = Some(digits.len() / 3).filter(|width| width * 3 == digits.len())?;
-        return (0..3).map(|at| Some(hex(digits.get(at * width..(at + 1) * width)?)? << (16 - 4 * width))).collect();
+        return (0..3)
+            .map(|at| Some(hex(digits.get(at * width..(at + 1) * width)?)? << (16 - 4 * width)))
+            .collect();
     }
     let (notation, fields) = text.split_once(':')?;
     let scaled = |digits: &str| Some(hex(digits)? * 0xffff / ((1 << (4 * digits.len())) - 1));
@@ -46,11 +49,15 @@ fn channels(text: &str) -> Option<Vec<u32>> {
 
 /// `index;model;x;y;z/...`, with RGB in per cent.
 pub(super) fn table(reply: &Reply) -> Decoding {
-    let entry = |entry: &str| {
-        match entry.split(';').map(|field| field.parse().ok()).collect::<Option<Vec<u32>>>()?[..] {
-            [index, 2, red, green, blue] => Some(json!({"index": index, "red": red, "green": green, "blue": blue})),
-            _ => None,
+    let entry = |entry: &str| match entry
+        .split(';')
+        .map(|field| field.parse().ok())
+        .collect::<Option<Vec<u32>>>()?[..]
+    {
+        [index, 2, red, green, blue] => {
+            Some(json!({"index": index, "red": red, "green": green, "blue": blue}))
         }
+        _ => None,
     };
     let entries: Option<Vec<Value>> = reply.text.split_terminator('/').map(entry).collect();
     let entries = entries.ok_or_else(|| malformed("an entry is not index;2;red;green;blue"))?;

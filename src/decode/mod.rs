@@ -100,7 +100,9 @@ pub(crate) fn decode(probe: &Probe, reply: &[u8]) -> Decoded {
 fn read(probe: &Probe, frames: &[Frame]) -> Decoding {
     let frame = frames.last().ok_or_else(|| malformed("the reply is empty"))?;
     let mut text = String::new();
-    if let Some(gap) = frames.iter().rev().find_map(|frame| probe.replies.iter().find_map(|shape| shape.gap(frame))) {
+    if let Some(gap) =
+        frames.iter().rev().find_map(|frame| probe.replies.iter().find_map(|shape| shape.gap(frame)))
+    {
         text = String::from_utf8_lossy(gap).into_owned();
     } else if let Some(gap) = probe.refusals.iter().find_map(|shape| shape.gap(frame)) {
         return Err(setting::inverted_validity(probe, gap).unwrap_or(Problem::Refused(None)));
@@ -162,7 +164,9 @@ impl Decoder {
             Self::Advance if !probe.expect.is_empty() && probe.expect.parse::<u32>().is_err() => {
                 Err(format!("`expect` must be a number of cells, not {:?}", probe.expect))
             }
-            Self::Numbers if probe.fields.is_empty() => Err("the `numbers` decoder needs `fields`".to_owned()),
+            Self::Numbers if probe.fields.is_empty() => {
+                Err("the `numbers` decoder needs `fields`".to_owned())
+            }
             _ => Ok(()),
         }
     }

@@ -6,14 +6,18 @@ use super::{Decoding, Reply, malformed};
 
 pub(super) fn cursor_information(reply: &Reply) -> Decoding {
     let fields: Vec<&str> = reply.text.splitn(10, ';').collect();
-    let [row, column, page, rendition, protection, flags, left, right, sizes, designators] = fields[..] else {
+    let [row, column, page, rendition, protection, flags, left, right, sizes, designators] = fields[..]
+    else {
         return Err(malformed("expected ten fields"));
     };
     let number = |text: &str| text.parse::<u32>().map_err(|_| malformed("a position or set is not a number"));
     let bits = |text: &str, names: &[&'static str]| match text.as_bytes() {
-        [byte @ b'@'..=b'~', ..] => {
-            Ok(names.iter().enumerate().filter(|(bit, _)| byte >> bit & 1 == 1).map(|(_, &name)| name).collect())
-        }
+        [byte @ b'@'..=b'~', ..] => Ok(names
+            .iter()
+            .enumerate()
+            .filter(|(bit, _)| byte >> bit & 1 == 1)
+            .map(|(_, &name)| name)
+            .collect()),
         _ => Err::<Vec<&str>, _>(malformed("a bit field is not 0x40 plus its bits")),
     };
     Ok(json!({

@@ -10,7 +10,12 @@ use crate::report::{Finding, Outer, ProbeResult, Report, Support};
 const LONGEST: usize = 58_000;
 
 /// `shows_all` adds the probes with which nothing is wrong, for when the user has named them.
-pub(crate) fn bug_report(catalogue: &Catalogue, report: &Report, against: Option<&Comparison>, shows_all: bool) -> String {
+pub(crate) fn bug_report(
+    catalogue: &Catalogue,
+    report: &Report,
+    against: Option<&Comparison>,
+    shows_all: bool,
+) -> String {
     let mut sections = Vec::new();
     let differences: Vec<&Difference> = against.iter().flat_map(|comparison| comparison.failures()).collect();
     sections.push(format!("### Findings ({})\n", report.findings.len()));
@@ -18,11 +23,15 @@ pub(crate) fn bug_report(catalogue: &Catalogue, report: &Report, against: Option
     if let Some(comparison) = against {
         let baseline = text(comparison.baseline.as_deref().unwrap_or_default());
         let compared = words::count(comparison.compared.len(), "probe");
-        sections.push(format!("### Differences from {baseline} ({} in {compared} compared)\n", differences.len()));
+        sections.push(format!(
+            "### Differences from {baseline} ({} in {compared} compared)\n",
+            differences.len()
+        ));
         sections.extend(differences.iter().map(|difference| describe_difference(catalogue, difference)));
     }
     let is_shown = |id: &String| {
-        differences.iter().any(|difference| difference.probe == *id) || report.findings.iter().any(|finding| finding.probe.as_ref() == Some(id))
+        differences.iter().any(|difference| difference.probe == *id)
+            || report.findings.iter().any(|finding| finding.probe.as_ref() == Some(id))
     };
     let others: Vec<_> = report.probes.iter().filter(|(id, _)| shows_all && !is_shown(id)).collect();
     if !others.is_empty() {
@@ -35,7 +44,10 @@ pub(crate) fn bug_report(catalogue: &Catalogue, report: &Report, against: Option
     let total = sections.len();
     for (done, section) in sections.into_iter().enumerate() {
         if markdown.len() + section.len() > LONGEST {
-            markdown += &format!("\n{} more entries were left out for length; `--only` chooses among them.\n", total - done);
+            markdown += &format!(
+                "\n{} more entries were left out for length; `--only` chooses among them.\n",
+                total - done
+            );
             break;
         }
         markdown += &format!("\n{section}");
@@ -46,8 +58,16 @@ pub(crate) fn bug_report(catalogue: &Catalogue, report: &Report, against: Option
 /// `termprobe --format markdown`.
 pub(crate) fn summary(catalogue: &Catalogue, report: &Report) -> String {
     let mut markdown = facts(report) + "\n";
-    markdown.extend(words::dec_results(report).iter().map(|(name, sentence)| format!("- **{name}** {}\n", text(sentence))));
-    let features = catalogue.features.iter().zip(report.features.values()).filter(|(_, feature)| !feature.evidence.is_empty());
+    markdown.extend(
+        words::dec_results(report)
+            .iter()
+            .map(|(name, sentence)| format!("- **{name}** {}\n", text(sentence))),
+    );
+    let features = catalogue
+        .features
+        .iter()
+        .zip(report.features.values())
+        .filter(|(_, feature)| !feature.evidence.is_empty());
     let rows = features.map(|(rule, feature)| {
         let evidence = if feature.support == Support::Unknown { &[][..] } else { &feature.evidence };
         let evidence: Vec<String> = evidence.iter().map(|id| cell_code(id)).collect();
@@ -56,7 +76,8 @@ pub(crate) fn summary(catalogue: &Catalogue, report: &Report) -> String {
     markdown += &format!("\n{}", table(&["Feature", "Meaning", "Support", "Evidence"], rows));
     markdown += &format!("\n### Findings ({})\n\n", report.findings.len());
     for finding in &report.findings {
-        let subject = words::subject(finding).map(|subject| format!("{}: ", text(&subject))).unwrap_or_default();
+        let subject =
+            words::subject(finding).map(|subject| format!("{}: ", text(&subject))).unwrap_or_default();
         markdown += &format!("- {} {subject}{}\n", code(finding.id), text(&finding.message));
     }
     markdown
@@ -67,11 +88,14 @@ fn facts(report: &Report) -> String {
     for (name, id) in [("XTVERSION", "xtversion"), ("DA1", "da1"), ("DA2", "da2")] {
         rows.extend(report.probe(id).map(|result| (name, cell_code(&words::reply(result)))));
     }
-    rows.extend(report.probe("size").and_then(ProbeResult::size).map(|size| ("Size", format!("{size} cells"))));
+    rows.extend(
+        report.probe("size").and_then(ProbeResult::size).map(|size| ("Size", format!("{size} cells"))),
+    );
     if let Some(environment) = &report.environment {
         let or_unset = |value: &Option<String>| value.as_deref().map_or("not set".to_owned(), cell_code);
         let is_multiplexer = |name: &&String| ["tmux", "screen", "zellij"].contains(&name.as_str());
-        let multiplexer = report.terminal.name.as_ref().filter(is_multiplexer).or(environment.multiplexer.as_ref());
+        let multiplexer =
+            report.terminal.name.as_ref().filter(is_multiplexer).or(environment.multiplexer.as_ref());
         rows.extend([
             ("OS", text(&environment.os)),
             ("TERM", or_unset(&environment.term)),
@@ -82,12 +106,20 @@ fn facts(report: &Report) -> String {
     }
     match &report.outer {
         Some(Outer::Report(outer)) => {
-            rows.extend([("Outer terminal", text(&outer.label())), ("Hidden by the multiplexer", text(&report.hidden_features.join(", ")))]);
+            rows.extend([
+                ("Outer terminal", text(&outer.label())),
+                ("Hidden by the multiplexer", text(&report.hidden_features.join(", "))),
+            ]);
         }
         Some(Outer::Unreachable { reason }) => rows.push(("Outer terminal", text(reason))),
         None => {}
     }
-    rows.extend(report.nearest.as_ref().map(|nearest| ("Nearest snapshot", text(&words::candidate(&nearest.candidate)))));
+    rows.extend(
+        report
+            .nearest
+            .as_ref()
+            .map(|nearest| ("Nearest snapshot", text(&words::candidate(&nearest.candidate)))),
+    );
     rows.extend(report.run.error.as_ref().map(|error| ("Incomplete", text(error))));
     rows.push(("Probed by", text(&format!("{} {}", report.tool.name, report.tool.version))));
     let rows = rows.into_iter().map(|(name, value)| vec![name.to_owned(), value]);
@@ -100,12 +132,16 @@ fn describe_finding(catalogue: &Catalogue, report: &Report, finding: &Finding) -
     let subject = finding.probe.as_ref().and_then(|id| report.probes.get_key_value(id));
     match subject {
         Some((_, result)) => section += &exchange(result),
-        None => section.extend(finding.reply.iter().map(|reply| format!("- Received: {}\n", code(&words::visible(reply))))),
+        None => section.extend(
+            finding.reply.iter().map(|reply| format!("- Received: {}\n", code(&words::visible(reply)))),
+        ),
     }
     section += &format!("- Expected: {}\n- Source: {}\n", text(&finding.expected), source(&finding.source));
     if !finding.also.is_empty() {
         let named: Vec<String> = finding.also.iter().take(12).map(|id| code(id)).collect();
-        let more = Some(finding.also.len() - named.len()).filter(|more| *more > 0).map(|more| format!(" and {more} more"));
+        let more = Some(finding.also.len() - named.len())
+            .filter(|more| *more > 0)
+            .map(|more| format!(" and {more} more"));
         section += &format!("- See also: {}{}\n", named.join(", "), more.unwrap_or_default());
     }
     section + &subject.map(|(id, result)| reproduce(catalogue, id, result)).unwrap_or_default()
@@ -118,7 +154,8 @@ fn describe_difference(catalogue: &Catalogue, difference: &Difference) -> String
 }
 
 fn describe_probe(catalogue: &Catalogue, id: &str, result: &ProbeResult) -> String {
-    let verdict = [words::gist(result)].into_iter().chain(result.reason.clone()).collect::<Vec<_>>().join(": ");
+    let verdict =
+        [words::gist(result)].into_iter().chain(result.reason.clone()).collect::<Vec<_>>().join(": ");
     let expected = catalogue.get(id).map_or("not known".to_owned(), |probe| code(&probe.expected_form()));
     entry(catalogue, id, &verdict, result, &expected)
 }
@@ -126,7 +163,12 @@ fn describe_probe(catalogue: &Catalogue, id: &str, result: &ProbeResult) -> Stri
 fn entry(catalogue: &Catalogue, id: &str, verdict: &str, result: &ProbeResult, expected: &str) -> String {
     let (title, spec) = catalogue.get(id).map_or(("", "not known"), |probe| (&probe.title, &probe.source));
     let (heading, exchange) = (format!("#### {} {}", code(id), text(verdict)), exchange(result));
-    format!("{heading}\n\n{}\n\n{exchange}- Expected: {expected}\n- Source: {}\n{}", text(title), source(spec), reproduce(catalogue, id, result))
+    format!(
+        "{heading}\n\n{}\n\n{exchange}- Expected: {expected}\n- Source: {}\n{}",
+        text(title),
+        source(spec),
+        reproduce(catalogue, id, result)
+    )
 }
 
 fn exchange(result: &ProbeResult) -> String {
@@ -145,7 +187,9 @@ pub(super) fn source(source: &str) -> String {
 
 fn reproduce(catalogue: &Catalogue, id: &str, result: &ProbeResult) -> String {
     let probe = catalogue.get(id);
-    let Some(command) = reproduction::command(probe, result).filter(|_| result.sent.is_some()) else { return String::new() };
+    let Some(command) = reproduction::command(probe, result).filter(|_| result.sent.is_some()) else {
+        return String::new();
+    };
     let remark = match probe {
         _ if result.moved.is_some() => "\nThe two cursor positions that this prints should be the same:\n",
         Some(probe) if probe.resize.is_some() => "\nThis may leave the window at another width:\n",

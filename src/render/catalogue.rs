@@ -23,10 +23,15 @@ fn risk(probe: &Probe) -> &'static str {
 
 pub(crate) fn list_text(probes: &[&Probe], features: &[&FeatureRule], style: Style) -> String {
     // One entry a line in a pipe, for grep.
-    let mut page = Page::new(Style { width: if style.color { style.width } else { usize::MAX / 4 }, ..style });
+    let mut page =
+        Page::new(Style { width: if style.color { style.width } else { usize::MAX / 4 }, ..style });
     let indent = probes.iter().map(|probe| probe.id.len() + 1).max().unwrap_or(0).clamp(22, 40);
     for probe in probes {
-        page.row(Word::new(Tone::Strong, &probe.id), indent, prose(Tone::Plain, &format!("{}{}", probe.title, risk(probe))));
+        page.row(
+            Word::new(Tone::Strong, &probe.id),
+            indent,
+            prose(Tone::Plain, &format!("{}{}", probe.title, risk(probe))),
+        );
     }
     for feature in features {
         let words = [prose(Tone::Faint, "feature:"), prose(Tone::Plain, &feature.title)].concat();
@@ -68,7 +73,11 @@ pub(crate) fn reference(catalogue: &Catalogue, probes: &[&Probe], features: &[&F
             let probes: Vec<String> = feature.probes().into_iter().map(cell_code).collect();
             vec![cell_code(&feature.id), markdown::text(&feature.title), probes.join(", ")]
         };
-        page += &format!("\n## Features ({})\n\n{}", features.len(), table(&["Id", "Meaning", "Evidence"], features.iter().map(row)));
+        page += &format!(
+            "\n## Features ({})\n\n{}",
+            features.len(),
+            table(&["Id", "Meaning", "Evidence"], features.iter().map(row))
+        );
     }
     page += &format!("\n## Probes ({})\n", probes.len());
     let mut by_source: IndexMap<&str, Vec<&Probe>> = IndexMap::new();
@@ -76,15 +85,28 @@ pub(crate) fn reference(catalogue: &Catalogue, probes: &[&Probe], features: &[&F
     for (spec, probes) in by_source {
         let row = |probe: &Probe| {
             let title = markdown::text(&format!("{}{}", probe.title, risk(probe)));
-            vec![cell_code(&probe.id), title, cell_code(&probe.sent().to_string()), cell_code(&probe.expected_form())]
+            vec![
+                cell_code(&probe.id),
+                title,
+                cell_code(&probe.sent().to_string()),
+                cell_code(&probe.expected_form()),
+            ]
         };
-        page += &format!("\nSource: {}\n\n{}", source(spec), table(&["Id", "Asks", "Sent", "Reply"], probes.into_iter().map(row)));
+        page += &format!(
+            "\nSource: {}\n\n{}",
+            source(spec),
+            table(&["Id", "Asks", "Sent", "Reply"], probes.into_iter().map(row))
+        );
     }
     let row = |quirk: &Quirk| {
-        let what: Vec<String> = quirk.families.iter().chain(&quirk.probes).map(|held| cell_code(held)).collect();
+        let what: Vec<String> =
+            quirk.families.iter().chain(&quirk.probes).map(|held| cell_code(held)).collect();
         vec![what.join(", "), held_from(quirk), markdown::text(&quirk.symptom), source(&quirk.link)]
     };
-    page + &format!("\n## Held back\n\n{}", table(&["What", "From", "Why", "Source"], catalogue.quirks.iter().map(row)))
+    page + &format!(
+        "\n## Held back\n\n{}",
+        table(&["What", "From", "Why", "Source"], catalogue.quirks.iter().map(row))
+    )
 }
 
 fn held_from(quirk: &Quirk) -> String {
@@ -97,7 +119,12 @@ fn held_from(quirk: &Quirk) -> String {
 
 pub(crate) fn explain_probe(catalogue: &Catalogue, probe: &Probe, known: &[Report], style: Style) -> String {
     let mut page = Page::new(style);
-    page.row(Word::default(), 0, [prose(Tone::Strong, &probe.id), prose(Tone::Plain, &format!("{}{}", probe.title, risk(probe)))].concat());
+    page.row(
+        Word::default(),
+        0,
+        [prose(Tone::Strong, &probe.id), prose(Tone::Plain, &format!("{}{}", probe.title, risk(probe)))]
+            .concat(),
+    );
     page.blank();
     let mut fact = |name: &str, text: &str| {
         if !text.is_empty() {
@@ -111,7 +138,10 @@ pub(crate) fn explain_probe(catalogue: &Catalogue, probe: &Probe, known: &[Repor
     fact("Expects", if probe.measures_cursor() { &probe.expect } else { "" });
     fact("Needs", &join(probe.requires.iter().map(Condition::to_string).collect()));
     let capability = ["the status".to_owned()].into_iter().chain(probe.capability.iter().cloned());
-    fact("Checked", &if probe.configuration { "only with --strict".to_owned() } else { join(capability.collect()) });
+    fact(
+        "Checked",
+        &if probe.configuration { "only with --strict".to_owned() } else { join(capability.collect()) },
+    );
     let served = catalogue.features.iter().filter(|feature| feature.probes().contains(&probe.id.as_str()));
     fact("Settles", &join(served.map(|feature| feature.id.clone()).collect()));
     for quirk in catalogue.quirks.iter().filter(|quirk| quirk.covers(probe)) {
@@ -120,7 +150,11 @@ pub(crate) fn explain_probe(catalogue: &Catalogue, probe: &Probe, known: &[Repor
     fact("Source", &probe.source);
     answers(&mut page, known, |report| {
         let result = report.probe(&probe.id)?;
-        let bytes = result.reply.as_ref().filter(|_| !probe.measures_cursor()).map(|reply| format!(" {}", words::visible(reply)));
+        let bytes = result
+            .reply
+            .as_ref()
+            .filter(|_| !probe.measures_cursor())
+            .map(|reply| format!(" {}", words::visible(reply)));
         Some(words::gist(result) + &bytes.unwrap_or_default())
     });
     page.finish()
@@ -128,9 +162,14 @@ pub(crate) fn explain_probe(catalogue: &Catalogue, probe: &Probe, known: &[Repor
 
 pub(crate) fn explain_feature(feature: &FeatureRule, known: &[Report], style: Style) -> String {
     let mut page = Page::new(style);
-    page.row(Word::default(), 0, [prose(Tone::Strong, &feature.id), prose(Tone::Plain, &feature.title)].concat());
+    page.row(
+        Word::default(),
+        0,
+        [prose(Tone::Strong, &feature.id), prose(Tone::Plain, &feature.title)].concat(),
+    );
     page.blank();
-    for (support, level, conditions) in feature.verdicts().into_iter().filter(|verdict| !verdict.2.is_empty()) {
+    for (support, level, conditions) in feature.verdicts().into_iter().filter(|verdict| !verdict.2.is_empty())
+    {
         let conditions: Vec<String> = conditions.iter().map(|condition| format!("`{condition}`")).collect();
         let level = if level == Level::Verified { "verified" } else { "advertised" };
         let rule = format!("{level}, if {}", conditions.join(" or "));
@@ -151,20 +190,28 @@ fn answers(page: &mut Page, known: &[Report], answer: impl Fn(&Report) -> Option
     for (answer, terminals) in groups {
         page.blank();
         page.line(Tone::Strong, &answer);
-        page.spaced_row(Word::default(), 2, 2, terminals.into_iter().map(|name| Word::new(Tone::Plain, name)).collect());
+        page.spaced_row(
+            Word::default(),
+            2,
+            2,
+            terminals.into_iter().map(|name| Word::new(Tone::Plain, name)).collect(),
+        );
     }
 }
 
 pub(crate) fn snapshots_text(style: Style) -> String {
     let mut page = Page::new(style);
     for builtin in BUILTINS {
-        let label = Word::new(Tone::Strong, format!("{:25}", builtin.name)).then(Tone::Plain, builtin.origin.name());
+        let label =
+            Word::new(Tone::Strong, format!("{:25}", builtin.name)).then(Tone::Plain, builtin.origin.name());
         page.row(label, 37, prose(Tone::Faint, builtin.source));
     }
     page.finish()
 }
 
 pub(crate) fn snapshots_markdown() -> String {
-    let rows = BUILTINS.iter().map(|builtin| vec![cell_code(builtin.name), builtin.origin.name().to_owned(), markdown::text(builtin.source)]);
+    let rows = BUILTINS.iter().map(|builtin| {
+        vec![cell_code(builtin.name), builtin.origin.name().to_owned(), markdown::text(builtin.source)]
+    });
     table(&["Snapshot", "Provenance", "Source"], rows)
 }

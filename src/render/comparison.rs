@@ -12,13 +12,19 @@ const INDENT: usize = 9;
 
 pub(crate) fn text(comparison: &Comparison, style: Style, is_verbose: bool) -> String {
     let mut page = Page::new(style);
-    let is_shown = |difference: &&Difference| is_verbose || (comparison.counts(difference) && !difference.allowed);
+    let is_shown =
+        |difference: &&Difference| is_verbose || (comparison.counts(difference) && !difference.allowed);
     for difference in comparison.differences.iter().filter(is_shown) {
         let tone = if difference.change == Change::Gained { Tone::Good } else { Tone::Bad };
-        let headline = [prose(Tone::Strong, &difference.probe), prose(Tone::Plain, &detail(difference))].concat();
+        let headline =
+            [prose(Tone::Strong, &difference.probe), prose(Tone::Plain, &detail(difference))].concat();
         page.row(Word::new(tone, difference.change.name()), INDENT, headline);
         for (name, bytes) in bytes(difference) {
-            page.row(Word::new(Tone::Faint, format!("{:INDENT$}{name}", "")), INDENT + 9, vec![Word::new(Tone::Plain, bytes)]);
+            page.row(
+                Word::new(Tone::Faint, format!("{:INDENT$}{name}", "")),
+                INDENT + 9,
+                vec![Word::new(Tone::Plain, bytes)],
+            );
         }
     }
     for skipped in comparison.not_compared.iter().filter(|_| is_verbose) {
@@ -31,7 +37,11 @@ pub(crate) fn text(comparison: &Comparison, style: Style, is_verbose: bool) -> S
         let (found, is_met) = (&requirement.found, requirement.found.support == Support::Yes);
         let label = if is_met { Word::new(Tone::Good, "has") } else { Word::new(Tone::Bad, "lacks") };
         let grounds = format!("{} ({})", found.verdict(), found.evidence.join(", "));
-        page.row(label, INDENT, [prose(Tone::Strong, &requirement.feature), prose(Tone::Plain, &grounds)].concat());
+        page.row(
+            label,
+            INDENT,
+            [prose(Tone::Strong, &requirement.feature), prose(Tone::Plain, &grounds)].concat(),
+        );
     }
     let (word, sentence) = verdict(comparison);
     let tone = if comparison.passed() { Tone::Good } else { Tone::Bad };
@@ -43,20 +53,30 @@ pub(crate) fn markdown(comparison: &Comparison) -> String {
     let (word, sentence) = verdict(comparison);
     let mut markdown = format!("### termprobe: {word}\n\n{}\n", markdown::text(&sentence));
     let row = |difference: &Difference| {
-        let mut cells = vec![cell_code(&difference.probe), difference.change.name().to_owned(), markdown::text(&detail(difference))];
+        let mut cells = vec![
+            cell_code(&difference.probe),
+            difference.change.name().to_owned(),
+            markdown::text(&detail(difference)),
+        ];
         cells.extend(bytes(difference).map(|(_, bytes)| cell_code(&bytes)));
         cells
     };
-    let rows: Vec<_> = comparison.differences.iter().filter(|difference| comparison.counts(difference)).map(row).collect();
+    let rows: Vec<_> =
+        comparison.differences.iter().filter(|difference| comparison.counts(difference)).map(row).collect();
     if !rows.is_empty() {
-        markdown += &format!("\n{}", table(&["Probe", "Change", "Detail", "Sent", "Expected", "Actual"], rows));
+        markdown +=
+            &format!("\n{}", table(&["Probe", "Change", "Detail", "Sent", "Expected", "Actual"], rows));
     }
     if !comparison.requirements.is_empty() {
-        let rows = comparison.requirements.iter().map(|required| vec![cell_code(&required.feature), required.found.verdict()]);
+        let rows = comparison
+            .requirements
+            .iter()
+            .map(|required| vec![cell_code(&required.feature), required.found.verdict()]);
         markdown += &format!("\n{}", table(&["Required feature", "Support"], rows));
     }
     if !comparison.unused_allowances.is_empty() {
-        let entries: Vec<String> = comparison.unused_allowances.iter().map(|entry| markdown::code(entry)).collect();
+        let entries: Vec<String> =
+            comparison.unused_allowances.iter().map(|entry| markdown::code(entry)).collect();
         markdown += &format!("\nAllowed, but no longer occurs: {}\n", entries.join(", "));
     }
     markdown
@@ -68,7 +88,8 @@ pub(super) fn detail(difference: &Difference) -> String {
 }
 
 pub(super) fn bytes(Difference { expected, actual, .. }: &Difference) -> [(&'static str, String); 3] {
-    let sent = actual.sent.as_ref().or(expected.sent.as_ref()).map_or("(not known)".to_owned(), words::visible);
+    let sent =
+        actual.sent.as_ref().or(expected.sent.as_ref()).map_or("(not known)".to_owned(), words::visible);
     [("sent", sent), ("expected", words::reply(expected)), ("actual", words::reply(actual))]
 }
 
@@ -87,11 +108,18 @@ fn verdict(comparison: &Comparison) -> (&'static str, String) {
             (comparison.differences.len() - counted().count(), "in configuration only"),
             (comparison.not_compared.len(), "not compared"),
         ];
-        parts.extend(asides.iter().filter(|(number, _)| *number > 0).map(|(number, what)| format!("{number} {what}")));
+        parts.extend(
+            asides.iter().filter(|(number, _)| *number > 0).map(|(number, what)| format!("{number} {what}")),
+        );
     }
     if !comparison.requirements.is_empty() {
         let (required, unmet) = (comparison.requirements.len(), comparison.unmet().count());
-        parts.push(format!("{} has {} of {}", comparison.actual, required - unmet, count(required, "required feature")));
+        parts.push(format!(
+            "{} has {} of {}",
+            comparison.actual,
+            required - unmet,
+            count(required, "required feature")
+        ));
     }
     match &comparison.error {
         Some(error) => ("ERROR", format!("{error}; {}", parts.join("; "))),

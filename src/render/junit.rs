@@ -11,7 +11,8 @@ use crate::report::Support;
 use crate::wire::printable;
 
 pub(crate) fn junit(comparison: &Comparison) -> Result<String, Error> {
-    let failures: HashMap<&str, &Difference> = comparison.failures().map(|failure| (failure.probe.as_str(), failure)).collect();
+    let failures: HashMap<&str, &Difference> =
+        comparison.failures().map(|failure| (failure.probe.as_str(), failure)).collect();
     let mut suite = TestSuite::new(comparison.baseline.as_deref().unwrap_or("requirements"));
     let mut add = |class: &str, name: &str, status| {
         let mut case = TestCase::new(printable(name), status);
@@ -19,14 +20,23 @@ pub(crate) fn junit(comparison: &Comparison) -> Result<String, Error> {
         suite.add_test_case(case);
     };
     for id in &comparison.compared {
-        add("probe", id, failures.get(id.as_str()).map_or_else(TestCaseStatus::success, |difference| failure(difference)));
+        add(
+            "probe",
+            id,
+            failures.get(id.as_str()).map_or_else(TestCaseStatus::success, |difference| failure(difference)),
+        );
     }
     for skipped in &comparison.not_compared {
         add("probe", &skipped.probe, saying(TestCaseStatus::skipped(), &skipped.reason));
     }
     for required in &comparison.requirements {
-        let unmet = || saying(TestCaseStatus::non_success(NonSuccessKind::Failure), &required.found.verdict());
-        add("feature", &required.feature, if required.found.support == Support::Yes { TestCaseStatus::success() } else { unmet() });
+        let unmet =
+            || saying(TestCaseStatus::non_success(NonSuccessKind::Failure), &required.found.verdict());
+        add(
+            "feature",
+            &required.feature,
+            if required.found.support == Support::Yes { TestCaseStatus::success() } else { unmet() },
+        );
     }
     if let Some(error) = &comparison.error {
         add("run", "run", saying(TestCaseStatus::non_success(NonSuccessKind::Error), error));

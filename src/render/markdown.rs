@@ -28,7 +28,10 @@ pub(super) fn cell_code(untrusted: &str) -> String {
 }
 
 /// Of cells that are escaped already.
-pub(super) fn table<Cell: AsRef<str>>(header: &[Cell], rows: impl IntoIterator<Item = Vec<String>>) -> String {
+pub(super) fn table<Cell: AsRef<str>>(
+    header: &[Cell],
+    rows: impl IntoIterator<Item = Vec<String>>,
+) -> String {
     let header: Vec<String> = header.iter().map(|cell| cell.as_ref().to_owned()).collect();
     let rule = format!("|{}\n", "---|".repeat(header.len()));
     let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));

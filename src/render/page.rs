@@ -104,7 +104,8 @@ impl Page {
         let room = self.style.width.saturating_sub(indent).max(10);
         self.put(&label);
         // A label that reaches into the words' column has the line to itself.
-        let mut column = if label.width() > 0 && label.width() >= indent { usize::MAX / 2 } else { label.width() };
+        let mut column =
+            if label.width() > 0 && label.width() >= indent { usize::MAX / 2 } else { label.width() };
         for word in words.into_iter().flat_map(|word| cut(word, room)) {
             let mut start = if column <= indent { indent } else { column + gap };
             if start > indent && start + word.width() > indent + room {
@@ -143,9 +144,11 @@ impl Page {
 /// Breaks a run of escaped bytes that is longer than a line.
 fn cut(word: Word, room: usize) -> Vec<Word> {
     match &word.0[..] {
-        [(tone, text)] if text.len() > room && text.is_ascii() => {
-            text.as_bytes().chunks(room).map(|piece| Word::new(*tone, String::from_utf8_lossy(piece))).collect()
-        }
+        [(tone, text)] if text.len() > room && text.is_ascii() => text
+            .as_bytes()
+            .chunks(room)
+            .map(|piece| Word::new(*tone, String::from_utf8_lossy(piece)))
+            .collect(),
         _ => vec![word],
     }
 }

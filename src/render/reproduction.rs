@@ -18,7 +18,8 @@ pub(super) fn command(probe: Option<&Probe>, result: &ProbeResult) -> Option<Str
 
 fn script(probe: Option<&Probe>, result: &ProbeResult) -> Option<Vec<u8>> {
     let sent = result.sent.clone().or(probe.map(Probe::sent))?;
-    let (mut before, mut after) = probe.map(|probe| (probe.before.clone(), probe.after.clone())).unwrap_or_default();
+    let (mut before, mut after) =
+        probe.map(|probe| (probe.before.clone(), probe.after.clone())).unwrap_or_default();
     if let Some(moved) = result.moved {
         // Two positions that should be the same, with another one saved if that is where it goes.
         let save = if moved.printed_cells().is_none() { "\x1b7\x1b[s\x1b[9C" } else { "" };
@@ -28,7 +29,9 @@ fn script(probe: Option<&Probe>, result: &ProbeResult) -> Option<Vec<u8>> {
         after.push_str("\x1b[0 q");
     }
     match probe.map(|probe| probe.area) {
-        Some(Area::Screen) => (before, after) = (format!("\x1b[?1049h{before}"), format!("{after}\x1b[?1049l")),
+        Some(Area::Screen) => {
+            (before, after) = (format!("\x1b[?1049h{before}"), format!("{after}\x1b[?1049l"))
+        }
         Some(Area::Cursor) => (before, after) = (format!("\x1b7{before}"), format!("{after}\x1b8")),
         _ => {}
     }

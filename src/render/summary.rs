@@ -49,7 +49,12 @@ fn heading(page: &mut Page, report: &Report) {
     facts.extend(report.run.round_trip_ms.map(|time| format!("round trip {}", duration(time))));
     facts.push(match report.run.round_trips {
         0 => count(sent, "probe"),
-        trips => format!("{} in {} ({})", count(sent, "probe"), count(trips as usize, "trip"), duration(report.run.elapsed_ms)),
+        trips => format!(
+            "{} in {} ({})",
+            count(sent, "probe"),
+            count(trips as usize, "trip"),
+            duration(report.run.elapsed_ms)
+        ),
     });
     facts.extend((sent < report.probes.len()).then(|| format!("{} skipped", report.probes.len() - sent)));
     page.line(Tone::Faint, &facts.join(", "));
@@ -85,8 +90,10 @@ fn features(page: &mut Page, catalogue: &Catalogue, report: &Report) {
         }
     }
     if !is_empty {
-        let key = [(Support::Yes, "yes"), (Support::No, "no"), (Support::Unknown, "unknown: no answer settles it")];
-        let key = key.map(|(support, text)| Word::new(Tone::Faint, format!("{} {text}", page.style.mark(support))));
+        let key =
+            [(Support::Yes, "yes"), (Support::No, "no"), (Support::Unknown, "unknown: no answer settles it")];
+        let key =
+            key.map(|(support, text)| Word::new(Tone::Faint, format!("{} {text}", page.style.mark(support))));
         page.spaced_row(Word::default(), INDENT, 2, key.to_vec());
         page.blank();
     }
@@ -95,18 +102,25 @@ fn features(page: &mut Page, catalogue: &Catalogue, report: &Report) {
 fn palette(page: &mut Page, report: &Report) {
     let hex = |id: &str| report.probe(id)?.text("hex").map(crate::wire::printable);
     let mut words = Vec::new();
-    let reported: Vec<(u8, String)> = (0..16).filter_map(|index| Some((index, hex(&format!("color.palette.{index}"))?))).collect();
+    let reported: Vec<(u8, String)> =
+        (0..16).filter_map(|index| Some((index, hex(&format!("color.palette.{index}"))?))).collect();
     if page.style.color && !reported.is_empty() {
         let swatch = |word: Word, (index, _): &(u8, String)| {
-            let recorded = report.probe(&format!("color.palette.{index}")).and_then(|result| crate::decode::rgb(result.value.as_ref()?));
-            word.then(recorded.filter(|_| report.is_from_elsewhere).map_or(Tone::Swatch(*index), Tone::Sample), "  ")
+            let recorded = report
+                .probe(&format!("color.palette.{index}"))
+                .and_then(|result| crate::decode::rgb(result.value.as_ref()?));
+            word.then(
+                recorded.filter(|_| report.is_from_elsewhere).map_or(Tone::Swatch(*index), Tone::Sample),
+                "  ",
+            )
         };
         words.push(reported.iter().fold(Word::default(), swatch));
     } else {
         words.extend(reported.into_iter().take(8).map(|(_, hex)| Word::new(Tone::Plain, hex)));
     }
     if let Some(background) = hex("color.background") {
-        let shade = report.probe("color.background").and_then(|result| result.text("shade")).unwrap_or_default();
+        let shade =
+            report.probe("color.background").and_then(|result| result.text("shade")).unwrap_or_default();
         let text = hex("color.foreground").map(|text| format!("{text} on ")).unwrap_or_default();
         words.push(Word::new(Tone::Plain, format!("{shade}: {text}{background}")));
     }
@@ -116,11 +130,17 @@ fn palette(page: &mut Page, report: &Report) {
 }
 
 fn findings(page: &mut Page, report: &Report, is_verbose: bool) {
-    let shown = if is_verbose || report.findings.len() <= MOST_FINDINGS { report.findings.len() } else { MOST_FINDINGS - 1 };
+    let shown = if is_verbose || report.findings.len() <= MOST_FINDINGS {
+        report.findings.len()
+    } else {
+        MOST_FINDINGS - 1
+    };
     let mut heading = Some(label("Findings"));
     for finding in &report.findings[..shown] {
         let subject = words::subject(finding).map(|subject| format!("{subject}: ")).unwrap_or_default();
-        let words = [prose(Tone::Bad, finding.id), prose(Tone::Plain, &format!("{subject}{}", finding.message))].concat();
+        let words =
+            [prose(Tone::Bad, finding.id), prose(Tone::Plain, &format!("{subject}{}", finding.message))]
+                .concat();
         page.row(heading.take().unwrap_or_default(), INDENT, words);
     }
     let rest = match report.findings.len() - shown {
@@ -128,7 +148,11 @@ fn findings(page: &mut Page, report: &Report, is_verbose: bool) {
         0 => "`termprobe bug-report` writes them up for the terminal's maintainers".to_owned(),
         more => format!("and {more} more; -v shows them, and `termprobe bug-report` writes them up"),
     };
-    page.row(heading.unwrap_or_default(), INDENT, prose(if shown == 0 { Tone::Plain } else { Tone::Faint }, &rest));
+    page.row(
+        heading.unwrap_or_default(),
+        INDENT,
+        prose(if shown == 0 { Tone::Plain } else { Tone::Faint }, &rest),
+    );
 }
 
 fn nearest(page: &mut Page, report: &Report, is_verbose: bool) {
@@ -136,7 +160,12 @@ fn nearest(page: &mut Page, report: &Report, is_verbose: bool) {
     let mut sentence = words::candidate(&nearest.candidate);
     if !nearest.differences.is_empty() {
         let shown = if is_verbose { usize::MAX } else { MOST_DIFFERENCES };
-        let named: Vec<String> = nearest.differences.iter().take(shown).map(|id| format!("{id} ({})", words::gist(&report.probes[id]))).collect();
+        let named: Vec<String> = nearest
+            .differences
+            .iter()
+            .take(shown)
+            .map(|id| format!("{id} ({})", words::gist(&report.probes[id])))
+            .collect();
         sentence += &format!("; here it differs in {}", named.join(", "));
         if named.len() < nearest.differences.len() {
             let more = nearest.differences.len() - named.len();
@@ -155,16 +184,29 @@ fn behind(page: &mut Page, report: &Report, outer: &Report, is_verbose: bool) {
         probes(page, outer);
         page.blank();
     }
-    page.row(label("Outer"), INDENT, prose(Tone::Plain, &format!("{}, {}", outer.label(), words::basis(outer))));
+    page.row(
+        label("Outer"),
+        INDENT,
+        prose(Tone::Plain, &format!("{}, {}", outer.label(), words::basis(outer))),
+    );
     if let Some(error) = &outer.run.error {
         page.row(Word::default(), INDENT, prose(Tone::Bad, &format!("incomplete: {error}")));
     }
-    let hidden: Vec<Word> = report.hidden_features.iter().map(|id| marked(page.style, report.features[id].support, id)).collect();
+    let hidden: Vec<Word> =
+        report.hidden_features.iter().map(|id| marked(page.style, report.features[id].support, id)).collect();
     let inner = report.terminal.label();
     match hidden.is_empty() {
-        true => page.row(label("Hidden"), INDENT, prose(Tone::Plain, &format!("no feature that it shows is missing from {inner}"))),
+        true => page.row(
+            label("Hidden"),
+            INDENT,
+            prose(Tone::Plain, &format!("no feature that it shows is missing from {inner}")),
+        ),
         false => {
-            page.row(label("Hidden"), INDENT, prose(Tone::Plain, &format!("it has these, but {inner} denies them or does not say:")));
+            page.row(
+                label("Hidden"),
+                INDENT,
+                prose(Tone::Plain, &format!("it has these, but {inner} denies them or does not say:")),
+            );
             page.spaced_row(Word::default(), INDENT, 2, hidden);
         }
     }

@@ -36,8 +36,16 @@ pub(super) fn gist(result: &ProbeResult) -> String {
     let gist = match result.status {
         Status::Answered => text("state")
             .or_else(|| text("effect"))
-            .or_else(|| result.field("cells").map(|cells| format!("{cells} {}", if cells == 1 { "cell" } else { "cells" })))
-            .or_else(|| result.field("conforms").map(|conforms| if conforms == true { "as expected" } else { "differs" }.to_owned()))
+            .or_else(|| {
+                result
+                    .field("cells")
+                    .map(|cells| format!("{cells} {}", if cells == 1 { "cell" } else { "cells" }))
+            })
+            .or_else(|| {
+                result
+                    .field("conforms")
+                    .map(|conforms| if conforms == true { "as expected" } else { "differs" }.to_owned())
+            })
             .or_else(|| text("name").or_else(|| text("hex"))),
         _ => None,
     };
@@ -58,14 +66,21 @@ pub(super) fn basis(report: &Report) -> &'static str {
 }
 
 pub(super) fn candidate(candidate: &Candidate) -> String {
-    let mark = if candidate.provenance == Origin::Captured { String::new() } else { format!(" ({})", candidate.provenance.name()) };
+    let mark = if candidate.provenance == Origin::Captured {
+        String::new()
+    } else {
+        format!(" ({})", candidate.provenance.name())
+    };
     format!("{}{mark}: {} of {} probes agree", candidate.name, candidate.agreed, candidate.compared)
 }
 
 /// The probe that a finding is about, and how many more share it.
 pub(super) fn subject(finding: &Finding) -> Option<String> {
     let shares = finding.id.starts_with("reply-") && !finding.also.is_empty();
-    finding.probe.as_ref().map(|probe| if shares { format!("{probe} and {} more", finding.also.len()) } else { probe.clone() })
+    finding
+        .probe
+        .as_ref()
+        .map(|probe| if shares { format!("{probe} and {} more", finding.also.len()) } else { probe.clone() })
 }
 
 /// Label and sentence for each of the four DEC functions that the report holds.
@@ -79,7 +94,8 @@ pub(super) fn dec_results(report: &Report) -> Vec<(&'static str, String)> {
         ("+ mode 40", "deccolm.mode40", column_switch),
     ];
     let sentence = |(label, id, phrase): (&'static str, &str, Phrase)| {
-        let result = report.probe(id).filter(|result| id != "deccolm.mode40" || result.status != Status::Skipped)?;
+        let result =
+            report.probe(id).filter(|result| id != "deccolm.mode40" || result.status != Status::Skipped)?;
         let otherwise = || match (result.status, &result.reason) {
             (Status::Silent, _) => "not answered".to_owned(),
             (status, Some(reason)) => format!("{}: {reason}", status.name()),
@@ -97,19 +113,30 @@ fn attributes(result: &ProbeResult) -> Option<String> {
         level @ 61..=65 => format!("a VT{}00-level terminal", level - 60),
         other => format!("class {other}"),
     };
-    let names: Vec<&str> = result.field("extension_names")?.as_array()?.iter().filter_map(Value::as_str).collect();
-    Some(if names.is_empty() { format!("says it is {class}") } else { format!("says it is {class} with {}", names.join(", ")) })
+    let names: Vec<&str> =
+        result.field("extension_names")?.as_array()?.iter().filter_map(Value::as_str).collect();
+    Some(if names.is_empty() {
+        format!("says it is {class}")
+    } else {
+        format!("says it is {class} with {}", names.join(", "))
+    })
 }
 
 fn extent(result: &ProbeResult) -> Option<String> {
     let (size, page) = (result.size()?, result.number("page")?);
     let (left, top) = (result.number("left")?, result.number("top")?);
-    Some(format!("shows {} rows of {} columns of page {page}, from row {top}, column {left}", size.rows, size.columns))
+    Some(format!(
+        "shows {} rows of {} columns of page {page}, from row {top}, column {left}",
+        size.rows, size.columns
+    ))
 }
 
 fn preferred_set(result: &ProbeResult) -> Option<String> {
     let (size, designator) = (result.number("size")?, result.text("designator")?);
-    Some(format!("prefers {} as its supplemental set ({size} characters, {designator})", result.text("name").unwrap_or("an unknown set")))
+    Some(format!(
+        "prefers {} as its supplemental set ({size} characters, {designator})",
+        result.text("name").unwrap_or("an unknown set")
+    ))
 }
 
 fn column_switch(result: &ProbeResult) -> Option<String> {

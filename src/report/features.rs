@@ -63,7 +63,11 @@ impl Feature {
     }
 }
 
-pub(super) fn judge(catalogue: &Catalogue, results: &Results, environment: Option<&Environment>) -> IndexMap<String, Feature> {
+pub(super) fn judge(
+    catalogue: &Catalogue,
+    results: &Results,
+    environment: Option<&Environment>,
+) -> IndexMap<String, Feature> {
     let judge = |rule: &FeatureRule| {
         let hints = environment.map(|environment| hints(rule, environment)).unwrap_or_default();
         for (support, level, conditions) in rule.verdicts() {
@@ -73,7 +77,12 @@ pub(super) fn judge(catalogue: &Catalogue, results: &Results, environment: Optio
             }
         }
         let tried = rule.probes().into_iter().filter(|id| results.contains_key(*id));
-        Feature { support: Support::Unknown, level: None, evidence: tried.map(str::to_owned).collect(), hints }
+        Feature {
+            support: Support::Unknown,
+            level: None,
+            evidence: tried.map(str::to_owned).collect(),
+            hints,
+        }
     };
     catalogue.features.iter().map(|rule| (rule.id.clone(), judge(rule))).collect()
 }

@@ -35,7 +35,16 @@ pub(crate) struct Finding {
 impl Finding {
     fn new(id: &'static str, message: impl AsRef<str>, expected: impl AsRef<str>, source: &str) -> Self {
         let (message, expected) = (printable(message.as_ref()), printable(expected.as_ref()));
-        Self { id, probe: None, message, sent: None, reply: None, expected, source: source.to_owned(), also: Vec::new() }
+        Self {
+            id,
+            probe: None,
+            message,
+            sent: None,
+            reply: None,
+            expected,
+            source: source.to_owned(),
+            also: Vec::new(),
+        }
     }
 
     fn about(self, id: &str, result: &ProbeResult) -> Self {
@@ -49,9 +58,12 @@ pub(super) fn find(catalogue: &Catalogue, report: &Report) -> Vec<Finding> {
         let Some(probe) = catalogue.get(id) else { continue };
         let faults = [movement(result), form(probe, result), terminator(result), behaviour(probe, result)];
         for fault in faults.into_iter().flatten().chain(delivery(result)) {
-            // Each stray movement has a canary, and so a cause, of its own.
-            let is_same = |known: &&mut Finding| known.id == fault.id && known.message == fault.message;
-            match findings.iter_mut().find(is_same).filter(|_| !fault.id.starts_with("query-")) {
+            let is_same = |known: &&mut Finding| {
+                let family =
+                    known.probe.as_ref().and_then(|id| catalogue.get(id)).map(|known| &known.families);
+                (known.id, &known.message, family) == (fault.id, &fault.message, Some(&probe.families))
+            };
+            match findings.iter_mut().find(is_same) {
                 Some(known) => known.also.push(id.clone()),
                 None => findings.push(fault.about(id, result)),
             }
@@ -68,13 +80,21 @@ fn movement(result: &ProbeResult) -> Option<Finding> {
     let expected = "a query prints nothing and leaves the cursor alone, even if it is not understood";
     Some(match moved.printed_cells() {
         Some(cells) => {
-            let message = format!("the query was printed as text ({cells} {})", if cells == 1 { "cell" } else { "cells" });
+            let message = format!(
+                "the query was printed as text ({cells} {})",
+                if cells == 1 { "cell" } else { "cells" }
+            );
             Finding::new("query-printed", message, expected, PARSER)
         }
-        None if moved.to.row == moved.from.row => {
-            Finding::new("query-moved-cursor", "the query moved the cursor to where it had been saved", expected, PARSER)
+        None if moved.to.row == moved.from.row => Finding::new(
+            "query-moved-cursor",
+            "the query moved the cursor to where it had been saved",
+            expected,
+            PARSER,
+        ),
+        None => {
+            Finding::new("query-moved-cursor", "the query moved the cursor to another line", expected, PARSER)
         }
-        None => Finding::new("query-moved-cursor", "the query moved the cursor to another line", expected, PARSER),
     })
 }
 
@@ -96,7 +116,9 @@ fn terminator(result: &ProbeResult) -> Option<Finding> {
 }
 
 fn behaviour(probe: &Probe, result: &ProbeResult) -> Option<Finding> {
-    let expected = result.field("expected").filter(|_| probe.mandatory && result.field("conforms") == Some(&false.into()))?;
+    let expected = result
+        .field("expected")
+        .filter(|_| probe.mandatory && result.field("conforms") == Some(&false.into()))?;
     let expected = match expected.as_object() {
         Some(_) => format!("the cursor at row {}, column {}", expected["row"], expected["column"]),
         None => format!("{expected} cells"),
@@ -107,29 +129,45 @@ fn behaviour(probe: &Probe, result: &ProbeResult) -> Option<Finding> {
 fn delivery(result: &ProbeResult) -> impl Iterator<Item = Finding> {
     let expected = "one reply to each query, in the order of the queries";
     let faults = [
-        (result.late, "reply-out-of-order", "the reply came after that to a later query"),
+        (result.late, "reply-out-of-order", "the reply did not come in the order of the queries"),
         (result.doubled, "reply-doubled", "the reply came more than once"),
     ];
-    faults.into_iter().filter(|fault| fault.0).map(move |(_, id, message)| Finding::new(id, message, expected, ECMA_48))
+    faults
+        .into_iter()
+        .filter(|fault| fault.0)
+        .map(move |(_, id, message)| Finding::new(id, message, expected, ECMA_48))
 }
 
 fn sizes(report: &Report) -> Vec<Finding> {
-    let Some((measured, size)) = report.probe("size").and_then(|result| Some((result, result.size()?))) else {
+    let Some((measured, size)) = report.probe("size").and_then(|result| Some((result, result.size()?)))
+    else {
         return Vec::new();
     };
     let disagreement = |who: &str, claimed| {
         let message = format!("{who} gives {claimed} cells, but the cursor reaches {size}");
-        Finding::new("size-mismatch", message, format!("{} rows and {} columns", size.rows, size.columns), CONTRADICTION)
+        Finding::new(
+            "size-mismatch",
+            message,
+            format!("{} rows and {} columns", size.rows, size.columns),
+            CONTRADICTION,
+        )
     };
     let mut findings = Vec::new();
     for (id, who) in [("decrqde", "DECRQDE"), ("window.cells", "XTWINOPS 18")] {
         let Some(result) = report.probe(id) else { continue };
         if let Some(claimed) = result.size().filter(|claimed| *claimed != size) {
-            findings.push(Finding { also: vec!["size".to_owned()], ..disagreement(who, claimed).about(id, result) });
+            findings.push(Finding {
+                also: vec!["size".to_owned()],
+                ..disagreement(who, claimed).about(id, result)
+            });
         }
     }
     let kernel = report.environment.as_ref().and_then(|environment| environment.size);
-    findings.extend(kernel.filter(|claimed| *claimed != size).map(|claimed| disagreement("the kernel", claimed).about("size", measured)));
+    findings.extend(
+        kernel
+            .filter(|claimed| *claimed != size)
+            .map(|claimed| disagreement("the kernel", claimed).about("size", measured)),
+    );
     findings
 }
 
@@ -151,8 +189,12 @@ fn claims(catalogue: &Catalogue, report: &Report) -> Vec<Finding> {
         let Some(environment) = &report.environment else { continue };
         if let Some(capability) = rule.terminfo.iter().find(|name| environment.terminfo.contains(name)) {
             let term = environment.term.as_deref().unwrap_or_default();
-            let message = format!("the terminfo entry {term} has `{capability}`, but {id} shows that it does not work");
-            findings.push(Finding::new("terminfo-contradicted", message, expected, TERMINFO).about(id, &report.probes[id]));
+            let message =
+                format!("the terminfo entry {term} has `{capability}`, but {id} shows that it does not work");
+            findings.push(
+                Finding::new("terminfo-contradicted", message, expected, TERMINFO)
+                    .about(id, &report.probes[id]),
+            );
         }
     }
     findings
@@ -160,25 +202,55 @@ fn claims(catalogue: &Catalogue, report: &Report) -> Vec<Finding> {
 
 fn circumstances(catalogue: &Catalogue, report: &Report) -> Vec<Finding> {
     let (run, mut findings) = (&report.run, Vec::new());
-    if let Some(environment) = report.environment.as_ref().filter(|environment| environment.terminfo_found == Some(false)) {
-        let message = format!("TERM={} has no terminfo entry on this machine", environment.term.as_deref().unwrap_or_default());
-        findings.push(Finding::new("terminfo-missing", message, "an entry, which curses programs need", TERMINFO));
+    if let Some(environment) =
+        report.environment.as_ref().filter(|environment| environment.terminfo_found == Some(false))
+    {
+        let message = format!(
+            "TERM={} has no terminfo entry on this machine",
+            environment.term.as_deref().unwrap_or_default()
+        );
+        findings.push(Finding::new(
+            "terminfo-missing",
+            message,
+            "an entry, which curses programs need",
+            TERMINFO,
+        ));
     }
     if let Some(limit) = run.reply_limit {
-        let message = format!("replies were dropped after about {limit} bytes in one burst");
-        findings.push(Finding::new("replies-dropped", message, "a reply to each query, however many come at once", CONTRADICTION));
+        let message = format!("replies were dropped or held back after about {limit} bytes in one burst");
+        findings.push(Finding::new(
+            "replies-dropped",
+            message,
+            "a reply to each query, however many come at once",
+            CONTRADICTION,
+        ));
     }
     for stray in &run.strays {
-        let finding = Finding::new("reply-unexpected", "a reply came that fits no query", "only replies to what was asked", ECMA_48);
+        let finding = Finding::new(
+            "reply-unexpected",
+            "a reply came that fits no query",
+            "only replies to what was asked",
+            ECMA_48,
+        );
         findings.push(Finding { reply: Some(stray.clone()), ..finding });
     }
     for loss in &run.not_restored {
-        findings.push(Finding::new("not-restored", loss, "the terminal as it was before the run", CONTRADICTION));
+        findings.push(Finding::new(
+            "not-restored",
+            loss,
+            "the terminal as it was before the run",
+            CONTRADICTION,
+        ));
     }
     let result_of = |id: &str| report.probe(id);
     for note in Identity::of(catalogue, result_of).fits.iter().filter_map(|known| known.note.as_ref()) {
         if note.when.holds(result_of) {
-            findings.push(Finding::new("answered-by-intermediary", &note.text, "replies from the terminal itself", CONTRADICTION));
+            findings.push(Finding::new(
+                "answered-by-intermediary",
+                &note.text,
+                "replies from the terminal itself",
+                CONTRADICTION,
+            ));
         }
     }
     findings

@@ -68,7 +68,11 @@ impl<'c> Identity<'c> {
     pub fn of<'r>(catalogue: &'c Catalogue, result_of: impl Fn(&str) -> Option<&'r ProbeResult>) -> Self {
         let mut identity = Self::default();
         for terminal in &catalogue.terminals {
-            let best = terminal.signatures.iter().map(|signature| (fit(signature, &result_of), basis(signature))).max();
+            let best = terminal
+                .signatures
+                .iter()
+                .map(|signature| (fit(signature, &result_of), basis(signature)))
+                .max();
             match best {
                 Some((Fit::Yes, basis)) => {
                     identity.basis = basis;
@@ -79,14 +83,17 @@ impl<'c> Identity<'c> {
                 _ => {}
             }
         }
-        if let Some((name, version)) = result_of("xtversion").and_then(|result| split_version(result.text("text")?)) {
+        if let Some((name, version)) =
+            result_of("xtversion").and_then(|result| split_version(result.text("text")?))
+        {
             let is_named = |known: &&KnownTerminal| known.name == name || known.alias.as_ref() == Some(&name);
             let known = catalogue.terminals.iter().find(is_named);
             // A multiplexer or a fork may answer XTVERSION with another name. What harms it still does.
             identity.suspects.retain(|suspect| known.is_none() || suspect.name == "tmux" || suspect.forwards);
             identity.suspects.extend(known);
             identity.fits = known.into_iter().collect();
-            identity.version = version.map(|version| known.and_then(|known| release(known, &version)).unwrap_or(version));
+            identity.version =
+                version.map(|version| known.and_then(|known| release(known, &version)).unwrap_or(version));
             identity.name = Some(known.map_or(name, |known| known.name.clone()));
             identity.basis = "xtversion";
         } else if let [known] = identity.fits[..] {
@@ -99,13 +106,19 @@ impl<'c> Identity<'c> {
 
     pub fn terminal(self, environment: Option<&Environment>) -> Terminal {
         let markers = environment.map_or(&[][..], |environment| &environment.markers);
-        let marked = self.fits.iter().find(|known| known.variable.as_ref().is_some_and(|name| markers.contains(name)));
+        let marked =
+            self.fits.iter().find(|known| known.variable.as_ref().is_some_and(|name| markers.contains(name)));
         let (name, basis) = match (self.name, marked) {
             (Some(name), _) => (name, self.basis),
             (None, Some(known)) => (known.name.clone(), "environment"),
             (None, None) => return Terminal::default(),
         };
-        Terminal { name: Some(name), version: self.version, basis: Some(basis.to_owned()), candidates: Vec::new() }
+        Terminal {
+            name: Some(name),
+            version: self.version,
+            basis: Some(basis.to_owned()),
+            candidates: Vec::new(),
+        }
     }
 
     /// The terminal's entry, if exactly one fits.
@@ -151,13 +164,15 @@ fn basis(signature: &IndexMap<String, String>) -> &'static str {
 /// `XTerm(398)`, `tmux 3.5a` and `Black Box 0.14` become a name and a version that are safe to show.
 fn split_version(text: &str) -> Option<(String, Option<String>)> {
     let text = text.trim();
-    let starts_version = |&(at, _): &(usize, &str)| text[at + 1..].trim_start_matches('v').starts_with(char::is_numeric);
+    let starts_version =
+        |&(at, _): &(usize, &str)| text[at + 1..].trim_start_matches('v').starts_with(char::is_numeric);
     let spaces = || text.match_indices(' ');
     let split = text.find('(').into_iter().chain(spaces().find(starts_version).map(|(at, _)| at)).min();
     let (name, rest) = text.split_at(split.or(text.find(' ')).unwrap_or(text.len()));
     let word = |text: &str| -> Option<String> {
         let is_plain = |c: &char| c.is_ascii_alphanumeric() || "._+-".contains(*c);
-        Some(text.chars().filter(is_plain).take(LONGEST_WORD).collect()).filter(|word: &String| !word.is_empty())
+        Some(text.chars().filter(is_plain).take(LONGEST_WORD).collect())
+            .filter(|word: &String| !word.is_empty())
     };
     let version = rest.split([' ', '(', ')']).find(|part| !part.is_empty()).and_then(word);
     Some((word(&name.trim().to_lowercase().replace(' ', "-"))?, version))
@@ -166,7 +181,9 @@ fn split_version(text: &str) -> Option<(String, Option<String>)> {
 fn release(terminal: &KnownTerminal, number: &str) -> Option<String> {
     match (terminal.numbering, number.parse::<u32>().ok()?) {
         (Some(Numbering::Plain), number) => Some(number.to_string()),
-        (Some(Numbering::Packed), number) => Some(format!("{}.{}.{}", number / 10000, number / 100 % 100, number % 100)),
+        (Some(Numbering::Packed), number) => {
+            Some(format!("{}.{}.{}", number / 10000, number / 100 % 100, number % 100))
+        }
         (None, _) => terminal.releases.get(number).cloned(),
     }
 }

@@ -142,8 +142,10 @@ impl Report {
         named: Terminal,
     ) -> Self {
         let terminal = Identity::of(catalogue, |id| probes.get(id)).terminal(environment.as_ref());
-        let knew_more = named.name.is_some() && (terminal.name.is_none() || !probes.contains_key("xtversion"));
-        let version = terminal.version.clone().or(named.version.clone().filter(|_| named.name == terminal.name));
+        let knew_more =
+            named.name.is_some() && (terminal.name.is_none() || !probes.contains_key("xtversion"));
+        let version =
+            terminal.version.clone().or(named.version.clone().filter(|_| named.name == terminal.name));
         let terminal = if knew_more { named } else { Terminal { version, ..terminal } };
         probes.sort_by_cached_key(|id, _| catalogue.position(id).unwrap_or(usize::MAX));
         let features = features::judge(catalogue, &probes, environment.as_ref());
@@ -183,7 +185,9 @@ impl Report {
         let name = self.name.clone().unwrap_or_else(|| self.terminal.label());
         let name = crate::wire::printable(&name);
         match &self.provenance {
-            Some(provenance) if provenance.kind != Origin::Captured => format!("{name} ({})", provenance.kind.name()),
+            Some(provenance) if provenance.kind != Origin::Captured => {
+                format!("{name} ({})", provenance.kind.name())
+            }
             _ => name,
         }
     }

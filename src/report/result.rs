@@ -81,7 +81,7 @@ pub struct ProbeResult {
     /// The query moved the cursor.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) moved: Option<Movement>,
-    /// The reply came after that to a later query.
+    /// The reply did not come in the order of the queries.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) late: bool,
     /// The reply came more than once.

@@ -30,7 +30,7 @@ pub(crate) struct Run {
     /// What could not be put back.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub not_restored: Vec<String>,
-    /// The fewest bytes of replies after which the terminal dropped the rest of a batch.
+    /// The fewest bytes of replies after which the terminal dropped or held back the rest of a batch.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reply_limit: Option<u64>,
     /// The first few replies that belong to no query.

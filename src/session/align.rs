@@ -47,7 +47,8 @@ pub(super) fn answers_fence(fence: &Probe, frame: &Frame) -> bool {
 
 fn align(batch: &Batch, arrivals: &[Arrival], f3_is_key: bool) -> Alignment {
     let slots = &batch.slots;
-    let mut alignment = Alignment { places: Vec::new(), reached: 0, closers: 0, overtaken: false, conflict: false };
+    let mut alignment =
+        Alignment { places: Vec::new(), reached: 0, closers: 0, overtaken: false, conflict: false };
     let mut filled = vec![false; slots.len()];
     let mut previous: Option<&Frame> = None;
     for Arrival { frame, .. } in arrivals {

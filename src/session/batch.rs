@@ -90,7 +90,9 @@ impl<'c> Batch<'c> {
         match *step {
             Step::Write(ref bytes) => self.bytes.extend(bytes),
             Step::Query(ref bytes, probe, keeper) => {
-                if self.segment_resembles(probe) || self.bytes.len() - self.segment.1 > MOST_BYTES_BETWEEN_FENCES {
+                if self.segment_resembles(probe)
+                    || self.bytes.len() - self.segment.1 > MOST_BYTES_BETWEEN_FENCES
+                {
                     self.fence();
                 }
                 if self.fences.last.is_some_and(|last| resembles(probe, last)) {

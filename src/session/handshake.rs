@@ -44,7 +44,8 @@ impl<'c> Courier<'c, '_> {
         let (began, mut sorted) = (self.link.elapsed(), 0);
         loop {
             for (at, arrival) in self.link.arrivals.iter().enumerate().skip(sorted) {
-                if let Some(asked) = asked.iter_mut().find(|asked| answers_fence(asked.probe, &arrival.frame)) {
+                if let Some(asked) = asked.iter_mut().find(|asked| answers_fence(asked.probe, &arrival.frame))
+                {
                     asked.replies.push(at);
                     self.round_trip.get_or_insert(arrival.at.saturating_sub(began));
                 }
@@ -53,17 +54,21 @@ impl<'c> Courier<'c, '_> {
             let [cpr, others @ ..] = &*asked;
             let positions = self.positions(cpr);
             let last_other = others.iter().filter_map(|asked| asked.replies.last()).max();
-            if positions.len() > 1 && last_other.is_some_and(|other| positions[0] < *other && positions.last() > Some(other)) {
+            if positions.len() > 1
+                && last_other.is_some_and(|other| positions[0] < *other && positions.last() > Some(other))
+            {
                 return Ok(());
             }
             // After one position, the second is certain to come. Otherwise the rest may be silence.
             let is_answering = positions.len() > 1 || last_other.is_some();
             let longest = self.longest_silence()?;
-            let wait = if is_answering && positions.len() != 1 { self.patience().min(longest) } else { longest };
+            let wait =
+                if is_answering && positions.len() != 1 { self.patience().min(longest) } else { longest };
             if self.link.quiet_for() >= wait {
                 self.heed_signals()?;
                 let timeout = humantime::format_duration(self.timeout);
-                let cause = format!("the terminal never answered: no reply to CPR, DA1, DA2 or DSR within {timeout}");
+                let cause =
+                    format!("the terminal never answered: no reply to CPR, DA1, DA2 or DSR within {timeout}");
                 return if is_answering { Ok(()) } else { Err(Stop::Silent(cause)) };
             }
             self.link.pump(wait)?;
@@ -74,13 +79,16 @@ impl<'c> Courier<'c, '_> {
     fn positions(&self, cpr: &Asked) -> Vec<usize> {
         let frame = |at: &usize| -> &Frame { &self.link.arrivals[*at].frame };
         let certain: Vec<usize> = cpr.replies.iter().filter(|at| !frame(at).may_be_f3()).copied().collect();
-        let may_have_printed = matches!(certain[..], [only] if frame(&only).position().is_some_and(|at| at.row == 1));
+        let may_have_printed =
+            matches!(certain[..], [only] if frame(&only).position().is_some_and(|at| at.row == 1));
         if certain.is_empty() || may_have_printed { cpr.replies.clone() } else { certain }
     }
 
     fn take_greeting(&mut self, asked: &mut [Asked<'c>; 4]) -> Option<Position> {
         asked[0].replies = self.positions(&asked[0]);
-        self.fences = Fences::new(asked.iter().filter(|asked| !asked.replies.is_empty()).map(|asked| asked.probe).collect());
+        self.fences = Fences::new(
+            asked.iter().filter(|asked| !asked.replies.is_empty()).map(|asked| asked.probe).collect(),
+        );
         let [cpr, _, da2, da1] = asked;
         // Two DA1 replies where nothing else is doubled: the terminal took DA2 for DA1.
         if da2.replies.is_empty() && da1.replies.len() == 2 && cpr.replies.len() == 2 {
@@ -89,7 +97,10 @@ impl<'c> Courier<'c, '_> {
         let position = |at: Option<&usize>| self.link.arrivals[*at?].frame.position();
         let (origin, afterwards) = (position(cpr.replies.first()), position(cpr.replies.last()));
         // Of these queries, only DA2 has a prefix to trip over.
-        let moved = origin.zip(afterwards).map(|(from, to)| Movement { from, to }).filter(|moved| moved.from != moved.to);
+        let moved = origin
+            .zip(afterwards)
+            .map(|(from, to)| Movement { from, to })
+            .filter(|moved| moved.from != moved.to);
         if let Some(result) = self.ledger.at_mut(da2.place) {
             result.moved = moved.filter(|moved| moved.printed_cells().is_some_and(|cells| cells <= 3));
         }

@@ -83,7 +83,14 @@ impl<'c> Ledger<'c> {
     }
 
     /// Takes in a batch whose fences were all answered. Its frames begin at `first`.
-    pub fn accept(&mut self, batch: &Batch, alignment: &Alignment, units: &mut [Unit], arrivals: &mut [Arrival], first: usize) {
+    pub fn accept(
+        &mut self,
+        batch: &Batch,
+        alignment: &Alignment,
+        units: &mut [Unit],
+        arrivals: &mut [Arrival],
+        first: usize,
+    ) {
         let mut heard: Vec<Option<Frame>> = vec![None; batch.slots.len()];
         units.iter().filter_map(|unit| unit.probe).for_each(|probe| self.open(probe, Status::Silent));
         let (mut previous, mut furthest) = (None, 0);
@@ -132,7 +139,9 @@ impl<'c> Ledger<'c> {
             let frame = &arrivals[at].frame;
             let mut expected = batch.slots.iter().map(|slot| slot.probe).chain(batch.fences.closer);
             match expected.find(|probe| probe.accepts(frame)) {
-                Some(probe) if probe.risk != Risk::Private && !frame.may_be_f3() => arrivals[at].role = Role::Reply,
+                Some(probe) if probe.risk != Risk::Private && !frame.may_be_f3() => {
+                    arrivals[at].role = Role::Reply
+                }
                 Some(_) => {}
                 None => self.place_loose(arrivals, at, true),
             }
@@ -160,7 +169,9 @@ impl<'c> Ledger<'c> {
             }
             return;
         };
-        let is_open = |probe: usize| self.at(probe).is_some_and(|result| matches!(result.status, Status::Silent | Status::Timeout));
+        let is_open = |probe: usize| {
+            self.at(probe).is_some_and(|result| matches!(result.status, Status::Silent | Status::Timeout))
+        };
         if takers.len() == 1 && is_open(first) {
             self.saw_late_reply |= is_late;
             self.answer(first, &mut arrivals[at]);
@@ -170,8 +181,13 @@ impl<'c> Ledger<'c> {
         self.saw_surplus = true;
         let is_copy = self.at(first).is_some_and(|result| result.reply.as_deref() == Some(&frame.raw));
         // Fences are asked all the time, so one more reply of theirs says nothing about a probe.
-        let is_fence = takers.iter().any(|&probe| super::handshake::FENCES.contains(&probes[probe].id.as_str()));
-        arrivals[at].role = takers.iter().map(|&probe| self.role_of_copy(probe)).min_by_key(|role| *role != Role::Input).unwrap_or(Role::Input);
+        let is_fence =
+            takers.iter().any(|&probe| super::handshake::FENCES.contains(&probes[probe].id.as_str()));
+        arrivals[at].role = takers
+            .iter()
+            .map(|&probe| self.role_of_copy(probe))
+            .min_by_key(|role| *role != Role::Input)
+            .unwrap_or(Role::Input);
         if takers.len() == 1 || is_fence {
             self.mark(first, |result| result.doubled |= is_copy && !is_fence);
         } else if is_late {
@@ -187,7 +203,10 @@ impl<'c> Ledger<'c> {
         }
         (self.results[probe], self.doubtful[probe]) = (None, true);
         let role = self.role_of_copy(probe);
-        arrivals.iter_mut().filter(|arrival| arrival.role == Role::Answer(probe)).for_each(|arrival| arrival.role = role);
+        arrivals
+            .iter_mut()
+            .filter(|arrival| arrival.role == Role::Answer(probe))
+            .for_each(|arrival| arrival.role = role);
     }
 
     fn keep_stray(&mut self, arrival: &mut Arrival) {
@@ -210,7 +229,9 @@ impl<'c> Ledger<'c> {
 /// Forms that no key sends, and that hold no title, clipboard or cell.
 fn is_certainly_reply(frame: &Frame) -> bool {
     let form = match frame.kind {
-        Kind::Csi => matches!(frame.body(), [.., b'$', b'y'] | [.., b'"', b'w'] | [b'?' | b'>' | b'=', _, .., b'c']),
+        Kind::Csi => {
+            matches!(frame.body(), [.., b'$', b'y'] | [.., b'"', b'w'] | [b'?' | b'>' | b'=', _, .., b'c'])
+        }
         Kind::Dcs => matches!(frame.body(), [b'0'..=b'9', b'$' | b'+', b'r', ..]),
         _ => false,
     };

@@ -103,6 +103,11 @@ impl<'l> Link<'l> {
         self.elapsed().saturating_sub(self.last_sign_of_life)
     }
 
+    /// How many bytes have been read since the limits were last renewed.
+    pub fn bytes_read(&self) -> usize {
+        self.spent.0
+    }
+
     pub fn all_written(&self) -> bool {
         self.written == self.outgoing.len()
     }
@@ -165,7 +170,9 @@ impl<'l> Link<'l> {
         self.take_in(&incoming)?;
         if self.elapsed().saturating_sub(self.spent.2) > self.time_limit {
             let limit = humantime::format_duration(self.time_limit);
-            return Err(Stop::Limit(format!("the run reached its time limit of {limit} ({TIMEOUTS_IN_A_RUN} timeouts)")));
+            return Err(Stop::Limit(format!(
+                "the run reached its time limit of {limit} ({TIMEOUTS_IN_A_RUN} timeouts)"
+            )));
         }
         Ok(())
     }
@@ -196,7 +203,9 @@ impl<'l> Link<'l> {
         for frame in self.tokenizer.feed(bytes) {
             if frame.end == End::Oversized {
                 let (kind, limit) = (frame.kind.name(), FRAME_LIMIT / 1024);
-                return Err(Stop::Limit(format!("the terminal sent a {kind} longer than the limit of {limit} KiB")));
+                return Err(Stop::Limit(format!(
+                    "the terminal sent a {kind} longer than the limit of {limit} KiB"
+                )));
             }
             if frame.kind == Kind::Text && self.text_wanted == 0 {
                 self.typed_bytes += frame.raw.len();
@@ -224,5 +233,6 @@ impl<'l> Link<'l> {
 
 /// Keys, mouse and focus events do not show that queries are being answered.
 fn resembles_reply(frame: &Frame) -> bool {
-    frame.kind.is_string() || matches!(frame.body(), [b'?' | b'>', ..] | [b'0'..=b'9', .., b'R' | b'n' | b't' | b'w'..=b'y'])
+    frame.kind.is_string()
+        || matches!(frame.body(), [b'?' | b'>', ..] | [b'0'..=b'9', .., b'R' | b'n' | b't' | b'w'..=b'y'])
 }

@@ -3,6 +3,7 @@
 mod align;
 mod batch;
 mod courier;
+mod delivery;
 mod handshake;
 mod ledger;
 mod line;
@@ -67,7 +68,7 @@ pub(crate) struct Outcome {
 struct Session<'c, 'l> {
     catalogue: &'c Catalogue,
     settings: &'c Settings,
-    plan: Plan,
+    plan: Plan<'c>,
     courier: Courier<'c, 'l>,
     screen: Screen,
     /// For each syntax family, the probe that was sent first.
@@ -134,7 +135,9 @@ impl Session<'_, '_> {
         }
         self.run_waves()?;
         self.run_resizes()?;
-        while self.ask_one_alone(&self.knowledge(), |session, at| session.catalogue.probes[at].risk == Risk::Private)? {}
+        while self.ask_one_alone(&self.knowledge(), |session, at| {
+            session.catalogue.probes[at].risk == Risk::Private
+        })? {}
         Ok(())
     }
 
@@ -150,7 +153,8 @@ impl Session<'_, '_> {
 
     fn conclude(mut self, stop: Option<Stop>) -> Outcome {
         let knowledge = self.knowledge();
-        let wanted = (0..self.catalogue.probes.len()).filter(|&at| self.settings.choices[at] == Choice::Wanted);
+        let wanted =
+            (0..self.catalogue.probes.len()).filter(|&at| self.settings.choices[at] == Choice::Wanted);
         let skip = |at: usize| {
             let probe = &self.catalogue.probes[at];
             let reason = match stop {
@@ -175,14 +179,21 @@ impl Session<'_, '_> {
             round_trips,
             elapsed_ms: milliseconds(link.elapsed()),
             round_trip_ms: round_trip.map(milliseconds),
-            discarded_bytes: (link.typed_bytes + unknown_input.map(|arrival| arrival.frame.raw.len()).sum::<usize>()) as u64,
+            discarded_bytes: (link.typed_bytes
+                + unknown_input.map(|arrival| arrival.frame.raw.len()).sum::<usize>())
+                as u64,
             contended: false,
             error: stop.map(|stop| stop.to_string()),
             not_restored: self.damage,
             reply_limit: overflow.map(|(limit, _)| limit as u64),
             strays: ledger.strays,
         };
-        Outcome { results, run, transcript: transcript::of(link, self.catalogue), identity: identity.terminal(None) }
+        Outcome {
+            results,
+            run,
+            transcript: transcript::of(link, self.catalogue),
+            identity: identity.terminal(None),
+        }
     }
 }
 

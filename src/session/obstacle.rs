@@ -24,8 +24,10 @@ impl<'c> Session<'c, '_> {
     pub(super) fn knowledge(&self) -> Knowledge<'c> {
         let identity = Identity::of(self.catalogue, |id| self.result(id));
         let suspects: Vec<&str> = identity.suspects.iter().map(|known| known.name.as_str()).collect();
-        let applies = |quirk: &&Quirk| quirk.applies(&suspects, identity.name.as_deref(), identity.version.as_deref());
-        let quirks = self.catalogue.quirks.iter().filter(applies).filter(|_| !self.settings.no_quirks).collect();
+        let applies =
+            |quirk: &&Quirk| quirk.applies(&suspects, identity.name.as_deref(), identity.version.as_deref());
+        let quirks =
+            self.catalogue.quirks.iter().filter(applies).filter(|_| !self.settings.no_quirks).collect();
         Knowledge { swallows: identity.surely(|known| known.swallows), identity, quirks }
     }
 
@@ -40,7 +42,7 @@ impl<'c> Session<'c, '_> {
             return self.outward_obstacle(probe, knowledge).map(Cow::from);
         }
         self.unmet_requirement(probe)
-            .or_else(|| self.failed_canary(probe))
+            .or_else(|| self.failed_canary(probe, knowledge))
             .map(Cow::from)
             .or_else(|| self.lack_of_room(probe, knowledge).map(Cow::from))
     }
@@ -52,8 +54,12 @@ impl<'c> Session<'c, '_> {
     }
 
     fn unmet_requirement(&self, probe: &Probe) -> Option<String> {
-        if let Some(condition) = probe.requires.iter().find(|condition| !condition.holds(|id| self.result(id))) {
-            let is_excluded = |id| self.catalogue.position(id).is_some_and(|at| self.settings.choices[at] == Choice::Excluded);
+        if let Some(condition) =
+            probe.requires.iter().find(|condition| !condition.holds(|id| self.result(id)))
+        {
+            let is_excluded = |id| {
+                self.catalogue.position(id).is_some_and(|at| self.settings.choices[at] == Choice::Excluded)
+            };
             let cause = if condition.probes().any(is_excluded) { ", which --skip rules out" } else { "" };
             return Some(format!("needs `{condition}`{cause}"));
         }
@@ -61,20 +67,27 @@ impl<'c> Session<'c, '_> {
         Some(format!("{id} gave no setting to put back afterwards"))
     }
 
-    fn failed_canary(&self, probe: &Probe) -> Option<String> {
+    fn failed_canary(&self, probe: &Probe, knowledge: &Knowledge) -> Option<String> {
+        // Others wait for its answer, so holding it back for a canary would cost a round trip.
+        let may_go_ahead = || knowledge.swallows && self.plan.restorers.contains(&probe.id.as_str());
         probe.families.iter().find_map(|family| {
             let &canary = self.canaries.get(family.as_str())?;
             let fault = match self.courier.ledger.at(canary) {
-                None if self.courier.ledger.doubtful[canary] => return None,
+                None if self.courier.ledger.doubtful[canary] || may_go_ahead() => return None,
                 None | Some(ProbeResult { status: Status::Timeout, .. }) => "has not come back",
-                Some(ProbeResult { moved: Some(moved), .. }) if moved.printed_cells().is_some() => "was printed",
+                Some(ProbeResult { moved: Some(moved), .. }) if moved.printed_cells().is_some() => {
+                    "was printed"
+                }
                 Some(ProbeResult { moved: Some(_), .. }) => "moved the cursor",
                 Some(ProbeResult { status: Status::Silent, .. }) if self.screen.origin.is_none() => {
                     "went unanswered and, without CPR, may have been printed"
                 }
                 Some(_) => return None,
             };
-            Some(format!("the first query of its kind ({family}), {}, {fault}", self.catalogue.probes[canary].id))
+            Some(format!(
+                "the first query of its kind ({family}), {}, {fault}",
+                self.catalogue.probes[canary].id
+            ))
         })
     }
 
@@ -84,13 +97,18 @@ impl<'c> Session<'c, '_> {
             return Some("its reply could not be told from that to the only fence that works here");
         }
         if screen.origin.is_none() {
-            return (probe.area != Area::None || probe.measures_cursor()).then_some("needs CPR, which went unanswered");
+            return (probe.area != Area::None || probe.measures_cursor())
+                .then_some("needs CPR, which went unanswered");
         }
         match probe.area {
-            Area::None if self.needs_canary(probe) && !knowledge.swallows && screen.canary_cell(probe).is_none() => {
+            Area::None
+                if self.needs_canary(probe) && !knowledge.swallows && screen.canary_cell(probe).is_none() =>
+            {
                 Some("the window is too narrow to take the query back if it were printed")
             }
-            Area::Line if screen.line_cell(LINE_PROBE_CELLS).is_none() => Some("there is no room on the cursor's line"),
+            Area::Line if screen.line_cell(LINE_PROBE_CELLS).is_none() => {
+                Some("there is no room on the cursor's line")
+            }
             Area::Screen if probe.resize.is_some() => self.resize_obstacle(knowledge),
             Area::Screen => self.screen_obstacle(),
             _ => None,
@@ -100,9 +118,14 @@ impl<'c> Session<'c, '_> {
     pub(super) fn screen_obstacle(&self) -> Option<&'static str> {
         let is_set = |id| self.mode(id) == Some(true);
         match self.screen.alternate {
+            Alternate::InUse | Alternate::Unconfirmed if self.settings.intrusive => None,
             Alternate::InUse => Some("another program is using the alternate screen"),
-            Alternate::Untried | Alternate::Unconfirmed => Some("needs the alternate screen, which could not be confirmed"),
-            _ if is_set("mode.dec.6") || is_set("mode.dec.69") => Some("origin mode or side margins are in use"),
+            Alternate::Untried | Alternate::Unconfirmed => {
+                Some("needs the alternate screen, which could not be confirmed")
+            }
+            _ if is_set("mode.dec.6") || is_set("mode.dec.69") => {
+                Some("origin mode or side margins are in use")
+            }
             _ if self.screen.size.rows < FEWEST_ROWS || self.screen.size.columns < FEWEST_COLUMNS => {
                 Some("needs a window of at least 40 columns and 12 rows")
             }

@@ -36,7 +36,9 @@ impl<'c> Session<'c, '_> {
             Alternate::InUse | Alternate::Unconfirmed => {
                 Some("would clear the screen, since no alternate screen could be used; run with --intrusive")
             }
-            Alternate::Confirmed if !is_harmless => Some("may resize the window for good; run with --intrusive"),
+            Alternate::Confirmed if !is_harmless => {
+                Some("may resize the window for good; run with --intrusive")
+            }
             Alternate::Confirmed => self.screen_obstacle(),
         }
     }
@@ -45,7 +47,9 @@ impl<'c> Session<'c, '_> {
     pub(super) fn run_resizes(&mut self) -> Result<(), Stop> {
         let knowledge = self.knowledge();
         for at in self.pending().collect::<Vec<_>>() {
-            let Some(resize) = self.catalogue.probes[at].resize.as_ref().filter(|_| self.is_ready(at, &knowledge)) else {
+            let Some(resize) =
+                self.catalogue.probes[at].resize.as_ref().filter(|_| self.is_ready(at, &knowledge))
+            else {
                 continue;
             };
             self.settle_size()?;
@@ -69,12 +73,18 @@ impl<'c> Session<'c, '_> {
             Part::Bytes(bytes) => Part::Bytes(self.directed(resize, bytes)),
             other => other.clone(),
         };
-        Unit::of(at).write(self.standard_state()).script(probe, &probe.script.iter().map(turn).collect::<Vec<_>>())
+        Unit::of(at)
+            .write(self.standard_state())
+            .script(probe, &probe.script.iter().map(turn).collect::<Vec<_>>())
     }
 
     pub(super) fn note_resize_sent(&mut self, unit: &Unit) {
         self.has_resized = true;
-        let Some((at, resize)) = unit.probe.and_then(|at| Some((at, self.catalogue.probes[at].resize.as_ref()?))) else { return };
+        let Some((at, resize)) =
+            unit.probe.and_then(|at| Some((at, self.catalogue.probes[at].resize.as_ref()?)))
+        else {
+            return;
+        };
         let sent = self.directed(resize, &self.catalogue.probes[at].sent());
         if let Some(result) = self.courier.ledger.at_mut(at) {
             result.sent = Some(sent[..].into());
@@ -87,7 +97,13 @@ impl<'c> Session<'c, '_> {
         let mut undo = match (has_resized, columns) {
             (true, WIDE) => &resize.to_132,
             // Going by way of 80 columns would cut lines, and there is no mode to put back.
-            (true, _) if columns != NARROW && mode_3.is_none() && resizing(knowledge) == Some(Resizing::Restorable) => "",
+            (true, _)
+                if columns != NARROW
+                    && mode_3.is_none()
+                    && resizing(knowledge) == Some(Resizing::Restorable) =>
+            {
+                ""
+            }
             (true, _) => &resize.to_80,
             // Some terminals keep the mode's bit although they do not resize.
             (false, _) if resize.gated && mode_3 == Some(true) => &resize.to_132,
@@ -120,8 +136,10 @@ impl<'c> Session<'c, '_> {
             let Some(result) = self.courier.ledger.at(at) else { return Ok(true) };
             let effect = result.text("effect");
             // DECCOLM homes the cursor if it is obeyed. DECSCPP gives no such sign.
-            let is_final = (effect == Some("ignored") && is_gated) || result.number("columns_after") == Some(target);
-            if is_final || effect.is_none() || self.courier.link.elapsed().saturating_sub(began) >= RESIZE_LAG {
+            let is_final =
+                (effect == Some("ignored") && is_gated) || result.number("columns_after") == Some(target);
+            if is_final || effect.is_none() || self.courier.link.elapsed().saturating_sub(began) >= RESIZE_LAG
+            {
                 return Ok(!matches!(effect, Some("ignored" | "homed")));
             }
             self.courier.linger(POLL_INTERVAL)?;

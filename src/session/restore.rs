@@ -13,8 +13,16 @@ use crate::decode::decode;
 use crate::report::Size;
 
 /// Every mode that the session or a built-in probe changes.
-const TOUCHED_MODES: [&str; 8] =
-    ["mode.dec.1049", "mode.ansi.4", "mode.dec.3", "mode.dec.6", "mode.dec.7", "mode.dec.40", "mode.dec.69", "mode.dec.2027"];
+const TOUCHED_MODES: [&str; 8] = [
+    "mode.dec.1049",
+    "mode.ansi.4",
+    "mode.dec.3",
+    "mode.dec.6",
+    "mode.dec.7",
+    "mode.dec.40",
+    "mode.dec.69",
+    "mode.dec.2027",
+];
 /// For the last bytes, when the terminal has stopped answering.
 const LAST_WRITE: Duration = Duration::from_millis(100);
 
@@ -88,9 +96,13 @@ impl<'c> Session<'c, '_> {
                 self.damage.push(format!("the cursor is at row and column {now:?}, not {then:?}"));
             }
             if self.knows_size()
-                && let Some(size) = frames.next().and_then(|nth| size_at(&unit, nth)).filter(|size| *size != self.screen.size)
+                && let Some(size) =
+                    frames.next().and_then(|nth| size_at(&unit, nth)).filter(|size| *size != self.screen.size)
             {
-                self.damage.push(format!("the window is {size}, not {}: the terminal did not take its old size back", self.screen.size));
+                self.damage.push(format!(
+                    "the window is {size}, not {}: the terminal did not take its old size back",
+                    self.screen.size
+                ));
             }
         }
         for (probe, nth) in self.readable_modes().into_iter().zip(frames) {
@@ -115,9 +127,14 @@ impl<'c> Session<'c, '_> {
                 }
             }
             let mut units = [self.readable_modes().into_iter().fold(unit, Unit::peek)];
-            if may_repeat { self.courier.ask(&mut units) } else { self.courier.ask_some(&mut units, 1).map(drop) }?;
+            if may_repeat {
+                self.courier.ask(&mut units)
+            } else {
+                self.courier.ask_some(&mut units, 1).map(drop)
+            }?;
             let [unit] = units;
-            let is_lagging = self.has_resized && self.knows_size() && size_at(&unit, 1) != Some(self.screen.size);
+            let is_lagging =
+                self.has_resized && self.knows_size() && size_at(&unit, 1) != Some(self.screen.size);
             if !may_repeat || !is_lagging || self.courier.link.elapsed().saturating_sub(began) >= RESIZE_LAG {
                 return Ok(unit);
             }
@@ -130,7 +147,8 @@ impl<'c> Session<'c, '_> {
     }
 
     fn readable_modes(&self) -> Vec<&'c Probe> {
-        let readable = TOUCHED_MODES.into_iter().filter(|id| self.mode(id).is_some() && !self.settings.read_only);
+        let readable =
+            TOUCHED_MODES.into_iter().filter(|id| self.mode(id).is_some() && !self.settings.read_only);
         readable.filter_map(|id| self.catalogue.get(id)).collect()
     }
 }

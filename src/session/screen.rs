@@ -44,7 +44,9 @@ impl Screen {
         let origin = self.origin?;
         let start = if self.alternate == Alternate::Confirmed { 2 } else { origin.column.max(2) };
         let preferred = if origin.row == 1 { start.max(CLEAR_OF_F3) } else { start };
-        let column = [preferred, start].into_iter().find(|column| column.saturating_add(cells) <= self.size.columns)?;
+        let column = [preferred, start]
+            .into_iter()
+            .find(|column| column.saturating_add(cells) <= self.size.columns)?;
         Some(Position { column, ..origin })
     }
 
@@ -59,7 +61,14 @@ impl Screen {
     pub fn canary<'c>(&self, unit: Unit<'c>, probe: &'c Probe, swallows: bool) -> (Unit<'c>, Option<Canary>) {
         let Some(origin) = self.origin else {
             let (save, wipe) = if swallows { ("", "") } else { ("\x1b7", "\x1b8\x1b[K") };
-            return (unit.write(save).write(&probe.before).script(probe, &probe.script).write(&probe.after).write(wipe), None);
+            return (
+                unit.write(save)
+                    .write(&probe.before)
+                    .script(probe, &probe.script)
+                    .write(&probe.after)
+                    .write(wipe),
+                None,
+            );
         };
         let cell = self.canary_cell(probe).unwrap_or(Position { column: 2, ..origin });
         // A query that is taken for restore-cursor then moves left, where printing moves right.
@@ -76,7 +85,9 @@ impl Screen {
     /// Opens a gap on the cursor's line, prints in it, and closes it again.
     pub fn on_line<'c>(&self, unit: Unit<'c>, probe: &'c Probe, after: &str) -> Unit<'c> {
         let cell = self.line_cell(LINE_PROBE_CELLS).map(Position::cup).unwrap_or_default();
-        let unit = unit.write(format!("{REPLACE}{cell}\x1b[{LINE_PROBE_CELLS}@{}", probe.before)).script(probe, &probe.script);
+        let unit = unit
+            .write(format!("{REPLACE}{cell}\x1b[{LINE_PROBE_CELLS}@{}", probe.before))
+            .script(probe, &probe.script);
         unit.write(format!("{after}{cell}\x1b[{LINE_PROBE_CELLS}P{}", self.to_origin()))
     }
 
@@ -88,9 +99,11 @@ impl Screen {
     /// Goes to the alternate screen and back to see whether that restores the cursor, and then enters it.
     pub fn try_alternate<'c>(&self, mode_query: Option<&'c Probe>) -> Unit<'c> {
         let elsewhere = Position { row: 1, column: if self.origin == Some(Position::HOME) { 2 } else { 1 } };
-        let there_and_back = format!("{}{ENTER_ALTERNATE}{}{LEAVE_ALTERNATE}", self.to_origin(), elsewhere.cup());
+        let there_and_back =
+            format!("{}{ENTER_ALTERNATE}{}{LEAVE_ALTERNATE}", self.to_origin(), elsewhere.cup());
         let home = self.to_origin();
-        let unit = Unit::default().write(there_and_back).locate().write(format!("{home}{ENTER_ALTERNATE}{home}"));
+        let unit =
+            Unit::default().write(there_and_back).locate().write(format!("{home}{ENTER_ALTERNATE}{home}"));
         mode_query.into_iter().fold(unit, Unit::peek)
     }
 }
@@ -109,6 +122,9 @@ impl Canary {
     /// The bytes that take printed text off the line again.
     pub fn repair(self, moved: Movement) -> String {
         let remove = if self.inserts { 'P' } else { 'X' };
-        moved.printed_cells().map(|cells| format!("{}\x1b[{cells}{remove}", self.cell.cup())).unwrap_or_default()
+        moved
+            .printed_cells()
+            .map(|cells| format!("{}\x1b[{cells}{remove}", self.cell.cup()))
+            .unwrap_or_default()
     }
 }

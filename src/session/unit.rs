@@ -57,7 +57,9 @@ impl<'c> Unit<'c> {
         for part in parts {
             match part {
                 Part::Bytes(bytes) => pending.extend(bytes),
-                Part::Reply(_) => self.steps.push(Step::Query(std::mem::take(&mut pending), probe, Keeper::Probe)),
+                Part::Reply(_) => {
+                    self.steps.push(Step::Query(std::mem::take(&mut pending), probe, Keeper::Probe))
+                }
                 Part::Position => {
                     self = self.write(std::mem::take(&mut pending));
                     self.steps.push(Step::Position(Keeper::Probe));

@@ -10,7 +10,7 @@ use crate::decode::decode;
 use crate::wire::Kind;
 
 /// Sent before the terminal has had a chance to give its name. The mode's family may be any mode.
-const FIRST_WAVE: [&str; 3] = ["xtversion", "mode.dec.1049", "size"];
+const FIRST_WAVE: [&str; 4] = ["xtversion", "da3", "mode.dec.1049", "size"];
 const MODE_FAMILY: &str = "CSI $p";
 
 /// In the order of sending: modes are read before anything changes them.
@@ -43,21 +43,30 @@ impl<'c> Session<'c, '_> {
         let mut has_waited = false;
         loop {
             let knowledge = self.knowledge();
-            self.courier.pipelines = knowledge.identity.surely(|known| known.pipelines) && !self.settings.read_only;
-            if self.wave(&knowledge)? || self.ask_one_alone(&knowledge, |session, at| session.courier.ledger.doubtful[at])? {
+            self.courier.pipelines =
+                knowledge.identity.surely(|known| known.pipelines) && !self.settings.read_only;
+            if self.wave(&knowledge)? {
+                has_waited = false;
                 continue;
             }
-            if has_waited || !self.may_have_stragglers(&knowledge) {
+            if !has_waited && self.may_have_stragglers(&knowledge) {
+                self.courier.linger(self.courier.grace())?;
+                has_waited = true;
+            } else if !self.ask_one_alone(&knowledge, |session, at| session.courier.ledger.doubtful[at])? {
                 return Ok(());
             }
-            self.courier.linger(self.courier.grace())?;
-            has_waited = true;
         }
     }
 
     /// Returns whether there was such a probe.
-    pub(super) fn ask_one_alone(&mut self, knowledge: &Knowledge, filter: impl Fn(&Self, usize) -> bool) -> Result<bool, Stop> {
-        let Some(at) = self.pending().find(|&at| filter(self, at) && self.is_ready(at, knowledge)) else { return Ok(false) };
+    pub(super) fn ask_one_alone(
+        &mut self,
+        knowledge: &Knowledge,
+        filter: impl Fn(&Self, usize) -> bool,
+    ) -> Result<bool, Stop> {
+        let Some(at) = self.pending().find(|&at| filter(self, at) && self.is_ready(at, knowledge)) else {
+            return Ok(false);
+        };
         let probe = &self.catalogue.probes[at];
         self.courier.ledger.awaited = Some(at);
         self.courier.link.expect_text(probe.is_answered_by(|kind| kind == Kind::Text));
@@ -78,7 +87,8 @@ impl<'c> Session<'c, '_> {
     }
 
     pub(super) fn needs_canary(&self, probe: &Probe) -> bool {
-        probe.is_plain_query() && probe.families.iter().any(|family| !self.canaries.contains_key(family.as_str()))
+        probe.is_plain_query()
+            && probe.families.iter().any(|family| !self.canaries.contains_key(family.as_str()))
     }
 
     fn wave(&mut self, knowledge: &Knowledge) -> Result<bool, Stop> {
@@ -86,27 +96,34 @@ impl<'c> Session<'c, '_> {
         let mut candidates: Vec<usize> = self
             .pending()
             .filter(|&at| probes[at].risk != Risk::Private && !self.courier.ledger.doubtful[at])
-            .filter(|&at| probes[at].resize.as_ref().is_none_or(|resize| self.cannot_resize(resize, knowledge)))
+            .filter(|&at| {
+                probes[at].resize.as_ref().is_none_or(|resize| self.cannot_resize(resize, knowledge))
+            })
             .collect();
         // Plain queries first, so that they become the canaries for which the others wait.
-        candidates.sort_by_key(|&at| (!FIRST_WAVE.contains(&probes[at].id.as_str()), !probes[at].is_plain_query()));
-        let is_first = candidates.first().is_some_and(|&at| probes[at].id == "xtversion" && self.is_ready(at, knowledge));
+        candidates
+            .sort_by_key(|&at| (!FIRST_WAVE.contains(&probes[at].id.as_str()), !probes[at].is_plain_query()));
+        let is_first =
+            candidates.iter().any(|&at| probes[at].id == "xtversion" && self.is_ready(at, knowledge));
 
         let mut wave = Vec::new();
         for at in candidates {
             let probe = &probes[at];
-            let is_early = FIRST_WAVE.contains(&probe.id.as_str()) || (probe.families == [MODE_FAMILY] && probe.is_plain_query());
+            let is_early = FIRST_WAVE.contains(&probe.id.as_str())
+                || (probe.families == [MODE_FAMILY] && probe.is_plain_query());
             if (is_early || !is_first) && self.is_ready(at, knowledge) {
                 wave.push(self.unit_for(at, knowledge));
             }
         }
-        let is_reading_mode = wave.iter().any(|(_, unit)| unit.probe.is_some_and(|at| probes[at].id == "mode.dec.1049"));
+        let is_reading_mode =
+            wave.iter().any(|(_, unit)| unit.probe.is_some_and(|at| probes[at].id == "mode.dec.1049"));
         let wants_screen = self.plan.needs_screen && self.screen.origin.is_some() && !self.settings.read_only;
         if wants_screen && self.screen.alternate == Alternate::Untried && !is_first && !is_reading_mode {
             self.screen.alternate = Alternate::InUse;
             if self.mode("mode.dec.1049") != Some(true) {
                 self.screen.alternate = Alternate::Unconfirmed;
-                let mode_query = self.catalogue.get("mode.dec.1049").filter(|_| self.mode("mode.dec.1049").is_some());
+                let mode_query =
+                    self.catalogue.get("mode.dec.1049").filter(|_| self.mode("mode.dec.1049").is_some());
                 wave.push((Purpose::Margins, self.screen.measure_margins()));
                 wave.push((Purpose::Alternate, self.screen.try_alternate(mode_query)));
             }
@@ -127,11 +144,16 @@ impl<'c> Session<'c, '_> {
         }
         let whole = |unit: Unit<'c>| unit.write(&probe.before).script(probe, &probe.script).write(&after);
         match (probe.area, &probe.resize) {
-            (_, Some(resize)) => (Purpose::Resize, self.resize_unit(at, resize).write(self.resize_undo(resize, false, knowledge))),
+            (_, Some(resize)) => (
+                Purpose::Resize,
+                self.resize_unit(at, resize).write(self.resize_undo(resize, false, knowledge)),
+            ),
             (Area::None, _) => (Purpose::Query, whole(unit)),
             (Area::Cursor, _) => (Purpose::Query, whole(unit).write(self.screen.to_origin())),
             (Area::Line, _) => (Purpose::Behaviour, self.screen.on_line(unit, probe, &after)),
-            (Area::Screen, _) => (Purpose::Behaviour, whole(unit.write(self.standard_state())).write(self.screen.to_origin())),
+            (Area::Screen, _) => {
+                (Purpose::Behaviour, whole(unit.write(self.standard_state())).write(self.screen.to_origin()))
+            }
         }
     }
 
@@ -139,7 +161,8 @@ impl<'c> Session<'c, '_> {
         wave.sort_by_key(|(purpose, unit)| (purpose.rank(), unit.probe));
         let (purposes, mut units): (Vec<Purpose>, Vec<Unit>) = wave.into_iter().unzip();
         let outcome = self.courier.ask(&mut units);
-        if let Some(size) = self.result("size").and_then(|result| result.size()).filter(|_| !self.has_resized) {
+        if let Some(size) = self.result("size").and_then(|result| result.size()).filter(|_| !self.has_resized)
+        {
             self.screen.size = size;
         }
         let mut repairs = String::new();
@@ -160,11 +183,15 @@ impl<'c> Session<'c, '_> {
 
     fn note_margins(&mut self, unit: &Unit) {
         let margins = unit.position(0).zip(unit.position(1)).map(|(top, bottom)| (top.row, bottom.row));
-        self.screen.margins = margins.filter(|&(top, bottom)| top < bottom && (top, bottom) != (1, self.screen.size.rows));
+        self.screen.margins =
+            margins.filter(|&(top, bottom)| top < bottom && (top, bottom) != (1, self.screen.size.rows));
     }
 
     fn note_alternate(&mut self, unit: &Unit) {
-        let mode = unit.frame(1).zip(self.catalogue.get("mode.dec.1049")).and_then(|(frame, probe)| decode(probe, &frame.raw).value);
+        let mode = unit
+            .frame(1)
+            .zip(self.catalogue.get("mode.dec.1049"))
+            .and_then(|(frame, probe)| decode(probe, &frame.raw).value);
         if unit.position(0) == self.screen.origin && mode.is_none_or(|mode| mode["state"] != "reset") {
             self.screen.alternate = Alternate::Confirmed;
         }
@@ -184,12 +211,21 @@ impl<'c> Session<'c, '_> {
 
     /// A layer that answers fences itself, and passes strings on, makes their replies late.
     fn may_have_stragglers(&self, knowledge: &Knowledge) -> bool {
-        let is_silent = |at: usize| self.courier.ledger.at(at).is_some_and(|result| result.status == crate::Status::Silent);
+        let is_silent = |at: usize| {
+            self.courier.ledger.at(at).is_some_and(|result| result.status == crate::Status::Silent)
+        };
         match knowledge.identity.known() {
-            Some(known) if !known.forwards => {
-                known.always_answers.as_ref().and_then(|id| self.catalogue.position(id)).is_some_and(is_silent)
-            }
-            _ => self.plan.probes.iter().any(|&at| is_silent(at) && self.catalogue.probes[at].is_answered_by(Kind::is_string)),
+            _ if self.courier.ledger.saw_late_reply => true,
+            Some(known) if !known.forwards => known
+                .always_answers
+                .as_ref()
+                .and_then(|id| self.catalogue.position(id))
+                .is_some_and(is_silent),
+            _ => self
+                .plan
+                .probes
+                .iter()
+                .any(|&at| is_silent(at) && self.catalogue.probes[at].is_answered_by(Kind::is_string)),
         }
     }
 }

@@ -30,9 +30,12 @@ impl AllowList {
             }
             let parse = |word: &str| {
                 let change = Change::ALL.into_iter().find(|change| change.name().eq_ignore_ascii_case(word));
-                change.ok_or_else(|| wrong(format!("`{word:.60}` is not lost, gained or changed; a comment begins with #")))
+                change.ok_or_else(|| {
+                    wrong(format!("`{word:.60}` is not lost, gained or changed; a comment begins with #"))
+                })
             };
-            entries.push(Allowance { glob: WildMatch::new(glob), change: words.next().map(parse).transpose()? });
+            entries
+                .push(Allowance { glob: WildMatch::new(glob), change: words.next().map(parse).transpose()? });
             if let Some(extra) = words.next() {
                 return Err(wrong(format!("`{extra:.60}` is one word too many; a comment begins with #")));
             }

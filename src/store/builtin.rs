@@ -62,7 +62,9 @@ pub(crate) fn load(catalogue: &Catalogue, name: &Path) -> Result<Report, Error> 
     if !is_file && !name.exists() && !typed.contains(['/', '\\']) && !typed.ends_with(".json") {
         let names = BUILTINS.iter().flat_map(|builtin| [builtin.application(), builtin.name]);
         let hint = suggest::nearest(&typed, names);
-        return Err(Error::new(format!("there is no file or built-in snapshot `{typed}`{hint} (`termprobe snapshots` lists them)")));
+        return Err(Error::new(format!(
+            "there is no file or built-in snapshot `{typed}`{hint} (`termprobe snapshots` lists them)"
+        )));
     }
     Ok(Stored::parse(&read_text(name)?, &display_name(name))?.into_report(catalogue))
 }

@@ -51,5 +51,7 @@ fn decode(bytes: Vec<u8>) -> Result<String, String> {
     if !rest.is_empty() {
         return Err("the file is truncated in the middle of a UTF-16 character".to_owned());
     }
-    char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<_, _>>().map_err(|_| "this is not valid UTF-16".to_owned())
+    char::decode_utf16(pairs.iter().copied().map(unit))
+        .collect::<Result<_, _>>()
+        .map_err(|_| "this is not valid UTF-16".to_owned())
 }

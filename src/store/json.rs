@@ -18,7 +18,9 @@ pub(crate) fn to_string(value: &impl Serialize) -> String {
 pub(crate) fn to_string_unfolded(value: &impl Serialize, unfolded: usize) -> String {
     let mut bytes = Vec::new();
     let layout = Layout { unfolded, depth: 0, is_empty: true, in_key: false, in_outer: false };
-    value.serialize(&mut serde_json::Serializer::with_formatter(&mut bytes, layout)).expect("keys are strings, and a Vec takes all");
+    value
+        .serialize(&mut serde_json::Serializer::with_formatter(&mut bytes, layout))
+        .expect("keys are strings, and a Vec takes all");
     bytes.push(b'\n');
     String::from_utf8(bytes).expect("it is ASCII")
 }

@@ -21,7 +21,9 @@ pub(crate) use stored::Stored;
 pub(crate) fn schema_problem(found: u64, newest: u64) -> Option<String> {
     match found {
         0 => Some("schema 0 does not exist; the first is 1".to_owned()),
-        _ if found > newest => Some(format!("schema {found} is newer than this termprobe reads ({newest}); upgrade termprobe")),
+        _ if found > newest => {
+            Some(format!("schema {found} is newer than this termprobe reads ({newest}); upgrade termprobe"))
+        }
         _ => None,
     }
 }

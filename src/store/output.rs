@@ -31,7 +31,9 @@ pub(crate) fn check_writable(path: &Path) -> Result<(), Error> {
 fn draft_for(path: &Path) -> io::Result<Option<(PathBuf, NamedTempFile)>> {
     match fs::metadata(path) {
         Ok(found) if found.is_dir() => return Err(io::Error::other("it is a folder")),
-        Ok(found) if !found.is_file() || path.starts_with("/dev/fd") || path == Path::new("/dev/stdout") => return Ok(None),
+        Ok(found) if !found.is_file() || path.starts_with("/dev/fd") || path == Path::new("/dev/stdout") => {
+            return Ok(None);
+        }
         _ => {}
     }
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
@@ -42,7 +44,8 @@ fn draft_for(path: &Path) -> io::Result<Option<(PathBuf, NamedTempFile)>> {
     let mut builder = tempfile::Builder::new();
     #[cfg(unix)]
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-    let draft = builder.prefix(".termprobe-").tempfile_in(folder).map_err(|error| io::Error::from(error.kind()))?;
+    let draft =
+        builder.prefix(".termprobe-").tempfile_in(folder).map_err(|error| io::Error::from(error.kind()))?;
     Ok(Some((target, draft)))
 }
 

@@ -66,11 +66,22 @@ enum RecordedOuter<'a> {
 impl Observation {
     pub fn new(outcome: Outcome, environment: Option<Environment>) -> Self {
         let entry = |(at, event)| match event {
-            Event::Sent(bytes) => Entry { ms: milliseconds(at), sent: Some(bytes), received: None, probe: None },
-            Event::Received(bytes, probe) => Entry { ms: milliseconds(at), sent: None, received: Some(bytes), probe },
+            Event::Sent(bytes) => {
+                Entry { ms: milliseconds(at), sent: Some(bytes), received: None, probe: None }
+            }
+            Event::Received(bytes, probe) => {
+                Entry { ms: milliseconds(at), sent: None, received: Some(bytes), probe }
+            }
         };
         let events = outcome.transcript.into_iter().map(entry).collect();
-        Self { results: outcome.results, run: outcome.run, terminal: outcome.identity, environment, events, outer: None }
+        Self {
+            results: outcome.results,
+            run: outcome.run,
+            terminal: outcome.identity,
+            environment,
+            events,
+            outer: None,
+        }
     }
 
     pub fn recording(&self, catalogue: &Catalogue) -> Recording<'_> {
@@ -88,7 +99,9 @@ impl Observation {
             events: &self.events,
             probes: self.results.iter().map(without_reply).collect(),
             outer: self.outer.as_ref().map(|outer| match outer {
-                Behind::Observed(observation) => RecordedOuter::Recording(Box::new(observation.recording(catalogue))),
+                Behind::Observed(observation) => {
+                    RecordedOuter::Recording(Box::new(observation.recording(catalogue)))
+                }
                 Behind::Unreachable(reason) => RecordedOuter::Unreachable { reason },
             }),
         }
@@ -97,7 +110,9 @@ impl Observation {
     pub fn into_report(self, catalogue: &Catalogue) -> Report {
         let mut report = Report::derive(catalogue, self.results, self.run, self.environment, self.terminal);
         match self.outer {
-            Some(Behind::Observed(outer)) => report.set_outer(Outer::Report(Box::new(outer.into_report(catalogue)))),
+            Some(Behind::Observed(outer)) => {
+                report.set_outer(Outer::Report(Box::new(outer.into_report(catalogue))))
+            }
             Some(Behind::Unreachable(reason)) => report.set_outer(Outer::Unreachable { reason }),
             None => {}
         }

@@ -36,9 +36,15 @@ impl Stored {
         let checked = || {
             json::check_depth(text)?;
             // A newer file may fail to parse for no other reason.
-            let newer = |cause| json::from_str(text).ok().and_then(|header: Header| schema_problem(header.schema, SCHEMA)).unwrap_or(cause);
+            let newer = |cause| {
+                json::from_str(text)
+                    .ok()
+                    .and_then(|header: Header| schema_problem(header.schema, SCHEMA))
+                    .unwrap_or(cause)
+            };
             let stored: Self = json::from_str(text).map_err(newer)?;
-            let missing = |field| format!("this is not a termprobe report, snapshot or recording: it has no `{field}`");
+            let missing =
+                |field| format!("this is not a termprobe report, snapshot or recording: it has no `{field}`");
             match schema_problem(stored.schema.ok_or_else(|| missing("schema"))?, SCHEMA) {
                 Some(problem) => Err(problem),
                 None if stored.probes.is_none() => Err(missing("probes")),
@@ -62,7 +68,9 @@ impl Stored {
         let mut results = self.probes.unwrap_or_default();
         let events = self.events.unwrap_or_default();
         for event in &events {
-            if let Some((result, bytes)) = event.probe.as_ref().and_then(|id| results.get_mut(id)).zip(event.received.as_ref()) {
+            if let Some((result, bytes)) =
+                event.probe.as_ref().and_then(|id| results.get_mut(id)).zip(event.received.as_ref())
+            {
                 result.reply.get_or_insert_default().0.extend(bytes.iter());
             }
         }

@@ -47,14 +47,22 @@ impl Guest {
 
     /// How it ended, if it has, and the last that it wrote to standard error, to follow a message.
     pub fn last_words(&mut self) -> String {
-        let mut words = self.wait_for(Duration::from_millis(100)).map(|status| format!("; it ended with {status}")).unwrap_or_default();
+        let mut words = self
+            .wait_for(Duration::from_millis(100))
+            .map(|status| format!("; it ended with {status}"))
+            .unwrap_or_default();
         let mut tail = Vec::new();
         let start = self.log.metadata().map_or(0, |log| log.len().saturating_sub(LOG_TAIL_BYTES));
-        let _ = self.log.seek(SeekFrom::Start(start)).and_then(|_| (&self.log).take(LOG_TAIL_BYTES).read_to_end(&mut tail));
+        let _ = self
+            .log
+            .seek(SeekFrom::Start(start))
+            .and_then(|_| (&self.log).take(LOG_TAIL_BYTES).read_to_end(&mut tail));
         let tail = String::from_utf8_lossy(&tail);
-        let lines: Vec<String> = tail.lines().map(str::trim).filter(|line| !line.is_empty()).map(printable).collect();
+        let lines: Vec<String> =
+            tail.lines().map(str::trim).filter(|line| !line.is_empty()).map(printable).collect();
         if !lines.is_empty() {
-            words += &format!("; its stderr: {}", lines[lines.len().saturating_sub(LOG_TAIL_LINES)..].join(" | "));
+            words +=
+                &format!("; its stderr: {}", lines[lines.len().saturating_sub(LOG_TAIL_LINES)..].join(" | "));
         }
         words
     }

@@ -10,8 +10,12 @@ use crate::report::{Environment, Size};
 
 const WITHHELD: &str = "(withheld)";
 /// Where BSD ports and Homebrew put entries, which the terminfo crate does not search.
-const MORE_TERMINFO: [&str; 4] =
-    ["/usr/local/share/terminfo", "/usr/local/share/site-terminfo", "/opt/homebrew/share/terminfo", "/opt/local/share/terminfo"];
+const MORE_TERMINFO: [&str; 4] = [
+    "/usr/local/share/terminfo",
+    "/usr/local/share/site-terminfo",
+    "/opt/homebrew/share/terminfo",
+    "/opt/local/share/terminfo",
+];
 
 pub(crate) fn observe(catalogue: &Catalogue, size: Option<Size>) -> Environment {
     let is_set = |name: &str| env::var_os(name).is_some_and(|value| !value.is_empty());
@@ -19,7 +23,8 @@ pub(crate) fn observe(catalogue: &Catalogue, size: Option<Size>) -> Environment 
     // FreeBSD before 14, OpenBSD and NetBSD keep databases that this cannot read.
     let has_terminfo = cfg!(any(target_os = "linux", target_os = "macos"));
     let entry = term.as_deref().filter(|term| has_terminfo && *term != WITHHELD).map(terminfo);
-    let mut capabilities: Vec<String> = catalogue.features.iter().flat_map(|feature| feature.terminfo.clone()).collect();
+    let mut capabilities: Vec<String> =
+        catalogue.features.iter().flat_map(|feature| feature.terminfo.clone()).collect();
     capabilities.retain(|name| entry.as_ref().and_then(Option::as_ref).is_some_and(|entry| has(entry, name)));
     let multiplexers = [("TMUX", "tmux"), ("STY", "screen"), ("ZELLIJ", "zellij")];
     Environment {
@@ -28,8 +33,16 @@ pub(crate) fn observe(catalogue: &Catalogue, size: Option<Size>) -> Environment 
         colorterm: word("COLORTERM"),
         locale: locale(),
         ssh: ["SSH_CONNECTION", "SSH_TTY", "SSH_CLIENT"].into_iter().any(is_set),
-        multiplexer: multiplexers.into_iter().find(|(variable, _)| is_set(variable)).map(|(_, name)| name.to_owned()),
-        markers: catalogue.terminals.iter().filter_map(|known| known.variable.clone()).filter(|name| is_set(name)).collect(),
+        multiplexer: multiplexers
+            .into_iter()
+            .find(|(variable, _)| is_set(variable))
+            .map(|(_, name)| name.to_owned()),
+        markers: catalogue
+            .terminals
+            .iter()
+            .filter_map(|known| known.variable.clone())
+            .filter(|name| is_set(name))
+            .collect(),
         size,
         terminfo_found: entry.map(|entry| entry.is_some()),
         terminfo: capabilities,
@@ -48,7 +61,9 @@ fn locale() -> Option<String> {
 /// A variable's value, unless it could be a path or anything else but a short name.
 fn word(variable: &str) -> Option<String> {
     let value = env::var_os(variable).filter(|value| !value.is_empty())?;
-    let is_word = |value: &String| value.len() <= 48 && value.chars().all(|c| c.is_ascii_alphanumeric() || "._+-".contains(c));
+    let is_word = |value: &String| {
+        value.len() <= 48 && value.chars().all(|c| c.is_ascii_alphanumeric() || "._+-".contains(c))
+    };
     let without_modifier = value.to_string_lossy().split('@').next().map(str::to_owned);
     Some(without_modifier.filter(is_word).unwrap_or(WITHHELD.to_owned()))
 }
@@ -56,7 +71,9 @@ fn word(variable: &str) -> Option<String> {
 fn terminfo(term: &str) -> Option<TermInfo> {
     let first = term.bytes().next()?;
     let folders = [char::from(first).to_string(), format!("{first:x}")];
-    let mut paths = MORE_TERMINFO.iter().flat_map(|root| folders.iter().map(move |folder| Path::new(root).join(folder).join(term)));
+    let mut paths = MORE_TERMINFO
+        .iter()
+        .flat_map(|root| folders.iter().map(move |folder| Path::new(root).join(folder).join(term)));
     TermInfo::from_name(term).ok().or_else(|| paths.find_map(|path| TermInfo::from_path(path).ok()))
 }
 

@@ -26,23 +26,35 @@ const TIMEOUTS_TO_FINISH: u32 = 45;
 const TIME_TO_CLOSE: Duration = Duration::from_millis(500);
 
 /// Returns the result's text, and the emulator's last words in case that is of a failed run.
-pub(crate) fn launch(template: &str, job: &str, timeout: Duration, signals: &Signals) -> Result<(String, String), Error> {
+pub(crate) fn launch(
+    template: &str,
+    job: &str,
+    timeout: Duration,
+    signals: &Signals,
+) -> Result<(String, String), Error> {
     if !template.contains("{}") {
         return Err(Error::new("--launch needs {} where the program to run goes, as in 'xterm -e {}'"));
     }
     let prepare = || -> io::Result<_> {
         let folder = tempfile::Builder::new().prefix("termprobe-").tempdir()?;
         fs::write(folder.path().join(JOB), job)?;
-        let starter = write_starter(folder.path(), &env::current_exe()?, &["launched", &folder.path().to_string_lossy()])?;
+        let starter = write_starter(
+            folder.path(),
+            &env::current_exe()?,
+            &["launched", &folder.path().to_string_lossy()],
+        )?;
         Ok((File::create(folder.path().join(ALIVE))?, starter, folder))
     };
-    let (alive, starter, folder) = prepare().map_err(|error| Error::new(format!("cannot prepare a temporary folder: {error}")))?;
-    let mut guest = Guest::start(&template.replace("{}", &quote(&starter.to_string_lossy())), |command, log| {
-        command.stdin(Stdio::null()).stdout(log);
-    })?;
+    let (alive, starter, folder) =
+        prepare().map_err(|error| Error::new(format!("cannot prepare a temporary folder: {error}")))?;
+    let mut guest =
+        Guest::start(&template.replace("{}", &quote(&starter.to_string_lossy())), |command, log| {
+            command.stdin(Stdio::null()).stdout(log);
+        })?;
 
     let (began, file) = (Instant::now(), |name| folder.path().join(name));
-    let (start_limit, end_limit) = (timeout.saturating_mul(TIMEOUTS_TO_START), timeout.saturating_mul(TIMEOUTS_TO_FINISH));
+    let (start_limit, end_limit) =
+        (timeout.saturating_mul(TIMEOUTS_TO_START), timeout.saturating_mul(TIMEOUTS_TO_FINISH));
     let cause = loop {
         let has_started = file(STARTED).exists();
         if has_started && alive.try_lock().is_ok() {
@@ -50,15 +62,24 @@ pub(crate) fn launch(template: &str, job: &str, timeout: Duration, signals: &Sig
                 guest.wait_for(TIME_TO_CLOSE);
                 return Ok((result, guest.last_words()));
             }
-            break fs::read_to_string(file(FAILURE)).unwrap_or("the emulator ended the program before it had a result".to_owned());
+            break fs::read_to_string(file(FAILURE))
+                .unwrap_or("the emulator ended the program before it had a result".to_owned());
         }
         // One that returns 0 at once may have left the window to a server.
-        if !has_started && guest.wait_for(Duration::ZERO).is_some_and(|status| !status.success()) && !file(STARTED).exists() {
+        if !has_started
+            && guest.wait_for(Duration::ZERO).is_some_and(|status| !status.success())
+            && !file(STARTED).exists()
+        {
             break "the emulator failed before it started the program".to_owned();
         }
         if began.elapsed() > if has_started { start_limit.saturating_add(end_limit) } else { start_limit } {
-            let stage = if has_started { "the program did not finish" } else { "the emulator did not start the program" };
-            let waited = humantime::format_duration(if has_started { start_limit + end_limit } else { start_limit });
+            let stage = if has_started {
+                "the program did not finish"
+            } else {
+                "the emulator did not start the program"
+            };
+            let waited =
+                humantime::format_duration(if has_started { start_limit + end_limit } else { start_limit });
             break format!("{stage} within {waited} (--timeout scales this)");
         }
         if signals.count() > 0 {

@@ -63,9 +63,14 @@ impl Line for Pipes<'_> {
     }
 
     fn exchange(&mut self, outgoing: &[u8], incoming: &mut Vec<u8>, wait: Duration) -> io::Result<usize> {
-        let closed = |pipe| io::Error::new(io::ErrorKind::BrokenPipe, format!("the command closed its {pipe}"));
+        let closed =
+            |pipe| io::Error::new(io::ErrorKind::BrokenPipe, format!("the command closed its {pipe}"));
         if !outgoing.is_empty() {
-            return self.queries.send(outgoing.to_vec()).map(|()| outgoing.len()).map_err(|_| closed("stdin"));
+            return self
+                .queries
+                .send(outgoing.to_vec())
+                .map(|()| outgoing.len())
+                .map_err(|_| closed("stdin"));
         }
         match self.replies.recv_timeout(wait.min(LONGEST_WAIT)) {
             Ok(bytes) => *incoming = bytes,

@@ -23,11 +23,18 @@ enum State {
     Escape,
     Csi,
     /// `owed` counts the bytes that a UTF-8 character still lacks, of which 0x9c may be one.
-    String { kind: Kind, owed: u8 },
+    String {
+        kind: Kind,
+        owed: u8,
+    },
     StringEscape(Kind),
-    Utf8 { owed: u8 },
+    Utf8 {
+        owed: u8,
+    },
     /// The raw bytes after `CSI M`, which may look like C1 controls.
-    Mouse { owed: u8 },
+    Mouse {
+        owed: u8,
+    },
 }
 
 #[derive(Debug, Default)]

@@ -40,8 +40,13 @@ impl Group {
 }
 
 /// Makes a program in `folder` that runs `executable` with these arguments.
-pub(in crate::transport) fn write_starter(folder: &Path, executable: &Path, arguments: &[&str]) -> io::Result<PathBuf> {
-    let words: Vec<String> = [&*executable.to_string_lossy()].iter().chain(arguments).map(|word| quote(word)).collect();
+pub(in crate::transport) fn write_starter(
+    folder: &Path,
+    executable: &Path,
+    arguments: &[&str],
+) -> io::Result<PathBuf> {
+    let words: Vec<String> =
+        [&*executable.to_string_lossy()].iter().chain(arguments).map(|word| quote(word)).collect();
     let path = folder.join("termprobe");
     fs::write(&path, format!("#!/bin/sh\nexec {}\n", words.join(" ")))?;
     fs::set_permissions(&path, fs::Permissions::from_mode(0o700))?;

@@ -24,7 +24,12 @@ impl Signals {
     pub fn install() -> io::Result<Self> {
         let (wakeups, waker) = UnixStream::pair()?;
         wakeups.set_nonblocking(true)?;
-        let signals = Self { idle: Arc::new(AtomicBool::new(true)), fatal: Arc::default(), wakeups, count: Cell::new(0) };
+        let signals = Self {
+            idle: Arc::new(AtomicBool::new(true)),
+            fatal: Arc::default(),
+            wakeups,
+            count: Cell::new(0),
+        };
         for signal in [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGTSTP] {
             flag::register_conditional_default(signal, signals.idle.clone())?;
             if signal != SIGTSTP {

@@ -7,7 +7,9 @@ use std::time::{Duration, Instant};
 use rustix::event::{FdSetElement, Timespec, fd_set_insert, fd_set_num_elements, select};
 use rustix::fs::{Mode, OFlags};
 use rustix::io::Errno;
-use rustix::termios::{self, InputModes, LocalModes, OptionalActions, OutputModes, QueueSelector, SpecialCodeIndex, Termios};
+use rustix::termios::{
+    self, InputModes, LocalModes, OptionalActions, OutputModes, QueueSelector, SpecialCodeIndex, Termios,
+};
 
 use super::Signals;
 use crate::Error;
@@ -33,14 +35,18 @@ impl<'s> Tty<'s> {
     pub fn open(signals: &'s Signals) -> Result<Self, Error> {
         let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::NONBLOCK | OFlags::CLOEXEC;
         let fd = rustix::fs::open("/dev/tty", flags, Mode::empty()).map_err(|error| {
-            Error::new(format!("no controlling terminal (/dev/tty: {error}); run this in one, or use --launch or --stdio"))
+            Error::new(format!(
+                "no controlling terminal (/dev/tty: {error}); run this in one, or use --launch or --stdio"
+            ))
         })?;
         // Changing the settings from the background would stop the process, timeout and all.
         if termios::tcgetpgrp(&fd).is_ok_and(|group| group != rustix::process::getpgrp()) {
             return Err(Error::new("this is a background process; run it in the terminal's foreground"));
         }
         if fd.as_raw_fd().max(signals.wakeups().as_raw_fd()) >= FD_SETSIZE {
-            return Err(Error::new(format!("more than {FD_SETSIZE} files are open, which is too many to wait for the terminal")));
+            return Err(Error::new(format!(
+                "more than {FD_SETSIZE} files are open, which is too many to wait for the terminal"
+            )));
         }
         let failure = |error: Errno| Error::new(format!("cannot put the terminal in raw mode: {error}"));
         let saved = termios::tcgetattr(&fd).map_err(failure)?;
@@ -51,7 +57,9 @@ impl<'s> Tty<'s> {
 
     /// Whether another program, such as a pager, has changed the settings since we did.
     pub fn is_contended(&self) -> bool {
-        let modes = |settings: &Termios| (settings.local_modes - LocalModes::PENDIN, settings.input_modes, settings.output_modes);
+        let modes = |settings: &Termios| {
+            (settings.local_modes - LocalModes::PENDIN, settings.input_modes, settings.output_modes)
+        };
         termios::tcgetattr(&self.fd).is_ok_and(|now| modes(&now) != modes(&self.raw))
     }
 
@@ -69,7 +77,8 @@ impl<'s> Tty<'s> {
             fds.iter().for_each(|fd| fd_set_insert(&mut set, fd.as_raw_fd()));
             set
         };
-        let (mut readable, mut writable) = (set_of(&watched), set_of(&watched[..usize::from(wants_to_write)]));
+        let (mut readable, mut writable) =
+            (set_of(&watched), set_of(&watched[..usize::from(wants_to_write)]));
         let timeout = Timespec::try_from(wait.min(LONGEST_WAIT)).map_err(io::Error::other)?;
         // SAFETY: both descriptors are borrowed for the whole call, so they stay open.
         match unsafe { select(bound, Some(&mut readable), Some(&mut writable), None, Some(&timeout)) } {
@@ -122,7 +131,8 @@ fn raw(settings: &Termios) -> Termios {
     let mut raw = settings.clone();
     raw.local_modes -= LocalModes::ICANON | LocalModes::ECHO | LocalModes::ECHONL | LocalModes::IEXTEN;
     raw.local_modes |= LocalModes::ISIG | LocalModes::NOFLSH;
-    raw.input_modes -= InputModes::ICRNL | InputModes::INLCR | InputModes::IGNCR | InputModes::ISTRIP | InputModes::PARMRK;
+    raw.input_modes -=
+        InputModes::ICRNL | InputModes::INLCR | InputModes::IGNCR | InputModes::ISTRIP | InputModes::PARMRK;
     raw.output_modes -= OutputModes::OPOST;
     raw.special_codes[SpecialCodeIndex::VMIN] = 1;
     raw.special_codes[SpecialCodeIndex::VTIME] = 0;

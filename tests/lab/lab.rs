@@ -1,0 +1,60 @@
+//! Runs things in the terminals that `scripts/in-terminal` starts.
+
+use std::process::Command;
+use std::sync::Mutex;
+use std::thread;
+
+use serde_json::Value;
+
+use crate::support::{Folder, ROOT, Ran, TERMPROBE};
+
+/// Each is a few processes that mostly wait.
+const AT_ONCE: usize = 2;
+
+pub fn script(name: &str) -> String {
+    format!("{ROOT}/scripts/{name}")
+}
+
+impl Folder {
+    /// Runs a bash script in a terminal. `$T` is termprobe, and `$LINK` is `scripts/link`.
+    pub fn in_terminal(&self, terminal: &str, bash: &str) -> Command {
+        let mut command = self.command(script("in-terminal"));
+        command
+            .args([terminal, "bash", "-c", &format!("T='{TERMPROBE}' LINK='{}'; {bash}", script("link"))])
+            .env("LIMIT", "120");
+        command
+    }
+
+    #[track_caller]
+    pub fn run_in(&self, terminal: &str, bash: &str) -> Ran {
+        let mut ran: Ran = self.in_terminal(terminal, bash).output().unwrap().into();
+        ran.stderr = format!("in {terminal}: {}", ran.stderr);
+        ran
+    }
+}
+
+/// The report of a run with these options, which must succeed.
+#[track_caller]
+pub fn report(terminal: &str, options: &str) -> Value {
+    let folder = Folder::new();
+    folder.run_in(terminal, &format!("$T {options} -o report.json")).expect(0);
+    folder.json("report.json")
+}
+
+/// Tries every case, even after one has failed, so that one run shows all that is wrong.
+pub fn each<T: Sync + std::fmt::Debug>(cases: &[T], test: impl Fn(&T) + Sync) {
+    let (queue, failed) = (Mutex::new(cases.iter()), Mutex::new(Vec::new()));
+    let next = || queue.lock().unwrap().next();
+    thread::scope(|scope| {
+        for _ in 0..AT_ONCE {
+            scope.spawn(|| {
+                while let Some(case) = next() {
+                    if std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| test(case))).is_err() {
+                        failed.lock().unwrap().push(format!("{:.60}", format!("{case:?}")));
+                    }
+                }
+            });
+        }
+    });
+    assert_eq!(failed.into_inner().unwrap(), Vec::<String>::new(), "these cases failed");
+}
