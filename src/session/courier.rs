@@ -91,6 +91,7 @@ impl<'c> Courier<'c, '_> {
                 return Err(stop);
             }
         }
+        self.owed.extend(units.iter().flat_map(|unit| &unit.unwind));
         self.ledger.saw_surplus = true;
         self.ledger.reject(&batch, &mut self.link.arrivals, first);
         Ok((units.len(), false))

@@ -1,6 +1,7 @@
 //! One run: a handshake, waves of probes, and the way out. `docs/architecture.md` has the outline.
 
 mod align;
+mod alternate;
 mod batch;
 mod courier;
 mod delivery;
@@ -8,6 +9,7 @@ mod handshake;
 mod ledger;
 mod line;
 mod link;
+mod margins;
 mod notice;
 mod obstacle;
 mod plan;
@@ -27,13 +29,14 @@ pub(crate) use transcript::{Event, Transcript};
 
 use crate::catalogue::{Catalogue, Choice, Risk};
 use crate::report::{ProbeResult, Results, Run, Size, Status, Terminal};
+use alternate::Alternate;
 use batch::Fences;
 use courier::Courier;
 use ledger::Ledger;
 use link::{Link, Role, Stop};
 use notice::Notice;
 use plan::Plan;
-use screen::{Alternate, Screen};
+use screen::Screen;
 
 pub(crate) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(3);
 /// Until the terminal or the kernel says otherwise.

@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::screen::{Alternate, LINE_PROBE_CELLS};
+use super::alternate::{ALTERNATE_TEST, Alternate};
+use super::screen::LINE_PROBE_CELLS;
 use super::{Session, plan};
 use crate::catalogue::{Area, Choice, Probe, Quirk};
 use crate::decode::restoring_sequence;
@@ -108,6 +109,9 @@ impl<'c> Session<'c, '_> {
             }
             Area::Line if screen.line_cell(LINE_PROBE_CELLS).is_none() => {
                 Some("there is no room on the cursor's line")
+            }
+            Area::Cursor if probe.id == ALTERNATE_TEST => {
+                Some("another program is using the alternate screen")
             }
             Area::Screen if probe.resize.is_some() => self.resize_obstacle(knowledge),
             Area::Screen => self.screen_obstacle(),

@@ -1,19 +1,21 @@
 //! Which probes a run sends: those that are wanted, and those that they depend on.
 
 use super::Settings;
+use super::alternate::ALTERNATE_TEST;
+use super::margins::MARGINS_QUERY;
 use crate::catalogue::{Area, Catalogue, Choice, Condition, Probe, Risk};
 
 const IDENTIFYING: [&str; 2] = ["xtversion", "da3"];
 /// What the session reads before it touches the screen, so that it can put it back.
 const READ_FOR_LINE: [&str; 2] = ["size", "mode.ansi.4"];
-const READ_FOR_SCREEN: [&str; 5] = ["xtversion", "mode.dec.1049", "mode.dec.6", "mode.dec.7", "mode.dec.69"];
+const READ_FOR_ALTERNATE: [&str; 3] = ["xtversion", "mode.dec.1049", "size"];
+const READ_FOR_SCREEN: [&str; 5] = [ALTERNATE_TEST, MARGINS_QUERY, "mode.dec.6", "mode.dec.7", "mode.dec.69"];
 const READ_FOR_RESIZE: [&str; 3] = ["mode.dec.3", "mode.dec.40", "da3"];
 
 pub(super) struct Plan<'c> {
     /// Places in the catalogue, in its order.
     pub probes: Vec<usize>,
-    pub needs_screen: bool,
-    /// The probes that read a setting which another one puts back.
+    /// The probes that read a setting which is put back later.
     pub restorers: Vec<&'c str>,
 }
 
@@ -45,14 +47,12 @@ impl<'c> Plan<'c> {
         queue.extend(
             IDENTIFYING.iter().filter(|_| settings.identifies).filter_map(|id| catalogue.position(id)),
         );
-        let mut needs_screen = false;
         while let Some(at) = queue.pop() {
             if planned[at] || !is_allowed(&at) {
                 continue;
             }
             planned[at] = true;
             let probe = &probes[at];
-            needs_screen |= probe.area == Area::Screen;
             queue.extend(prerequisites(catalogue, probe).filter_map(|id| catalogue.position(id)));
             // A probe of several sequences cannot be a canary, so its strings need one.
             for family in
@@ -64,14 +64,16 @@ impl<'c> Plan<'c> {
             }
         }
         let planned: Vec<usize> = (0..probes.len()).filter(|&at| planned[at]).collect();
-        let restorers = planned.iter().filter_map(|&at| probes[at].restores.as_deref()).collect();
-        Self { probes: planned, needs_screen, restorers }
+        let restorers =
+            planned.iter().filter_map(|&at| probes[at].restores.as_deref()).chain([MARGINS_QUERY]).collect();
+        Self { probes: planned, restorers }
     }
 }
 
 fn prerequisites<'c>(catalogue: &Catalogue, probe: &'c Probe) -> impl Iterator<Item = &'c str> {
     let is_ever_held = catalogue.quirks.iter().any(|quirk| quirk.covers(probe));
-    let readings: [(bool, &[&str]); 4] = [
+    let readings: [(bool, &[&str]); 5] = [
+        (probe.id == ALTERNATE_TEST, &READ_FOR_ALTERNATE),
         (is_ever_held, &["xtversion"]),
         (probe.area >= Area::Line, &READ_FOR_LINE),
         (probe.area == Area::Screen, &READ_FOR_SCREEN),

@@ -4,9 +4,10 @@ use std::mem;
 use std::time::Duration;
 
 use super::Session;
+use super::alternate::Alternate;
 use super::link::Stop;
 use super::obstacle::Knowledge;
-use super::screen::{Alternate, TO_FAR_CORNER};
+use super::screen::TO_FAR_CORNER;
 use super::unit::{Keeper, Step, Unit};
 use crate::catalogue::{CPR_QUERY, Part, Resize, Resizing};
 use crate::report::Size;

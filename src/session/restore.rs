@@ -4,9 +4,10 @@ use std::mem;
 use std::time::Duration;
 
 use super::Session;
+use super::alternate::{Alternate, LEAVE_ALTERNATE};
 use super::link::Stop;
 use super::resize::{POLL_INTERVAL, RESIZE_LAG};
-use super::screen::{Alternate, LEAVE_ALTERNATE, TO_FAR_CORNER};
+use super::screen::TO_FAR_CORNER;
 use super::unit::Unit;
 use crate::catalogue::Probe;
 use crate::decode::decode;
@@ -73,6 +74,9 @@ impl<'c> Session<'c, '_> {
         }
         if let Some((top, bottom)) = self.screen.margins {
             undo.push_str(&format!("\x1b[{top};{bottom}r"));
+        }
+        if self.mode("mode.dec.6") == Some(true) {
+            undo.push_str("\x1b[?6h");
         }
         if self.mode("mode.dec.7") == Some(false) {
             undo.push_str("\x1b[?7l");

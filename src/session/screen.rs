@@ -1,5 +1,6 @@
 //! What the session knows of the screen, and the units that use it without leaving a trace.
 
+use super::alternate::Alternate;
 use super::unit::Unit;
 use crate::catalogue::Probe;
 use crate::report::{Movement, Size};
@@ -10,20 +11,8 @@ pub(super) const LINE_PROBE_CELLS: u32 = 12;
 /// On the first row, position reports from further left are also keys.
 const CLEAR_OF_F3: u32 = 18;
 pub(super) const TO_FAR_CORNER: &str = "\x1b[9999;9999H";
-pub(super) const ENTER_ALTERNATE: &str = "\x1b[?1049h";
-pub(super) const LEAVE_ALTERNATE: &str = "\x1b[?1049l";
 const INSERT: &str = "\x1b[4h";
 const REPLACE: &str = "\x1b[4l";
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Alternate {
-    Untried,
-    /// Another program has it. Entering would clear it.
-    InUse,
-    /// We asked for it, and may or may not be on it.
-    Unconfirmed,
-    Confirmed,
-}
 
 pub(super) struct Screen {
     /// Where the cursor was, and where each unit leaves it. `None` without CPR.
@@ -89,22 +78,6 @@ impl Screen {
             .write(format!("{REPLACE}{cell}\x1b[{LINE_PROBE_CELLS}@{}", probe.before))
             .script(probe, &probe.script);
         unit.write(format!("{after}{cell}\x1b[{LINE_PROBE_CELLS}P{}", self.to_origin()))
-    }
-
-    /// The cursor stops at the margins when it starts between them.
-    pub fn measure_margins<'c>(&self) -> Unit<'c> {
-        Unit::default().write("\r\x1b[9999A").locate().write("\x1b[9999B").locate().write(self.to_origin())
-    }
-
-    /// Goes to the alternate screen and back to see whether that restores the cursor, and then enters it.
-    pub fn try_alternate<'c>(&self, mode_query: Option<&'c Probe>) -> Unit<'c> {
-        let elsewhere = Position { row: 1, column: if self.origin == Some(Position::HOME) { 2 } else { 1 } };
-        let there_and_back =
-            format!("{}{ENTER_ALTERNATE}{}{LEAVE_ALTERNATE}", self.to_origin(), elsewhere.cup());
-        let home = self.to_origin();
-        let unit =
-            Unit::default().write(there_and_back).locate().write(format!("{home}{ENTER_ALTERNATE}{home}"));
-        mode_query.into_iter().fold(unit, Unit::peek)
     }
 }
 

@@ -24,6 +24,8 @@ pub(super) struct Unit<'c> {
     /// The probe's place in the catalogue.
     pub probe: Option<usize>,
     pub steps: Vec<Step<'c>>,
+    /// Sent before a second try, by the one unit that does leave something changed.
+    pub unwind: Vec<u8>,
     /// The replies that the session keeps, once the unit has been answered.
     pub heard: Option<Vec<Option<Frame>>>,
 }

@@ -1,16 +1,17 @@
 //! A wave is every probe that nothing stands in the way of. Its answers clear the way for the next.
 
 use super::Session;
+use super::alternate::{ALTERNATE_TEST, Alternate};
 use super::link::Stop;
 use super::obstacle::Knowledge;
-use super::screen::{Alternate, Canary};
+use super::screen::Canary;
 use super::unit::Unit;
 use crate::catalogue::{Area, Probe, Risk};
-use crate::decode::decode;
 use crate::wire::Kind;
 
 /// Sent before the terminal has had a chance to give its name. The mode's family may be any mode.
 const FIRST_WAVE: [&str; 4] = ["xtversion", "da3", "mode.dec.1049", "size"];
+const MANY_QUERIES: usize = 12;
 const MODE_FAMILY: &str = "CSI $p";
 
 /// In the order of sending: modes are read before anything changes them.
@@ -95,7 +96,8 @@ impl<'c> Session<'c, '_> {
         let probes = &self.catalogue.probes;
         let mut candidates: Vec<usize> = self
             .pending()
-            .filter(|&at| probes[at].risk != Risk::Private && !self.courier.ledger.doubtful[at])
+            .filter(|&at| probes[at].risk != Risk::Private && probes[at].id != ALTERNATE_TEST)
+            .filter(|&at| !self.courier.ledger.doubtful[at])
             .filter(|&at| {
                 probes[at].resize.as_ref().is_none_or(|resize| self.cannot_resize(resize, knowledge))
             })
@@ -117,16 +119,11 @@ impl<'c> Session<'c, '_> {
         }
         let is_reading_mode =
             wave.iter().any(|(_, unit)| unit.probe.is_some_and(|at| probes[at].id == "mode.dec.1049"));
-        let wants_screen = self.plan.needs_screen && self.screen.origin.is_some() && !self.settings.read_only;
-        if wants_screen && self.screen.alternate == Alternate::Untried && !is_first && !is_reading_mode {
-            self.screen.alternate = Alternate::InUse;
-            if self.mode("mode.dec.1049") != Some(true) {
-                self.screen.alternate = Alternate::Unconfirmed;
-                let mode_query =
-                    self.catalogue.get("mode.dec.1049").filter(|_| self.mode("mode.dec.1049").is_some());
-                wave.push((Purpose::Margins, self.screen.measure_margins()));
-                wave.push((Purpose::Alternate, self.screen.try_alternate(mode_query)));
-            }
+        if !is_first
+            && !is_reading_mode
+            && let Some(entry) = self.enter_alternate()
+        {
+            wave.extend([(Purpose::Margins, self.measure_margins()), (Purpose::Alternate, entry)]);
         }
         let is_empty = wave.is_empty();
         self.send(wave)?;
@@ -160,7 +157,16 @@ impl<'c> Session<'c, '_> {
     fn send(&mut self, mut wave: Vec<(Purpose, Unit<'c>)>) -> Result<(), Stop> {
         wave.sort_by_key(|(purpose, unit)| (purpose.rank(), unit.probe));
         let (purposes, mut units): (Vec<Purpose>, Vec<Unit>) = wave.into_iter().unzip();
-        let outcome = self.courier.ask(&mut units);
+        // A lost batch hides what its canaries printed, so a small buffer is found out with the queries first.
+        let has_canaries = purposes.iter().any(|purpose| matches!(purpose, Purpose::Canary(_)));
+        let queries = purposes.iter().filter(|purpose| matches!(purpose, Purpose::Query)).count();
+        let (first, rest) =
+            units.split_at_mut(if self.courier.pipelines || queries < MANY_QUERIES || !has_canaries {
+                0
+            } else {
+                queries
+            });
+        let outcome = self.courier.ask(first).and_then(|()| self.courier.ask(rest));
         if let Some(size) = self.result("size").and_then(|result| result.size()).filter(|_| !self.has_resized)
         {
             self.screen.size = size;
@@ -179,22 +185,6 @@ impl<'c> Session<'c, '_> {
             self.courier.owed.extend((repairs + &self.screen.to_origin()).bytes());
         }
         outcome
-    }
-
-    fn note_margins(&mut self, unit: &Unit) {
-        let margins = unit.position(0).zip(unit.position(1)).map(|(top, bottom)| (top.row, bottom.row));
-        self.screen.margins =
-            margins.filter(|&(top, bottom)| top < bottom && (top, bottom) != (1, self.screen.size.rows));
-    }
-
-    fn note_alternate(&mut self, unit: &Unit) {
-        let mode = unit
-            .frame(1)
-            .zip(self.catalogue.get("mode.dec.1049"))
-            .and_then(|(frame, probe)| decode(probe, &frame.raw).value);
-        if unit.position(0) == self.screen.origin && mode.is_none_or(|mode| mode["state"] != "reset") {
-            self.screen.alternate = Alternate::Confirmed;
-        }
     }
 
     /// Returns the repair.
