@@ -27,7 +27,8 @@ impl<'c> Courier<'c, '_> {
             let place = catalogue.position(id).expect("the catalogue has the handshake's probes");
             Asked { place, probe: &catalogue.probes[place], replies: Vec::new() }
         });
-        let queries = ORDER.iter().filter_map(|id| catalogue.get(id)).flat_map(|probe| probe.sent().0);
+        let open = ORDER.iter().filter(|id| self.ledger.get(id).is_none());
+        let queries = open.filter_map(|id| catalogue.get(id)).flat_map(|probe| probe.sent().0);
         self.link.discard_typeahead()?;
         self.link.notice.subject = "a first reply".to_owned();
         self.link.send(&queries.collect::<Vec<u8>>(), &[]);
@@ -44,14 +45,17 @@ impl<'c> Courier<'c, '_> {
         let (began, mut sorted) = (self.link.elapsed(), 0);
         loop {
             for (at, arrival) in self.link.arrivals.iter().enumerate().skip(sorted) {
-                if let Some(asked) = asked.iter_mut().find(|asked| answers_fence(asked.probe, &arrival.frame))
-                {
+                let mut sent = asked.iter_mut().filter(|asked| self.ledger.at(asked.place).is_none());
+                if let Some(asked) = sent.find(|asked| answers_fence(asked.probe, &arrival.frame)) {
                     asked.replies.push(at);
                     self.round_trip.get_or_insert(arrival.at.saturating_sub(began));
                 }
             }
             sorted = self.link.arrivals.len();
             let [cpr, others @ ..] = &*asked;
+            if self.ledger.at(cpr.place).is_some() && others.iter().all(|asked| !asked.replies.is_empty()) {
+                return Ok(());
+            }
             let positions = self.positions(cpr);
             let last_other = others.iter().filter_map(|asked| asked.replies.last()).max();
             if positions.len() > 1

@@ -6,7 +6,7 @@ use super::align::{Alignment, Place};
 use super::batch::Batch;
 use super::link::{Arrival, Role};
 use super::unit::{Keeper, Unit};
-use crate::catalogue::{Catalogue, Risk};
+use crate::catalogue::{Catalogue, Probe, Risk};
 use crate::report::{ProbeResult, Status};
 use crate::wire::{Bytes, End, Frame, Kind};
 
@@ -29,10 +29,11 @@ pub(super) struct Ledger<'c> {
 }
 
 impl<'c> Ledger<'c> {
-    pub fn new(catalogue: &'c Catalogue) -> Self {
+    /// A probe whose result is `given` is never sent.
+    pub fn new(catalogue: &'c Catalogue, given: impl Fn(&Probe) -> Option<ProbeResult>) -> Self {
         Self {
             catalogue,
-            results: vec![None; catalogue.probes.len()],
+            results: catalogue.probes.iter().map(given).collect(),
             asked: Vec::new(),
             doubtful: vec![false; catalogue.probes.len()],
             awaited: None,

@@ -12,6 +12,7 @@ mod link;
 mod margins;
 mod notice;
 mod obstacle;
+mod outward;
 mod plan;
 mod resize;
 mod restore;
@@ -25,6 +26,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::time::Duration;
 
 pub(crate) use line::Line;
+pub(crate) use outward::Outward;
 pub(crate) use transcript::{Event, Transcript};
 
 use crate::catalogue::{Catalogue, Choice, Risk};
@@ -71,6 +73,7 @@ pub(crate) struct Outcome {
 struct Session<'c, 'l> {
     catalogue: &'c Catalogue,
     settings: &'c Settings,
+    outward: Option<&'c dyn Outward>,
     plan: Plan<'c>,
     courier: Courier<'c, 'l>,
     screen: Screen,
@@ -85,12 +88,22 @@ struct Session<'c, 'l> {
 }
 
 pub(crate) fn run(catalogue: &Catalogue, settings: &Settings, line: &mut dyn Line) -> Outcome {
+    run_with(catalogue, settings, line, None)
+}
+
+/// `outward` is for a line that leads through a multiplexer.
+pub(crate) fn run_with(
+    catalogue: &Catalogue,
+    settings: &Settings,
+    line: &mut dyn Line,
+    outward: Option<&dyn Outward>,
+) -> Outcome {
     let plan = Plan::new(catalogue, settings);
     let size = line.size().unwrap_or(USUAL_SIZE);
     let notice = Notice::new(settings.shows_progress, size.columns.saturating_sub(1) as usize);
     let courier = Courier {
         link: Link::new(line, settings.timeout, plan.probes.len(), notice),
-        ledger: Ledger::new(catalogue),
+        ledger: Ledger::new(catalogue, |probe| outward?.given(probe)),
         fences: Fences::default(),
         timeout: settings.timeout,
         round_trip: None,
@@ -104,6 +117,7 @@ pub(crate) fn run(catalogue: &Catalogue, settings: &Settings, line: &mut dyn Lin
     let mut session = Session {
         catalogue,
         settings,
+        outward,
         plan,
         courier,
         screen: Screen { origin: None, size, alternate: Alternate::Untried, margins: None },

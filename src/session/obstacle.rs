@@ -33,14 +33,14 @@ impl<'c> Session<'c, '_> {
     }
 
     pub(super) fn obstacle(&self, probe: &Probe, knowledge: &Knowledge) -> Option<Cow<'static, str>> {
+        if self.settings.read_only {
+            return self.outward_obstacle(probe, knowledge).map(Cow::from);
+        }
         if let Some(reason) = plan::forbidden(probe, self.settings) {
             return Some(reason.into());
         }
         if let Some(quirk) = knowledge.quirks.iter().find(|quirk| quirk.covers(probe)) {
             return Some(format!("held back: {}; --no-quirks sends it", quirk.symptom).into());
-        }
-        if self.settings.read_only {
-            return self.outward_obstacle(probe, knowledge).map(Cow::from);
         }
         self.unmet_requirement(probe)
             .or_else(|| self.failed_canary(probe, knowledge))
@@ -54,7 +54,7 @@ impl<'c> Session<'c, '_> {
         restoring_sequence(self.catalogue.get(id)?, self.result(id)?.value.as_ref()?)
     }
 
-    fn unmet_requirement(&self, probe: &Probe) -> Option<String> {
+    pub(super) fn unmet_requirement(&self, probe: &Probe) -> Option<String> {
         if let Some(condition) =
             probe.requires.iter().find(|condition| !condition.holds(|id| self.result(id)))
         {
@@ -135,15 +135,5 @@ impl<'c> Session<'c, '_> {
             }
             Alternate::Confirmed => None,
         }
-    }
-
-    /// Behind a multiplexer, nothing that is printed or moved can be put right.
-    fn outward_obstacle(&self, probe: &Probe, knowledge: &Knowledge) -> Option<&'static str> {
-        if !probe.is_plain_query() || !probe.after.is_empty() || probe.risk != crate::catalogue::Risk::Safe {
-            return Some("only read-only queries are sent through a multiplexer");
-        }
-        let is_simple = |family: &String| ["CSI t", "CSI ?n", "CSI >q", "CSI x"].contains(&family.as_str());
-        (!knowledge.swallows && !probe.families.iter().all(is_simple))
-            .then_some("this terminal might print it, which could not be undone through a multiplexer")
     }
 }
