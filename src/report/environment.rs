@@ -32,4 +32,7 @@ pub(crate) struct Environment {
     /// The entry's capabilities, among those that bear on a feature.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub terminfo: Vec<String>,
+    /// Only behind tmux: what it believes the terminal can do, and so makes use of (`client_termfeatures`).
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub tmux_features: Vec<String>,
 }

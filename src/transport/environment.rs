@@ -46,6 +46,7 @@ pub(crate) fn observe(catalogue: &Catalogue, size: Option<Size>) -> Environment 
         size,
         terminfo_found: entry.map(|entry| entry.is_some()),
         terminfo: capabilities,
+        tmux_features: Vec::new(),
     }
 }
 
