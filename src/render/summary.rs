@@ -29,7 +29,10 @@ pub(crate) fn text(catalogue: &Catalogue, report: &Report, style: Style, is_verb
         nearest(&mut page, report, is_verbose);
     }
     match &report.outer {
-        Some(Outer::Unreachable { reason }) => page.row(label("Outer"), INDENT, prose(Tone::Bad, reason)),
+        Some(Outer::Unreachable { reason }) => {
+            page.blank();
+            page.row(label("Outer"), INDENT, prose(Tone::Bad, &format!("no report: {reason}")))
+        }
         Some(Outer::Report(outer)) => behind(&mut page, report, outer, is_verbose),
         None => {}
     }
@@ -189,27 +192,48 @@ fn behind(page: &mut Page, report: &Report, outer: &Report, is_verbose: bool) {
         INDENT,
         prose(Tone::Plain, &format!("{}, {}", outer.label(), words::basis(outer))),
     );
+    let (inner_name, outer_name) = (short_name(report), short_name(outer));
+    let skipped = outer.probes.values().filter(|result| result.status == Status::Skipped).count();
+    let relayed = outer.probes.values().filter(|result| result.source.is_some()).count();
+    let mut facts =
+        format!("{} through {inner_name}", count(outer.probes.len() - skipped - relayed, "probe"));
+    if relayed > 0 {
+        facts += &format!(", {relayed} answered from what {inner_name} knows");
+    }
+    if skipped > 0 {
+        facts += &format!(", {skipped} skipped");
+    }
+    page.row(Word::default(), INDENT, prose(Tone::Faint, &facts));
     if let Some(error) = &outer.run.error {
         page.row(Word::default(), INDENT, prose(Tone::Bad, &format!("incomplete: {error}")));
     }
-    let hidden: Vec<Word> =
-        report.hidden_features.iter().map(|id| marked(page.style, report.features[id].support, id)).collect();
-    let inner = report.terminal.label();
-    match hidden.is_empty() {
-        true => page.row(
-            label("Hidden"),
-            INDENT,
-            prose(Tone::Plain, &format!("no feature that it shows is missing from {inner}")),
-        ),
-        false => {
-            page.row(
-                label("Hidden"),
-                INDENT,
-                prose(Tone::Plain, &format!("it has these, but {inner} denies them or does not say:")),
-            );
-            page.spaced_row(Word::default(), INDENT, 2, hidden);
+    let used = outer.environment.as_ref().map(|environment| environment.tmux_features.join(" "));
+    if let Some(used) = used.filter(|used| !used.is_empty()) {
+        page.row(Word::default(), INDENT, prose(Tone::Faint, &format!("tmux takes it to have: {used}")));
+    }
+    let kinds = [
+        ("Hidden", Support::No, "does not"),
+        ("Unclear", Support::Unknown, "may pass them on, but a program cannot tell by asking"),
+    ];
+    for (name, support, verdict) in kinds {
+        let ids = report.hidden_features.iter().filter(|id| report.features[*id].support == support);
+        let mark =
+            |id| Word::new(support.into(), page.style.mark(support)).then(Tone::Plain, format!(" {id}"));
+        let words: Vec<Word> = ids.map(mark).collect();
+        if !words.is_empty() {
+            let sentence = format!("{outer_name} has these; {inner_name} {verdict}");
+            page.row(label(name), INDENT, prose(Tone::Plain, &sentence));
+            page.spaced_row(Word::default(), INDENT, 2, words);
         }
     }
+    if report.hidden_features.is_empty() && outer.run.complete {
+        let sentence = format!("nothing: {inner_name} has every feature that {outer_name} showed");
+        page.row(label("Hidden"), INDENT, prose(Tone::Plain, &sentence));
+    }
+}
+
+fn short_name(report: &Report) -> &str {
+    report.terminal.name.as_deref().unwrap_or("the terminal")
 }
 
 fn probes(page: &mut Page, report: &Report) {
