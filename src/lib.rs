@@ -35,6 +35,7 @@ mod error;
 #[doc(hidden)]
 pub mod fuzzing;
 mod library;
+mod outer;
 mod render;
 mod report;
 mod session;

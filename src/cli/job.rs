@@ -9,12 +9,12 @@ use serde::{Deserialize, Serialize};
 
 use super::args::{Selection, Target};
 use super::output::warn;
-use crate::Error;
 use crate::catalogue::Catalogue;
 use crate::report::Report;
 use crate::session::{self, Line, Settings};
-use crate::store::{self, Observation, Stored, json};
+use crate::store::{self, Behind, Observation, Stored, json};
 use crate::transport::{self, Launched, Pipes, Signals, Tty};
+use crate::{Error, outer};
 
 /// A new window often gets its size a moment after its program has started.
 const STEADY_FOR: Duration = Duration::from_millis(150);
@@ -33,6 +33,8 @@ pub(super) struct Job {
     outer: bool,
     /// For `has`: no progress line, and no query that the answer does not need.
     pub is_minimal: bool,
+    /// Whether the command itself says why the outer terminal could not be asked.
+    pub explains_outer: bool,
 }
 
 impl Selection {
@@ -89,6 +91,7 @@ impl Job {
             no_quirks: target.no_quirks,
             outer: target.outer,
             is_minimal: false,
+            explains_outer: false,
         };
         let catalogue = catalogue_with(&job.probe_files)?;
         Ok((job, catalogue))
@@ -118,6 +121,15 @@ impl Job {
         } else if !run.restored {
             warn(format!("not everything could be put back: {}", run.not_restored.join("; ")));
         }
+        match &observation.outer {
+            Some(Behind::Unreachable(reason)) if run.complete && !self.explains_outer => {
+                warn(format!("--outer: {reason}"))
+            }
+            Some(Behind::Observed(outer)) => {
+                outer.run.error.iter().for_each(|error| warn(format!("--outer: {error}")))
+            }
+            _ => {}
+        }
         if run.contended {
             warn(
                 "another program, such as a pager, used the terminal at the same time; -o FILE avoids the pipe",
@@ -139,7 +151,7 @@ impl Job {
             named: self.only.clone(),
             intrusive: self.intrusive,
             no_quirks: self.no_quirks,
-            identifies: !self.is_minimal,
+            identifies: !self.is_minimal || self.outer,
             shows_progress: !self.is_minimal,
             read_only: false,
         })
@@ -175,8 +187,13 @@ impl Job {
     fn observe_here(&self, catalogue: &Catalogue, settings: &Settings, mut tty: Tty) -> Observation {
         let size = tty.size();
         let mut observation = Observation::new(session::run(catalogue, settings, &mut tty), None);
+        if self.outer {
+            observation.outer = Some(outer::observe(catalogue, settings, &observation, &mut tty));
+        }
         observation.run.contended = tty.is_contended();
-        if !observation.run.complete {
+        let is_outer_cut_short =
+            matches!(&observation.outer, Some(Behind::Observed(outer)) if !outer.run.complete);
+        if !observation.run.complete || is_outer_cut_short {
             tty.discard_input();
         }
         drop(tty);

@@ -13,7 +13,7 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 
-use crate::report::Report;
+use crate::report::{Outer, Report};
 use args::{Cli, Command};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,7 +26,8 @@ enum Exit {
 
 impl Exit {
     fn of_run(report: &Report) -> Self {
-        if report.run.complete { Self::Success } else { Self::Trouble }
+        let is_outer_cut_short = matches!(&report.outer, Some(Outer::Report(outer)) if !outer.run.complete);
+        if report.run.complete && !is_outer_cut_short { Self::Success } else { Self::Trouble }
     }
 }
 

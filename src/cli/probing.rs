@@ -15,7 +15,8 @@ use crate::store::{self, Snapshot, Stored, json};
 
 pub(super) fn probe(probing: &Probing, output: &Output) -> Result<Exit> {
     let format = report_format(output)?;
-    let (job, catalogue) = Job::new(&probing.selection, &probing.target)?;
+    let (mut job, catalogue) = Job::new(&probing.selection, &probing.target)?;
+    job.explains_outer = format == Format::Text;
     show(&catalogue, job.run(&catalogue, &probing.target)?, format, output)
 }
 
@@ -73,6 +74,7 @@ pub(super) fn provenance(target: &Target) -> Provenance {
 pub(super) fn has(features: &[String], target: &Target) -> Result<Exit> {
     let (mut job, catalogue) = Job::new(&Selection::default(), target)?;
     (job.only, job.is_minimal) = (catalogue.evidence_for(features)?, true);
+    job.explains_outer = true;
     let inner = job.run(&catalogue, target)?;
     let report = match &inner.outer {
         Some(Outer::Report(outer)) => outer,

@@ -1,0 +1,101 @@
+//! Asks the terminal behind tmux or GNU screen, through the multiplexer's passthrough.
+//!
+//! Replies come back as if they were typed. So the multiplexer is first asked where typing goes,
+//! and a query is held back if its reply would be taken for a key or kept by the multiplexer.
+
+mod command;
+mod fence;
+mod passthrough;
+mod policy;
+mod precedent;
+mod screen;
+mod tmux;
+
+use crate::catalogue::{Catalogue, Probe};
+use crate::report::{Environment, ProbeResult};
+use crate::session::{self, Line, Settings};
+use crate::store::{Behind, Observation};
+use passthrough::Passthrough;
+use policy::Policy;
+use screen::Screen;
+use tmux::Tmux;
+
+/// Why the outer terminal cannot be asked, and what to do about it.
+type Refusal = String;
+
+trait Multiplexer {
+    fn name(&self) -> &'static str;
+
+    /// Puts whole sequences into the form that is passed on to the outer terminal.
+    fn wrap(&self, sequences: &[u8]) -> Vec<u8>;
+
+    /// Fails unless exactly one terminal would get a query now, and its reply would come to us.
+    fn check_route(&self) -> Result<(), Refusal>;
+
+    /// The result of a probe whose query or reply would not get through unharmed.
+    fn given(&self, probe: &Probe) -> Option<ProbeResult>;
+
+    /// What the multiplexer believes about the outer terminal.
+    fn environment(&self) -> Option<Environment>;
+}
+
+/// `inner` is the run that has just been made on `line`.
+pub(crate) fn observe(
+    catalogue: &Catalogue,
+    settings: &Settings,
+    inner: &Observation,
+    line: &mut dyn Line,
+) -> Behind {
+    let observed = find_multiplexer(catalogue, settings, inner, line)
+        .and_then(|multiplexer| observe_through(&*multiplexer, catalogue, settings, line));
+    observed.map_or_else(Behind::Unreachable, |outer| Behind::Observed(Box::new(outer)))
+}
+
+/// By its replies, since `TMUX` and `STY` outlive it in any program that it started.
+fn find_multiplexer(
+    catalogue: &Catalogue,
+    settings: &Settings,
+    inner: &Observation,
+    line: &dyn Line,
+) -> Result<Box<dyn Multiplexer>, Refusal> {
+    if !inner.run.complete {
+        return Err("nothing was sent outward, since the run in this terminal is not complete".to_owned());
+    }
+    match inner.terminal.name.as_deref() {
+        Some("tmux") => Ok(Box::new(Tmux::find(catalogue, inner, line.size(), settings.timeout)?)),
+        Some("screen") => Ok(Box::new(Screen::find(settings.timeout)?)),
+        _ => Err(format!(
+            "no multiplexer: the replies come from {}, not from tmux or GNU screen; leave out --outer",
+            if inner.terminal.name.is_some() { inner.terminal.label() } else { "a terminal".to_owned() }
+        )),
+    }
+}
+
+fn observe_through(
+    multiplexer: &dyn Multiplexer,
+    catalogue: &Catalogue,
+    settings: &Settings,
+    line: &mut dyn Line,
+) -> Result<Observation, Refusal> {
+    // What is safe to send depends on the terminal's name, and nothing can be drawn or undone there.
+    let settings = Settings {
+        read_only: true,
+        identifies: true,
+        no_quirks: false,
+        shows_progress: false,
+        ..settings.clone()
+    };
+    let mut line = Passthrough::new(line, multiplexer);
+    fence::open(&mut line, settings.timeout)?;
+    let policy = Policy::new(catalogue, multiplexer);
+    let mut outcome = session::run_with(catalogue, &settings, &mut line, Some(&policy));
+    let is_multiplexer_answering = fence::close(&mut line, settings.timeout / 2);
+    if let Some(refusal) = line.refusal {
+        return Err(refusal);
+    }
+    if let Some(error) = &mut outcome.run.error {
+        let verdict = if is_multiplexer_answering { "still answers" } else { "does not answer either" };
+        *error += &format!("; {} itself {verdict}", multiplexer.name());
+    }
+    Ok(Observation::new(outcome, multiplexer.environment()))
+}

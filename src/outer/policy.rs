@@ -1,0 +1,52 @@
+//! Tells the session what to hold back from the outer terminal, and what it may risk.
+
+use std::cell::RefCell;
+use std::collections::{HashMap, HashSet};
+
+use super::{Multiplexer, precedent};
+use crate::catalogue::{Catalogue, Probe};
+use crate::report::{Identity, ProbeResult};
+use crate::session::Outward;
+use crate::wire::tokenize;
+
+/// A position report from the first row, and also Shift-F3.
+const SHIFT_F3: &[u8] = b"\x1b[1;2R";
+
+/// A name and a version.
+type Release = (String, Option<String>);
+
+pub(super) struct Policy<'a> {
+    catalogue: &'a Catalogue,
+    multiplexer: &'a dyn Multiplexer,
+    /// Kept, since finding them means parsing snapshots.
+    swallowed_families: RefCell<HashMap<Release, HashSet<String>>>,
+}
+
+impl<'a> Policy<'a> {
+    pub fn new(catalogue: &'a Catalogue, multiplexer: &'a dyn Multiplexer) -> Self {
+        Self { catalogue, multiplexer, swallowed_families: RefCell::default() }
+    }
+}
+
+impl Outward for Policy<'_> {
+    fn given(&self, probe: &Probe) -> Option<ProbeResult> {
+        // The session never sends the others, and has a better reason for that.
+        if !probe.is_plain_query() {
+            return None;
+        }
+        if tokenize(SHIFT_F3).iter().any(|key| probe.accepts(key)) {
+            let name = self.multiplexer.name();
+            return Some(ProbeResult::skipped(format!("{name} may take its reply for the key F3")));
+        }
+        self.multiplexer.given(probe)
+    }
+
+    fn is_swallowed(&self, family: &str, identity: &Identity) -> bool {
+        let Some(name) = identity.name.clone() else { return false };
+        let mut known = self.swallowed_families.borrow_mut();
+        let families = known.entry((name, identity.version.clone())).or_insert_with_key(|(name, version)| {
+            precedent::swallowed_families(self.catalogue, name, version.as_deref())
+        });
+        families.contains(family)
+    }
+}

@@ -1,0 +1,96 @@
+//! GNU screen, which passes the contents of any DCS to each display that shows the window.
+
+use std::env;
+use std::process::Command;
+use std::time::Duration;
+
+use super::{Multiplexer, Refusal, command};
+use crate::catalogue::Probe;
+use crate::report::{Environment, ProbeResult};
+
+/// Older releases drop a DCS of 256 bytes.
+const LONGEST_PIECE: usize = 250;
+/// The window's number, whether a display has it in focus, and its flags.
+const FORMAT: &str = "%n|%?%Ffocused%?|%f";
+const ON_ANOTHER_DISPLAY: char = '&';
+
+pub(super) struct Screen {
+    session: String,
+    window: String,
+    timeout: Duration,
+}
+
+impl Screen {
+    pub fn find(timeout: Duration) -> Result<Self, Refusal> {
+        match (env::var("STY"), env::var("WINDOW")) {
+            (Ok(session), Ok(window)) => Ok(Self { session, window, timeout }),
+            _ => Err(out_of_reach("STY or WINDOW is not set, as after ssh or sudo")),
+        }
+    }
+
+    /// It keeps our standard input, by which screen picks the display that shows this window.
+    fn ask(&self, arguments: &[&str]) -> Result<String, String> {
+        command::output(Command::new("screen").args(arguments), self.timeout)
+    }
+}
+
+impl Multiplexer for Screen {
+    fn name(&self) -> &'static str {
+        "GNU screen"
+    }
+
+    /// An ST would end the wrapper, so its two bytes go in separate ones.
+    fn wrap(&self, sequences: &[u8]) -> Vec<u8> {
+        let pieces = sequences.chunk_by(|&first, &second| [first, second] != *b"\x1b\\");
+        let pieces = pieces.flat_map(|piece| piece.chunks(LONGEST_PIECE));
+        pieces.flat_map(|piece| [b"\x1bP", piece, b"\x1b\\"].concat()).collect()
+    }
+
+    fn check_route(&self) -> Result<(), Refusal> {
+        // Without the `@`, the answer is also shown as a message, which holds up the window.
+        let answer = self
+            .ask(&["-S", &self.session, "-Q", "@echo", "-p", FORMAT])
+            .map_err(|cause| out_of_reach(&cause))?;
+        let [window, focus, flags] = answer.splitn(3, '|').collect::<Vec<_>>()[..] else {
+            return Err(out_of_reach("`screen -Q` gave no answer"));
+        };
+        let is_detached =
+            || self.ask(&["-ls", &self.session]).is_ok_and(|list| list.to_lowercase().contains("detached)"));
+        let refusal = match window == self.window && !focus.is_empty() {
+            true if !flags.contains(ON_ANOTHER_DISPLAY) => return Ok(()),
+            true => {
+                "several displays show this window of GNU screen, and each would answer; detach the others"
+            }
+            false if is_detached() => {
+                "GNU screen is detached, so there is no terminal behind it; attach to it"
+            }
+            false => {
+                "this window of GNU screen does not have the focus, so the replies would not reach it; \
+                 stay in it during the run"
+            }
+        };
+        Err(refusal.to_owned())
+    }
+
+    fn given(&self, probe: &Probe) -> Option<ProbeResult> {
+        (!probe.sent().is_ascii()).then(|| ProbeResult::skipped("GNU screen passes on only ASCII unchanged"))
+    }
+
+    fn environment(&self) -> Option<Environment> {
+        None
+    }
+}
+
+fn out_of_reach(cause: &str) -> Refusal {
+    format!(
+        "GNU screen cannot be asked where the replies would go ({cause}); run termprobe directly in one \
+         of its windows, on its machine"
+    )
+}
+
+#[test]
+fn a_wrapper_holds_no_terminator_and_is_short() {
+    let screen = Screen { session: String::new(), window: String::new(), timeout: Duration::ZERO };
+    assert_eq!(screen.wrap(b"\x1b]11;?\x1b\\\x1b[c"), b"\x1bP\x1b]11;?\x1b\x1b\\\x1bP\\\x1b[c\x1b\\");
+    assert_eq!(screen.wrap(&[b'x'; 600]).len(), 600 + 3 * 4);
+}

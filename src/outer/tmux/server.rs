@@ -1,0 +1,127 @@
+//! Questions to the tmux server. None of them changes anything.
+
+use std::collections::HashMap;
+use std::env;
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use super::keys::{self, Bindings};
+use crate::outer::{Refusal, command};
+
+const PANE_FORMATS: [&str; 16] = [
+    "pane_id",
+    "window_id",
+    "version",
+    "pane_width",
+    "pane_height",
+    "pane_in_mode",
+    "pane_input_off",
+    "pane_synchronized",
+    "pane_key_mode",
+    "pane_fg",
+    "pane_bg",
+    "window_panes",
+    "allow-passthrough",
+    "key-table",
+    "prefix",
+    "prefix2",
+];
+/// The window and the pane are those that the client is in.
+const CLIENT_FORMATS: [&str; 10] = [
+    "session_id",
+    "window_id",
+    "pane_id",
+    "client_flags",
+    "client_key_table",
+    "key-table",
+    "client_control_mode",
+    "client_termname",
+    "client_termfeatures",
+    "client_termtype",
+];
+const WINDOW_FORMATS: [&str; 2] = ["session_id", "window_id"];
+/// tmux rewrites control characters, so this is text.
+const SEPARATOR: &str = "<|>";
+
+/// The values of some formats. One that this tmux does not know is empty.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Values(pub HashMap<&'static str, String>);
+
+impl Values {
+    pub fn get(&self, format: &str) -> &str {
+        self.0.get(format).map_or("", String::as_str)
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct State {
+    pub pane: Values,
+    pub clients: Vec<Values>,
+    /// One for each session that a window is in.
+    pub windows: Vec<Values>,
+}
+
+pub(super) struct Server {
+    pane: String,
+    timeout: Duration,
+}
+
+impl Server {
+    pub fn of_this_pane(timeout: Duration) -> Result<Self, Refusal> {
+        // Without `TMUX`, the command would go to the default server, which may be another one.
+        match (env::var_os("TMUX").filter(|socket| !socket.is_empty()), env::var("TMUX_PANE")) {
+            (Some(_), Ok(pane)) => Ok(Self { pane, timeout }),
+            _ => Err(out_of_reach("TMUX or TMUX_PANE is not set, as after ssh or sudo")),
+        }
+    }
+
+    pub fn state(&self) -> Result<State, Refusal> {
+        let answer = self.ask(&[
+            &["display-message", "-p", "-t", &self.pane, &template("pane", &PANE_FORMATS)],
+            &["list-clients", "-F", &template("client", &CLIENT_FORMATS)],
+            &["list-windows", "-a", "-F", &template("window", &WINDOW_FORMATS)],
+        ])?;
+        let pane = rows(&answer, "pane", &PANE_FORMATS).pop().filter(|pane| pane.get("pane_id") == self.pane);
+        Ok(State {
+            pane: pane.ok_or_else(|| out_of_reach("the server does not know TMUX_PANE"))?,
+            clients: rows(&answer, "client", &CLIENT_FORMATS),
+            windows: rows(&answer, "window", &WINDOW_FORMATS),
+        })
+    }
+
+    /// `list-keys` starts a server if there is none, which the `pane` from `state` rules out.
+    pub fn bindings(&self, pane: &Values, table: &str) -> Result<Bindings, Refusal> {
+        let mut keys = keys::in_table(&self.ask(&[&["list-keys"]])?, table);
+        keys.extend(["prefix", "prefix2"].map(|option| pane.get(option).to_owned()));
+        let user_keys = self.ask(&[&["show-options", "-sqv", "user-keys"]])?;
+        Ok(Bindings {
+            keys,
+            user_keys: user_keys.lines().map(|line| line.replace("\\033", "\x1b")).collect(),
+        })
+    }
+
+    fn ask(&self, commands: &[&[&str]]) -> Result<String, Refusal> {
+        let mut tmux = Command::new("tmux");
+        tmux.arg("-u").args(commands.join(&";")).stdin(Stdio::null());
+        command::output(&mut tmux, self.timeout).map_err(|cause| out_of_reach(&cause))
+    }
+}
+
+pub(super) fn out_of_reach(cause: &str) -> Refusal {
+    format!(
+        "tmux's socket is out of reach ({cause}), so there is no telling where the replies would go; run \
+         termprobe directly in one of its panes, on its machine"
+    )
+}
+
+fn template(tag: &str, formats: &[&str]) -> String {
+    formats.iter().fold(tag.to_owned(), |template, format| format!("{template}{SEPARATOR}#{{{format}}}"))
+}
+
+fn rows(answer: &str, tag: &str, formats: &[&'static str]) -> Vec<Values> {
+    let row = |line: &str| {
+        let mut fields = line.splitn(1 + formats.len(), SEPARATOR).map(str::to_owned);
+        (fields.next()? == tag).then(|| Values(formats.iter().copied().zip(fields).collect()))
+    };
+    answer.lines().filter_map(row).collect()
+}
