@@ -1,6 +1,4 @@
-//! The answers so far, and where a reply goes that came outside its fences.
-
-use std::ops::Range;
+//! The answers so far.
 
 use super::align::{Alignment, Place};
 use super::batch::Batch;
@@ -8,17 +6,14 @@ use super::link::{Arrival, Role};
 use super::unit::{Keeper, Unit};
 use crate::catalogue::{Catalogue, Probe, Risk};
 use crate::report::{ProbeResult, Status};
-use crate::wire::{Bytes, End, Frame, Kind};
-
-const MOST_STRAYS: usize = 8;
-const LONGEST_STRAY: usize = 128;
+use crate::wire::{Bytes, Frame};
 
 pub(super) struct Ledger<'c> {
-    catalogue: &'c Catalogue,
+    pub catalogue: &'c Catalogue,
     /// By place in the catalogue.
     results: Vec<Option<ProbeResult>>,
     /// Every probe that has been sent.
-    asked: Vec<usize>,
+    pub asked: Vec<usize>,
     /// Probes whose replies could not be told apart, to be asked again one at a time.
     pub doubtful: Vec<bool>,
     /// The one probe that a late reply is for, while it is being asked alone.
@@ -129,8 +124,12 @@ impl<'c> Ledger<'c> {
                 units[unit].heard.get_or_insert_default().push(frame);
             }
         }
-        for (at, _) in alignment.places.iter().enumerate().filter(|(_, place)| **place == Place::Loose) {
-            self.place_loose(arrivals, first + at, true);
+        for (at, place) in (first..).zip(&alignment.places) {
+            if *place == Place::Loose
+                || (*place == Place::Repeat && self.may_be_anothers(&arrivals[at].frame))
+            {
+                self.place_loose(arrivals, at, true);
+            }
         }
     }
 
@@ -149,92 +148,11 @@ impl<'c> Ledger<'c> {
         }
     }
 
-    /// Takes in frames that no fence vouches for. They count where they can mean only one thing.
-    pub fn place_all(&mut self, arrivals: &mut [Arrival], range: Range<usize>, are_late: bool) {
-        range.for_each(|at| self.place_loose(arrivals, at, are_late));
-    }
-
-    fn place_loose(&mut self, arrivals: &mut [Arrival], at: usize, is_late: bool) {
-        let frame = &arrivals[at].frame;
-        if frame.kind == Kind::Text || frame.may_be_f3() {
-            return;
-        }
-        let probes = &self.catalogue.probes;
-        let takers: Vec<usize> = match self.awaited.filter(|&probe| probes[probe].accepts(frame)) {
-            Some(awaited) => vec![awaited],
-            None => self.asked.iter().copied().filter(|&probe| probes[probe].accepts(frame)).collect(),
-        };
-        let Some(&first) = takers.first() else {
-            if is_certainly_reply(frame) && !self.asked.iter().any(|&probe| probes[probe].asks(frame)) {
-                self.keep_stray(&mut arrivals[at]);
-            }
-            return;
-        };
-        let is_open = |probe: usize| {
-            self.at(probe).is_some_and(|result| matches!(result.status, Status::Silent | Status::Timeout))
-        };
-        if takers.len() == 1 && is_open(first) {
-            self.saw_late_reply |= is_late;
-            self.answer(first, &mut arrivals[at]);
-            self.mark(first, |result| result.late = is_late);
-            return self.decode(first);
-        }
-        self.saw_surplus = true;
-        let is_copy = self.at(first).is_some_and(|result| result.reply.as_deref() == Some(&frame.raw));
-        // Fences are asked all the time, so one more reply of theirs says nothing about a probe.
-        let is_fence =
-            takers.iter().any(|&probe| super::handshake::FENCES.contains(&probes[probe].id.as_str()));
-        arrivals[at].role = takers
-            .iter()
-            .map(|&probe| self.role_of_copy(probe))
-            .min_by_key(|role| *role != Role::Input)
-            .unwrap_or(Role::Input);
-        if takers.len() == 1 || is_fence {
-            self.mark(first, |result| result.doubled |= is_copy && !is_fence);
-        } else if is_late {
-            self.saw_late_reply = true;
-            takers.into_iter().for_each(|probe| self.doubt(probe, arrivals));
-        }
-    }
-
-    /// A late reply that fits several probes shows that any of them may hold another's reply.
-    fn doubt(&mut self, probe: usize, arrivals: &mut [Arrival]) {
-        if self.doubtful[probe] || self.at(probe).is_none_or(|result| result.moved.is_some()) {
-            return;
-        }
-        (self.results[probe], self.doubtful[probe]) = (None, true);
-        let role = self.role_of_copy(probe);
-        arrivals
-            .iter_mut()
-            .filter(|arrival| arrival.role == Role::Answer(probe))
-            .for_each(|arrival| arrival.role = role);
-    }
-
-    fn keep_stray(&mut self, arrival: &mut Arrival) {
-        arrival.role = Role::Reply;
-        let stray = Bytes::from(&arrival.frame.raw[..]);
-        if self.strays.len() < MOST_STRAYS && !self.strays.contains(&stray) {
-            self.strays.push(stray);
-        }
-    }
-
-    fn role_of_copy(&self, probe: usize) -> Role {
+    pub fn role_of_copy(&self, probe: usize) -> Role {
         if self.catalogue.probes[probe].risk == Risk::Private { Role::Input } else { Role::Reply }
     }
 
-    fn mark(&mut self, probe: usize, change: impl FnMut(&mut ProbeResult)) {
+    pub fn mark(&mut self, probe: usize, change: impl FnMut(&mut ProbeResult)) {
         self.results[probe].iter_mut().for_each(change);
     }
-}
-
-/// Forms that no key sends, and that hold no title, clipboard or cell.
-fn is_certainly_reply(frame: &Frame) -> bool {
-    let form = match frame.kind {
-        Kind::Csi => {
-            matches!(frame.body(), [.., b'$', b'y'] | [.., b'"', b'w'] | [b'?' | b'>' | b'=', _, .., b'c'])
-        }
-        Kind::Dcs => matches!(frame.body(), [b'0'..=b'9', b'$' | b'+', b'r', ..]),
-        _ => false,
-    };
-    form && frame.end == End::Proper && frame.raw.len() <= LONGEST_STRAY
 }

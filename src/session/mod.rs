@@ -17,6 +17,7 @@ mod plan;
 mod resize;
 mod restore;
 mod screen;
+mod stragglers;
 mod transcript;
 mod unit;
 mod wave;

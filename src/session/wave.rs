@@ -52,6 +52,7 @@ impl<'c> Session<'c, '_> {
             }
             if !has_waited && self.may_have_stragglers(&knowledge) {
                 self.courier.linger(self.courier.grace())?;
+                self.courier.ledger.doubt_unnamed(&mut self.courier.link.arrivals);
                 has_waited = true;
             } else if !self.ask_one_alone(&knowledge, |session, at| session.courier.ledger.doubtful[at])? {
                 return Ok(());

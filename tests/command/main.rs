@@ -3,13 +3,18 @@
 #![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
 
 mod attribution;
+#[cfg(unix)]
+mod children;
 mod core;
 #[cfg(unix)]
 mod endings;
+mod files;
 #[cfg(unix)]
 mod harm;
 #[cfg(unix)]
 mod noisy_line;
+#[cfg(unix)]
+mod probing;
 #[cfg(unix)]
 mod pty;
 #[path = "../support/mod.rs"]

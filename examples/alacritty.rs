@@ -1,0 +1,77 @@
+//! Probes a Rust emulator in process, as its own tests would. Here the emulator is alacritty's core.
+//!
+//! `cargo run --example alacritty -- baseline.json` writes the baseline if there is none, and
+//! otherwise compares with it.
+
+use std::error::Error;
+use std::path::Path;
+use std::process::ExitCode;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::time::Duration;
+use std::{env, io};
+
+use alacritty_terminal::event::{Event, EventListener};
+use alacritty_terminal::term::test::TermSize;
+use alacritty_terminal::term::{Config, Term};
+use alacritty_terminal::vte::ansi::Processor;
+use termprobe::{Options, Report, Transport};
+
+struct Replies(Sender<String>);
+
+impl EventListener for Replies {
+    fn send_event(&self, event: Event) {
+        if let Event::PtyWrite(reply) = event {
+            let _ = self.0.send(reply);
+        }
+    }
+}
+
+struct Emulator {
+    term: Term<Replies>,
+    parser: Processor,
+    replies: Receiver<String>,
+}
+
+impl Transport for Emulator {
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.parser.advance(&mut self.term, bytes);
+        Ok(())
+    }
+
+    /// The core replies during `send`, so there is never anything to wait for.
+    fn receive(&mut self, _: Duration) -> io::Result<Vec<u8>> {
+        Ok(self.replies.try_iter().collect::<String>().into_bytes())
+    }
+}
+
+fn probe(config: Config) -> Result<Report, termprobe::Error> {
+    let (sender, replies) = mpsc::channel();
+    let term = Term::new(config, &TermSize::new(100, 30), Replies(sender));
+    termprobe::probe(&mut Emulator { term, parser: Processor::new(), replies }, &Options::default())
+}
+
+fn main() -> Result<ExitCode, Box<dyn Error>> {
+    let baseline = env::args_os().nth(1).ok_or("give the baseline's path")?;
+    let report = probe(Config::default())?;
+    if !Path::new(&baseline).exists() {
+        report.save_snapshot(&baseline)?;
+    }
+    let comparison = termprobe::compare(&Report::load(&baseline)?, &report)?;
+    print!("{comparison}");
+    Ok(if comparison.passed() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+#[test]
+fn a_lost_capability_fails_the_comparison() -> Result<(), Box<dyn Error>> {
+    let with_keyboard = probe(Config { kitty_keyboard: true, ..Config::default() })?;
+    assert_eq!(with_keyboard.feature("kitty-keyboard"), Some(termprobe::Support::Yes));
+
+    let folder = tempfile::tempdir()?;
+    with_keyboard.save_snapshot(folder.path().join("baseline.json"))?;
+    let baseline = Report::load(folder.path().join("baseline.json"))?;
+    assert!(termprobe::compare(&baseline, &with_keyboard)?.passed());
+
+    let comparison = termprobe::compare(&baseline, &probe(Config::default())?)?;
+    assert_eq!(comparison.differing_probes().collect::<Vec<_>>(), ["kitty.keyboard"], "{comparison}");
+    Ok(())
+}
