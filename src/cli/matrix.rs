@@ -1,11 +1,42 @@
 //! The `matrix` command.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
-use super::args::{Output, Selection};
+use super::args::{Format, Output, Selection};
+use super::reference::all_builtins;
+use crate::render::matrix::{self as render, Matrix, Scope};
+use crate::report::Report;
+use crate::store;
 
-pub(super) fn matrix(_: &[PathBuf], _: &Selection, _: &Output) -> Result<()> {
-    anyhow::bail!("matrix is not built yet")
+pub(super) fn matrix(snapshots: &[PathBuf], selection: &Selection, output: &Output) -> Result<()> {
+    let format = output.prepare(&[Format::Text, Format::Json, Format::Markdown, Format::Html])?;
+    let from_stdin = snapshots.iter().filter(|name| *name == Path::new("-")).count();
+    ensure!(from_stdin <= 1, "only one snapshot can be standard input");
+    let catalogue = selection.catalogue()?;
+    let reports = match snapshots {
+        [] => all_builtins(&catalogue)?,
+        names => names.iter().map(|name| store::load(&catalogue, name)).collect::<Result<_, _>>()?,
+    };
+    selection.check_globs(&catalogue, &reports)?;
+    let reports: Vec<Report> =
+        reports.into_iter().map(|report| selection.narrow(&catalogue, report)).collect();
+    ensure!(
+        reports.iter().any(|report| !report.probes.is_empty()),
+        "there is nothing to show: no snapshot holds any of the chosen probes"
+    );
+
+    let scope = match (selection.only.is_empty(), output.verbose) {
+        (false, _) => Scope::Probes,
+        (true, true) => Scope::Everything,
+        (true, false) => Scope::Overview,
+    };
+    let matrix = || Matrix::new(&catalogue, &reports, scope);
+    output.write(&match format {
+        Format::Html => render::html(&catalogue, &reports),
+        Format::Json => render::json(&matrix()),
+        Format::Markdown => render::markdown(&matrix()),
+        _ => render::text(&matrix(), output.style()),
+    })
 }

@@ -11,6 +11,7 @@ mod endings;
 mod files;
 #[cfg(unix)]
 mod harm;
+mod matrix;
 #[cfg(unix)]
 mod noisy_line;
 #[cfg(unix)]

@@ -5,5 +5,6 @@
 #![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
 
 mod lab;
+mod page;
 #[path = "../support/mod.rs"]
 mod support;

@@ -1,0 +1,115 @@
+//! One terminal's answer to one question, as a mark and a few words.
+
+use crate::compare::works;
+use crate::render::{Style, words};
+use crate::report::{ProbeResult, Status, Support};
+use crate::wire::printable;
+
+const LONGEST_WORDS: usize = 28;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Mark {
+    Yes,
+    No,
+    Unknown,
+    /// Not a no: a terminal may have a mode that it cannot be asked about.
+    Silent,
+    Malformed,
+}
+
+impl Mark {
+    pub const ALL: [Self; 5] = [Self::Yes, Self::No, Self::Unknown, Self::Silent, Self::Malformed];
+
+    pub fn meaning(self) -> &'static str {
+        match self {
+            Self::Yes => "yes",
+            Self::No => "no",
+            Self::Unknown => "unknown",
+            Self::Silent => "no reply",
+            Self::Malformed => "malformed",
+        }
+    }
+
+    pub fn symbol(self, style: Style) -> &'static str {
+        match self {
+            Self::Yes => style.mark(Support::Yes),
+            Self::No => style.mark(Support::No),
+            Self::Unknown => style.mark(Support::Unknown),
+            Self::Silent if style.unicode => "·",
+            Self::Silent => ".",
+            Self::Malformed => "!",
+        }
+    }
+}
+
+pub(super) struct Cell {
+    pub mark: Mark,
+    pub words: String,
+    /// The words quote the reply, as `#000000` does, and do not judge it.
+    is_quotation: bool,
+}
+
+impl Cell {
+    pub fn of_feature(support: Option<Support>) -> Self {
+        let mark = match support {
+            Some(Support::Yes) => Mark::Yes,
+            Some(Support::No) => Mark::No,
+            Some(Support::Unknown) | None => Mark::Unknown,
+        };
+        Self::new(mark, mark.meaning())
+    }
+
+    pub fn of_probe(result: Option<&ProbeResult>) -> Self {
+        let Some(result) = result else { return Self::new(Mark::Unknown, "not recorded") };
+        match result.status {
+            Status::Answered => Self::of_answer(result),
+            Status::Silent => Self::new(Mark::Silent, Mark::Silent.meaning()),
+            Status::Refused => Self::new(Mark::No, result.status.name()),
+            Status::Malformed => Self::new(Mark::Malformed, result.status.name()),
+            Status::Timeout | Status::Skipped => Self::new(Mark::Unknown, result.status.name()),
+        }
+    }
+
+    /// For where there is no mark beside the words.
+    pub fn phrase(&self) -> String {
+        if self.is_quotation { format!("answered: {}", self.words) } else { self.words.clone() }
+    }
+
+    fn of_answer(result: &ProbeResult) -> Self {
+        let mark = if works(result) { Mark::Yes } else { Mark::No };
+        match (verdict(result), quotation(result)) {
+            (Some(verdict), _) => Self::new(mark, &verdict),
+            (None, Some(quotation)) => Self { is_quotation: true, ..Self::new(mark, &quotation) },
+            (None, None) => Self::new(mark, result.status.name()),
+        }
+    }
+
+    fn new(mark: Mark, words: &str) -> Self {
+        let mut words = printable(words);
+        if words.len() > LONGEST_WORDS {
+            words.replace_range(LONGEST_WORDS - 3.., "...");
+        }
+        Self { mark, words, is_quotation: false }
+    }
+}
+
+fn verdict(result: &ProbeResult) -> Option<String> {
+    if result.text("effect") == Some("homed") {
+        return Some("only homes cursor".to_owned());
+    }
+    // In a matrix, the usual "differs" would seem to mean from the other terminals.
+    if result.field("cells").is_none() && result.field("conforms").is_some_and(|conforms| conforms == false) {
+        return Some("not as expected".to_owned());
+    }
+    let judges = result.text("state").is_some()
+        || ["effect", "cells", "conforms"].iter().any(|name| result.field(name).is_some());
+    judges.then(|| words::gist(result))
+}
+
+fn quotation(result: &ProbeResult) -> Option<String> {
+    let telling = ["name", "hex", "meaning", "text", "value", "setting", "message"];
+    let text = telling.iter().find_map(|name| result.text(name).filter(|text| !text.is_empty()));
+    text.map(str::to_owned)
+        .or_else(|| result.size().map(|size| size.to_string()))
+        .or_else(|| result.number("class").map(|class| format!("class {class}")))
+}

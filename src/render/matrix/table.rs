@@ -1,0 +1,172 @@
+//! Which rows and columns a matrix has.
+
+use indexmap::IndexSet;
+
+use super::cell::Cell;
+use crate::catalogue::{Catalogue, FeatureRule};
+use crate::report::{Origin, Report};
+use crate::wire::printable;
+
+const DEC_RESULTS: [&str; 5] = ["da1", "decrqde", "decrqupss", "deccolm", "deccolm.mode40"];
+/// Up to this many rows read better as columns, with a line for each terminal.
+const FEW_ROWS: usize = 6;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Scope {
+    /// The features and the DEC results.
+    Overview,
+    /// Those, and every other probe.
+    Everything,
+    /// The probes alone.
+    Probes,
+}
+
+/// Its strings are printable ASCII, but not yet escaped for any format.
+pub(crate) struct Matrix<'a> {
+    pub(super) catalogue: &'a Catalogue,
+    pub(super) terminals: Vec<Terminal<'a>>,
+    /// None is empty.
+    pub(super) groups: Vec<Group<'a>>,
+}
+
+pub(super) struct Terminal<'a> {
+    pub report: &'a Report,
+    /// Numbered, if others have the same.
+    pub name: String,
+}
+
+pub(super) struct Group<'a> {
+    pub name: &'a str,
+    pub rows: Vec<Row<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Subject<'a> {
+    Feature(&'a FeatureRule),
+    /// By its id as the reports spell it, since the catalogue may lack it.
+    Probe(&'a str),
+}
+
+pub(super) struct Row<'a> {
+    pub subject: Subject<'a>,
+    pub id: String,
+    pub title: String,
+    /// One for each terminal.
+    pub cells: Vec<Cell>,
+}
+
+impl<'a> Matrix<'a> {
+    pub fn new(
+        catalogue: &'a Catalogue,
+        reports: impl IntoIterator<Item = &'a Report>,
+        scope: Scope,
+    ) -> Self {
+        let reports: Vec<&Report> = reports.into_iter().collect();
+        let mut groups =
+            if scope == Scope::Probes { Vec::new() } else { feature_groups(catalogue, &reports) };
+        groups.extend(probe_groups(catalogue, &reports, scope));
+        groups.retain(|group| !group.rows.is_empty());
+        if groups.is_empty() {
+            // Files of a user's own probes have no overview.
+            groups = probe_groups(catalogue, &reports, Scope::Probes);
+            groups.retain(|group| !group.rows.is_empty());
+        }
+        Self { catalogue, terminals: terminals(&reports), groups }
+    }
+
+    pub(super) fn rows(&self) -> impl Iterator<Item = &Row<'a>> {
+        self.groups.iter().flat_map(|group| &group.rows)
+    }
+
+    pub(super) fn has_few_rows(&self) -> bool {
+        self.rows().count() <= FEW_ROWS
+    }
+
+    /// What a reader must know to weigh the answers, for each kind of snapshot here that needs it.
+    pub(super) fn provenance_notes(&self) -> impl Iterator<Item = (&'static str, &'static str)> {
+        let notes = [
+            (Origin::Core, "its emulation library was run, not the application"),
+            (Origin::Documented, "facts from a named source; nothing was run"),
+        ];
+        notes
+            .into_iter()
+            .filter(|(origin, _)| self.terminals.iter().any(|terminal| terminal.origin() == Some(*origin)))
+            .map(|(origin, note)| (origin.name(), note))
+    }
+
+    /// A sentence for each run that ended early.
+    pub(super) fn warnings(&self) -> impl Iterator<Item = String> {
+        self.terminals.iter().filter(|terminal| !terminal.report.is_complete()).map(|terminal| {
+            let cause = terminal.report.run.error.as_deref().unwrap_or("the run ended early");
+            format!("{} is incomplete: {}", terminal.name, printable(cause))
+        })
+    }
+}
+
+impl Terminal<'_> {
+    pub fn origin(&self) -> Option<Origin> {
+        self.report.provenance.as_ref().map(|provenance| provenance.kind)
+    }
+
+    /// Set where the answers are not from the real program.
+    pub fn caveat(&self) -> Option<&'static str> {
+        self.origin().filter(|origin| *origin != Origin::Captured).map(Origin::name)
+    }
+
+    pub fn label(&self) -> String {
+        self.caveat().map_or_else(|| self.name.clone(), |caveat| format!("{} ({caveat})", self.name))
+    }
+}
+
+fn terminals<'a>(reports: &[&'a Report]) -> Vec<Terminal<'a>> {
+    let name = |report: &&Report| report.name.as_deref().map_or_else(|| report.terminal.label(), printable);
+    let names: Vec<String> = reports.iter().map(name).collect();
+    let terminal = |(at, name): (usize, &String)| {
+        let is_shared = names.iter().filter(|other| *other == name).count() > 1;
+        Terminal {
+            report: reports[at],
+            name: if is_shared { format!("{name} #{}", at + 1) } else { name.clone() },
+        }
+    };
+    names.iter().enumerate().map(terminal).collect()
+}
+
+fn feature_groups<'a>(catalogue: &'a Catalogue, reports: &[&Report]) -> Vec<Group<'a>> {
+    let was_asked = |rule: &&FeatureRule| {
+        let mut found = reports.iter().filter_map(|report| report.features.get(&rule.id));
+        found.any(|feature| !feature.evidence.is_empty())
+    };
+    let row = |rule: &'a FeatureRule| Row {
+        subject: Subject::Feature(rule),
+        id: rule.id.clone(),
+        title: printable(&rule.title),
+        cells: reports.iter().map(|report| Cell::of_feature(report.feature(&rule.id))).collect(),
+    };
+    let group = |rules: &'a [FeatureRule]| Group {
+        name: &rules[0].group,
+        rows: rules.iter().filter(was_asked).map(row).collect(),
+    };
+    catalogue.features.chunk_by(|a, b| a.group == b.group).map(group).collect()
+}
+
+fn probe_groups<'a>(catalogue: &Catalogue, reports: &[&'a Report], scope: Scope) -> Vec<Group<'a>> {
+    let mut ids: IndexSet<&str> =
+        reports.iter().flat_map(|report| report.probes.keys()).map(String::as_str).collect();
+    ids.sort_by_cached_key(|id| catalogue.position(id).unwrap_or(usize::MAX));
+    let row = |id: &'a str| Row {
+        subject: Subject::Probe(id),
+        id: printable(id),
+        title: catalogue.get(id).map(|probe| printable(&probe.title)).unwrap_or_default(),
+        cells: reports.iter().map(|report| Cell::of_probe(report.probe(id))).collect(),
+    };
+    let group = |name, holds: fn(&&str) -> bool| Group {
+        name,
+        rows: ids.iter().copied().filter(holds).map(row).collect(),
+    };
+    let dec = || group("DEC", |id| DEC_RESULTS.contains(id));
+    match scope {
+        Scope::Overview => vec![dec()],
+        Scope::Everything => vec![dec(), group("Probes", |id| !DEC_RESULTS.contains(id))],
+        Scope::Probes => vec![group("Probes", |_| true)],
+    }
+}
