@@ -20,8 +20,8 @@ is_multiplexer() { [[ ${1%@13} =~ ^(tmux|screen|vim)$ ]]; }
 
 kernel_folder() { if [[ $1 == *@13 ]]; then echo "$cache/linux/13"; else echo "$cache/linux/12"; fi; }
 
-# Prints the upstream version of NAME; fails if it is not installed.
-terminal_version() {
+# Prints the version of NAME's package, which a security update changes.
+package_version() {
   local root=/ version
   [[ $1 != *@13 ]] || root=$tree
   if [[ ${1%@13} == linux ]]; then
@@ -29,6 +29,13 @@ terminal_version() {
   else
     version=$(dpkg-query --root="$root" -Wf '${Version}' "${package_of[${1%@13}]}" 2>/dev/null)
   fi
+  echo "$version"
+}
+
+# Prints the upstream version of NAME; fails if it is not installed.
+terminal_version() {
+  local version
+  version=$(package_version "$1")
   version=${version#*:}
   version=${version%%[-+~]*}
   # Debian adds the date of its snapshot.

@@ -4,6 +4,9 @@
 #![cfg(unix)]
 #![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
 
+mod answers;
+mod gate;
+mod harmless;
 mod lab;
 mod page;
 #[path = "../support/mod.rs"]

@@ -1,0 +1,152 @@
+//! `check` as an emulator's CI would run it, and each snapshot against its terminal.
+
+use serde_json::Value;
+
+use crate::lab::{each, script};
+use crate::support::{Folder, Ran, TERMPROBE};
+
+const CAPTURED: &str = "xterm xterm@13 kitty kitty@13 alacritty alacritty@13 foot foot@13 konsole konsole@13 gnome-terminal \
+    gnome-terminal@13 vte@13 mlterm urxvt urxvt@13 st st@13 putty putty@13 zutty zutty@13 tmux tmux@13 screen screen@13 linux linux@13";
+
+fn ask_lab(folder: &Folder, program: &str, arguments: &[&str]) -> String {
+    Ran::from(folder.command(script(program)).args(arguments).output().unwrap())
+        .expect(0)
+        .stdout
+        .trim()
+        .to_owned()
+}
+
+/// A job with a display, but with no terminal of its own.
+fn job(folder: &Folder, bash: &str) -> Ran {
+    let mut command = folder.command("setsid");
+    command
+        .args(["--wait", &script("with-display"), "bash", "-c", bash])
+        .env("T", TERMPROBE)
+        .env("LC_ALL", "C.UTF-8");
+    command.output().unwrap().into()
+}
+
+#[test]
+#[ignore = "needs scripts/setup terminals"]
+fn each_terminal_is_identified_and_matches_its_snapshot() {
+    let listed = Folder::new().termprobe(&["snapshots", "--format", "json"]).json();
+    each(&CAPTURED.split_whitespace().collect::<Vec<_>>(), |&terminal| {
+        let folder = Folder::new();
+        let (application, release) = terminal.split_once('@').unwrap_or((terminal, "12"));
+        let text = |entry: &Value, field: &str| entry[field].as_str().unwrap().to_owned();
+        let is_it = |entry: &&Value| {
+            text(entry, "name").starts_with(&format!("{application}-"))
+                && text(entry, "source").starts_with(&format!("Debian {release}"))
+        };
+        let snapshot = listed.as_array().unwrap().iter().rfind(is_it).unwrap();
+        let ran = folder.run_in(
+            terminal,
+            &format!("env -i $T check {} --record run.json -o verdict.json", text(snapshot, "name")),
+        );
+
+        let (verdict, identity) = (folder.json("verdict.json"), &folder.json("run.json")["terminal"]);
+        assert_eq!(identity["name"], snapshot["terminal"], "{terminal}");
+        let package = ask_lab(&folder, "in-terminal", &["--package", terminal]);
+        if text(snapshot, "source").contains(&format!("package {package},")) {
+            assert_eq!(identity["version"].as_str().unwrap_or(""), snapshot["version"], "{terminal}");
+            assert_eq!((ran.status, &verdict["differences"]), (0, &Value::Array(Vec::new())), "{terminal}");
+        } else {
+            // A security update may switch a query off. That calls for a new capture, not a red build.
+            eprintln!("{terminal} is now {package}; run scripts/capture {terminal}");
+            assert!(
+                ran.status < 2 && verdict["differences"].as_array().unwrap().len() <= 20,
+                "{terminal}: {verdict}"
+            );
+        }
+        assert!(verdict["compared"].as_u64() > Some(250), "{terminal}");
+    });
+}
+
+#[test]
+#[ignore = "needs scripts/setup cores"]
+fn each_core_matches_its_snapshot() {
+    each(&["ghostty", "wezterm", "xtermjs"], |core| {
+        let ran = Folder::new()
+            .termprobe(&["check", core, "--intrusive", "--stdio", &format!("{} {core}", script("core"))])
+            .expect(0);
+        assert!(
+            ran.stdout.starts_with(&format!("PASS {core}")) && ran.stdout.contains("(core)"),
+            "{}",
+            ran.stdout
+        );
+    });
+}
+
+#[test]
+#[ignore = "needs scripts/setup terminals"]
+fn settings_fail_only_a_strict_check() {
+    let cases = [
+        ("xterm@13", "-bg black -fg white -cr red -bc -uc"),
+        ("kitty", "-o background=white -o cursor_shape=beam -o font_size=8 -o selection_background=none"),
+        ("foot", "-o cursor.style=beam -o colors.background=ffffff"),
+    ];
+    each(&cases, |&(terminal, settings)| {
+        let folder = Folder::new();
+        folder.run_in(terminal, "$T check base.json --update").expect(0);
+        let mut run = folder.in_terminal(terminal, "$T -o other.json");
+        assert!(run.env("GEOMETRY", "81x25").env("TERMINAL_ARGS", settings).status().unwrap().success());
+        folder.termprobe(&["diff", "base.json", "other.json"]).expect(0);
+        folder.termprobe(&["diff", "base.json", "other.json", "--strict"]).expect(1);
+    });
+}
+
+#[test]
+#[ignore = "needs scripts/setup terminals"]
+fn twenty_runs_give_one_verdict() {
+    each(&["xterm@13", "kitty", "gnome-terminal", "tmux"], |terminal| {
+        let script =
+            "$T check base.json --update; for _ in {1..20}; do $T check base.json >>log || exit; echo; done";
+        let folder = Folder::new();
+        assert_eq!(folder.run_in(terminal, script).status, 0, "{}", folder.read("log"));
+    });
+}
+
+#[test]
+#[ignore = "needs scripts/setup terminals"]
+fn launch_brings_the_verdict_back() {
+    let folder = Folder::new();
+    job(&folder, "$T check base.json --update --launch 'xterm -e {}; exit 7'").expect(0);
+    let failed = job(&folder, "$T check base.json --launch 'xterm -ti vt100 -e {}' -o junit.xml").expect(1);
+    assert!(
+        failed.stdout.contains("lost     da1") && folder.read("junit.xml").contains("<failure"),
+        "{}",
+        failed.stdout
+    );
+
+    let detached = job(&folder, "mkdir \"it's here\"; TMPDIR=\"$PWD/it's here\" $T --launch 'setsid -f xterm -e {}' --record run.json").expect(0);
+    assert_eq!(detached.json()["probes"], folder.termprobe(&["replay", "run.json"]).json()["probes"]);
+    assert_eq!(std::fs::read_dir(folder.path("it's here")).unwrap().count(), 0);
+}
+
+#[test]
+#[ignore = "needs scripts/setup terminals"]
+fn an_emulator_that_dies_midway_is_trouble() {
+    let slow = format!("{} --rtt 1000 {{}}", script("link"));
+    let launch = format!("xterm -e {slow} & sleep 2.5; echo Segmentation fault >&2; kill -KILL $!");
+    let ran = job(&Folder::new(), &format!("$T check xterm --launch '{launch}'")).expect(2);
+    assert!(ran.stderr.contains("Segmentation fault"), "{}", ran.stderr);
+}
+
+#[test]
+#[ignore = "needs scripts/setup terminals"]
+fn reproductions_reproduce() {
+    let cases = [
+        ("putty", "decrqss.sgr", "^[[2;1R^[[2;4R"),
+        ("urxvt", "color.palette.1", "^[]4;1;rgb:cdcd/0000/0000^[\n"),
+        ("urxvt", "decrqupss", "^[[2;10R^[[2;1R"),
+        ("urxvt", "cursor.cuu.zero", "^[[6;20R"),
+    ];
+    each(&cases, |&(terminal, probe, shown)| {
+        let folder = Folder::new();
+        // The command prints to the terminal; only what its last step shows is caught.
+        let run = r#"command=$(grep -m1 '^s=' bug.md); printf '\033[2;1H'; sh -c "$command >shown""#;
+        folder.run_in(terminal, &format!("$T bug-report --only {probe} -o bug.md; {run}")).expect(0);
+        assert!(folder.read("bug.md").contains("### Findings (1)"), "{}", folder.read("bug.md"));
+        assert!(folder.read("shown").contains(shown), "{}", folder.read("shown"));
+    });
+}

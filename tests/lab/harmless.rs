@@ -1,0 +1,59 @@
+//! A default run leaves no trace in any terminal of the lab.
+
+use crate::lab::each;
+use crate::support::{Folder, ROOT};
+
+/// Multiplexers run in xterm, so that what they pass on shows too.
+const TERMINALS: &str = "xterm xterm@13 xterm-132 xterm-latin1@13 xterm-vt100 kitty kitty@13 alacritty alacritty@13 foot foot@13 \
+    konsole konsole@13 gnome-terminal vte@13 xfce4-terminal mlterm urxvt urxvt@13 st st@13 putty putty@13 zutty zutty@13 \
+    tmux/xterm tmux@13/xterm@13 screen/xterm screen@13/xterm@13 vim/xterm linux";
+
+#[test]
+#[ignore = "needs scripts/setup terminals"]
+fn a_default_run_leaves_everything_as_it_was() {
+    each(&TERMINALS.split_whitespace().collect::<Vec<_>>(), |&terminal| {
+        let folder = Folder::new();
+        folder
+            .run_in(terminal, &format!("{ROOT}/tests/lab/observe.sh $LINK --log link.json $T -o report.json"))
+            .expect(0);
+        let (link, run) = (folder.json("link.json"), &folder.json("report.json")["run"]);
+        assert_eq!(
+            (&link["status"], &link["leaked"], &link["tty_restored"]),
+            (&0.into(), &"".into(), &true.into()),
+            "{terminal}"
+        );
+        assert_eq!(run["restored"], true, "{terminal}: {run}");
+        assert!(
+            folder.read("before").starts_with("cursor 20;20, size 30 100"),
+            "{terminal}: {}",
+            folder.read("before")
+        );
+        assert_eq!(folder.read("after"), folder.read("before"), "{terminal}");
+        if terminal != "linux" {
+            let picture = |name: &str| std::fs::read(folder.path(name)).unwrap();
+            let kept = format!("{}/{}", env!("CARGO_TARGET_TMPDIR"), terminal.replace('/', "-"));
+            if picture("before.ppm") != picture("after.ppm") {
+                ["before.ppm", "after.ppm"]
+                    .iter()
+                    .for_each(|name| std::fs::write(format!("{kept}-{name}"), picture(name)).unwrap());
+                panic!("{terminal}: the screenshots {kept}-*.ppm differ");
+            }
+        }
+        // Vim answers 200 bytes at a time.
+        assert!(terminal.starts_with("vim") || run["round_trips"].as_u64() <= Some(7), "{terminal}: {run}");
+    });
+}
+
+#[test]
+#[ignore = "needs scripts/setup terminals"]
+fn slow_and_choppy_lines_get_the_same_answers() {
+    each(&["--baud 9600", "--rtt 600", "--chunk 7"], |link| {
+        let folder = Folder::new();
+        let script = format!(
+            "$T -o direct.json; $T -o direct.json; $LINK {link} --log link.json $T check --strict direct.json --record slow.json"
+        );
+        folder.run_in("xterm", &script).expect(0);
+        assert_eq!(folder.json("link.json")["leaked"], "");
+        assert_eq!(folder.json("slow.json")["run"]["round_trips"], 5, "{link}");
+    });
+}
