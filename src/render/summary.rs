@@ -213,7 +213,7 @@ fn behind(page: &mut Page, report: &Report, outer: &Report, is_verbose: bool) {
     }
     let kinds = [
         ("Hidden", Support::No, "does not"),
-        ("Unclear", Support::Unknown, "may pass them on, but a program cannot tell by asking"),
+        ("Unclear", Support::Unknown, "does not say whether it passes them on"),
     ];
     for (name, support, verdict) in kinds {
         let ids = report.hidden_features.iter().filter(|id| report.features[*id].support == support);
