@@ -12,13 +12,15 @@ mod screen;
 mod tmux;
 
 use crate::catalogue::{Catalogue, Probe};
-use crate::report::{Environment, ProbeResult};
-use crate::session::{self, Line, Settings};
+use crate::report::{Environment, ProbeResult, Status};
+use crate::session::{self, Line, Outcome, Settings};
 use crate::store::{Behind, Observation};
 use passthrough::Passthrough;
 use policy::Policy;
 use screen::Screen;
 use tmux::Tmux;
+
+const IDENTIFYING: [&str; 3] = ["da1", "da2", "xtversion"];
 
 /// Why the outer terminal cannot be asked, and what to do about it.
 type Refusal = String;
@@ -34,6 +36,9 @@ trait Multiplexer {
 
     /// The result of a probe whose query or reply would not get through unharmed.
     fn given(&self, probe: &Probe) -> Option<ProbeResult>;
+
+    /// Whether it may still be waiting to learn who the terminal is, and so keep such a reply of ours.
+    fn is_identifying(&self) -> bool;
 
     /// What the multiplexer believes about the outer terminal.
     fn environment(&self) -> Option<Environment>;
@@ -88,7 +93,13 @@ fn observe_through(
     let mut line = Passthrough::new(line, multiplexer);
     fence::open(&mut line, settings.timeout)?;
     let policy = Policy::new(catalogue, multiplexer);
-    let mut outcome = session::run_with(catalogue, &settings, &mut line, Some(&policy));
+    let mut ask = || session::run_with(catalogue, &settings, &mut line, Some(&policy));
+    let mut outcome = ask();
+    if multiplexer.is_identifying() {
+        outcome = confirm_silences(outcome, ask);
+    }
+    // The multiplexer may as well have lost the replies, so this is no finding about the terminal.
+    outcome.run.reply_limit = None;
     let is_multiplexer_answering = fence::close(&mut line, settings.timeout / 2);
     if let Some(refusal) = line.refusal {
         return Err(refusal);
@@ -98,4 +109,19 @@ fn observe_through(
         *error += &format!("; {} itself {verdict}", multiplexer.name());
     }
     Ok(Observation::new(outcome, multiplexer.environment()))
+}
+
+/// A multiplexer keeps each identifying reply only once, so a silence that repeats is the terminal's.
+fn confirm_silences(mut outcome: Outcome, mut ask: impl FnMut() -> Outcome) -> Outcome {
+    let mut previous = None;
+    for _ in IDENTIFYING {
+        let is_silent = |id| outcome.results.get(id).is_some_and(|result| result.status == Status::Silent);
+        // The probes that would have named it may not be among the results.
+        let doubts = (IDENTIFYING.map(is_silent), outcome.identity.name.is_none());
+        if doubts == Default::default() || previous == Some(doubts) || !outcome.run.complete {
+            break;
+        }
+        (previous, outcome) = (Some(doubts), ask());
+    }
+    outcome
 }

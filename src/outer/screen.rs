@@ -76,6 +76,10 @@ impl Multiplexer for Screen {
         (!probe.sent().is_ascii()).then(|| ProbeResult::skipped("GNU screen passes on only ASCII unchanged"))
     }
 
+    fn is_identifying(&self) -> bool {
+        false
+    }
+
     fn environment(&self) -> Option<Environment> {
         None
     }

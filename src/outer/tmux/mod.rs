@@ -5,7 +5,7 @@ mod keys;
 mod route;
 mod server;
 
-use std::time::Duration;
+use std::time::{Duration, UNIX_EPOCH};
 
 use super::{Multiplexer, Refusal};
 use crate::catalogue::{Catalogue, Probe};
@@ -18,6 +18,8 @@ use server::{Server, Values};
 const FENCES: [&str; 3] = ["da1", "da2", "dsr"];
 /// What tmux answers with the outer terminal's colour, and the format of the pane's own that overrides it.
 const RELAYED_COLORS: [(&str, &str); 2] = [("color.foreground", "pane_fg"), ("color.background", "pane_bg")];
+/// How long tmux waits for the replies to its own DA1, DA2 and XTVERSION, and one for rounding.
+const SECONDS_IDENTIFYING: u64 = 6;
 const LONGEST_NAME: usize = 48;
 
 pub(super) struct Tmux {
@@ -25,6 +27,7 @@ pub(super) struct Tmux {
     pane: Values,
     client: Values,
     bindings: Bindings,
+    is_newly_attached: bool,
     /// What tmux learned from the outer terminal, for the probes that cannot be sent.
     second_hand: Results,
 }
@@ -52,7 +55,9 @@ impl Tmux {
             ));
         }
         let second_hand = second_hand(catalogue, inner, &state.pane, &client);
-        Ok(Self { server, pane: state.pane, client, bindings, second_hand })
+        let is_newly_attached =
+            seconds_attached(&client).is_none_or(|seconds| seconds <= SECONDS_IDENTIFYING);
+        Ok(Self { server, pane: state.pane, client, bindings, is_newly_attached, second_hand })
     }
 }
 
@@ -81,6 +86,10 @@ impl Multiplexer for Tmux {
         Some(self.second_hand.get(&probe.id).cloned().unwrap_or_else(|| ProbeResult::skipped(reason)))
     }
 
+    fn is_identifying(&self) -> bool {
+        self.is_newly_attached
+    }
+
     fn environment(&self) -> Option<Environment> {
         let is_name = |name: &&str| {
             (1..=LONGEST_NAME).contains(&name.len())
@@ -102,6 +111,10 @@ fn is_answering_pane(pane: &Values, inner: &Observation, size: Option<Size>) -> 
     let named_itself = inner.terminal.basis.as_deref() == Some("xtversion");
     size.is_none_or(|size| size.to_string() == pane_size)
         && (!named_itself || inner.terminal.version.as_deref() == Some(pane.get("version")))
+}
+
+fn seconds_attached(client: &Values) -> Option<u64> {
+    UNIX_EPOCH.elapsed().ok()?.as_secs().checked_sub(client.get("client_created").parse().ok()?)
 }
 
 fn second_hand(catalogue: &Catalogue, inner: &Observation, pane: &Values, client: &Values) -> Results {

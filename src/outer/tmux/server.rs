@@ -27,10 +27,11 @@ const PANE_FORMATS: [&str; 16] = [
     "prefix2",
 ];
 /// The window and the pane are those that the client is in.
-const CLIENT_FORMATS: [&str; 10] = [
+const CLIENT_FORMATS: [&str; 11] = [
     "session_id",
     "window_id",
     "pane_id",
+    "client_created",
     "client_flags",
     "client_key_table",
     "key-table",
