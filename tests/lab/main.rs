@@ -8,6 +8,7 @@ mod answers;
 mod gate;
 mod harmless;
 mod lab;
+mod outer;
 mod page;
 #[path = "../support/mod.rs"]
 mod support;
