@@ -38,7 +38,10 @@ pub(crate) struct KnownTerminal {
     /// Releases by the second parameter of DA2, where no rule gives them.
     #[serde(default)]
     pub releases: IndexMap<String, String>,
-    /// It answers any number of queries in one write.
+    /// Globs over the probes that it answers only if the terminal behind it does.
+    #[serde(default)]
+    pub relays: Vec<String>,
+    /// It answers the whole catalogue in one write.
     #[serde(default)]
     pub pipelines: bool,
     /// It prints no part of a sequence that it does not know.

@@ -25,6 +25,10 @@ pub(super) fn check(
 ) -> Result<Exit> {
     let format = output.prepare(&FORMATS)?;
     let Probing { selection, target } = probing;
+    ensure!(
+        !target.outer,
+        "--outer is not for `check`, which judges one terminal; run it outside the multiplexer"
+    );
     let (mut job, catalogue) = Job::new(selection, target)?;
     let allowed = allow_list(gate)?;
     let evidence = catalogue.evidence_for(&gate.require)?;

@@ -56,6 +56,10 @@ pub(super) fn snapshot(
     output: &Output,
 ) -> Result<Exit> {
     output.prepare(&[Format::Json])?;
+    ensure!(
+        !probing.target.outer,
+        "--outer is not for `snapshot`, which keeps one terminal; run it outside the multiplexer"
+    );
     let (job, catalogue) = Job::new(&probing.selection, &probing.target)?;
     let report = job.run(&catalogue, &probing.target)?;
     ensure!(report.run.complete, "no snapshot was written, since the run is not complete");

@@ -5,6 +5,7 @@ mod nearest;
 
 use indexmap::IndexSet;
 use serde::Serialize;
+use wildmatch::WildMatch;
 
 pub(crate) use difference::{Aspect, Change, Difference, works};
 pub(crate) use nearest::attach_nearest;
@@ -66,21 +67,38 @@ impl Comparison {
     pub(crate) fn of(catalogue: &Catalogue, baseline: &Report, actual: &Report, strict: bool) -> Self {
         let mut comparison =
             Self { baseline: Some(baseline.label()), strict, ..Self::without_baseline(actual) };
-        comparison.add(catalogue, &baseline.probes, &actual.probes);
+        comparison.add(catalogue, (baseline.terminal.name.as_deref(), &baseline.probes), actual);
         if comparison.compared.is_empty() && comparison.error.is_none() {
             comparison.error = Some("nothing was compared: no probe is settled on both sides".to_owned());
         }
         comparison
     }
 
-    fn add(&mut self, catalogue: &Catalogue, baseline: &Results, actual: &Results) {
+    /// The baseline is a terminal's name and its results.
+    fn add(&mut self, catalogue: &Catalogue, (name, baseline): (Option<&str>, &Results), actual: &Report) {
+        // Between two runs of one multiplexer, what it relays tells only of the terminals behind it.
+        let same = catalogue
+            .terminals
+            .iter()
+            .find(|known| name == Some(&known.name) && name == actual.terminal.name.as_deref());
+        let relayed: Vec<WildMatch> =
+            same.iter().flat_map(|known| &known.relays).map(|glob| WildMatch::new(glob)).collect();
+        let actual = &actual.probes;
         let mut ids: IndexSet<&String> = actual.keys().chain(baseline.keys()).collect();
         ids.sort_by_cached_key(|id| catalogue.position(id).unwrap_or(usize::MAX));
         for id in ids {
             match (settled(baseline.get(id), "the baseline"), settled(actual.get(id), "this run")) {
                 (Ok(expected), Ok(actual)) => {
                     self.compared.push(id.clone());
-                    self.differences.extend(Difference::between(id, catalogue.get(id), expected, actual));
+                    self.differences.extend(
+                        Difference::between(id, catalogue.get(id), expected, actual).map(|difference| {
+                            let is_relayed = relayed.iter().any(|glob| glob.matches(id));
+                            Difference {
+                                kind: if is_relayed { Aspect::Configuration } else { difference.kind },
+                                ..difference
+                            }
+                        }),
+                    );
                 }
                 (_, Err(reason)) | (Err(reason), _) => {
                     self.not_compared.push(NotCompared { probe: id.clone(), reason })

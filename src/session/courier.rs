@@ -25,7 +25,7 @@ pub(super) struct Courier<'c, 'l> {
     pub timeout: Duration,
     pub round_trip: Option<Duration>,
     pub round_trips: u32,
-    /// Whether the terminal is known to answer any number of queries at once.
+    /// Whether the terminal is known to answer the whole catalogue at once.
     pub pipelines: bool,
     /// After how many bytes replies were lost, and the budget that follows from it.
     pub overflow: Option<(usize, usize)>,

@@ -16,7 +16,7 @@ use crate::report::Size;
 pub(super) const RESIZE_LAG: Duration = Duration::from_millis(600);
 pub(super) const POLL_INTERVAL: Duration = Duration::from_millis(50);
 const NARROW: u32 = 80;
-const WIDE: u32 = 132;
+pub(super) const WIDE: u32 = 132;
 
 impl<'c> Session<'c, '_> {
     pub(super) fn cannot_resize(&self, resize: &Resize, knowledge: &Knowledge) -> bool {

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::Session;
 use super::alternate::{Alternate, LEAVE_ALTERNATE};
 use super::link::Stop;
-use super::resize::{POLL_INTERVAL, RESIZE_LAG};
+use super::resize::{POLL_INTERVAL, RESIZE_LAG, WIDE};
 use super::screen::TO_FAR_CORNER;
 use super::unit::Unit;
 use crate::catalogue::Probe;
@@ -112,7 +112,10 @@ impl<'c> Session<'c, '_> {
         for (probe, nth) in self.readable_modes().into_iter().zip(frames) {
             let now = unit.frame(nth).and_then(|frame| decode(probe, &frame.raw).value);
             let then = self.result(&probe.id).and_then(|result| result.text("state")).unwrap_or_default();
-            if let Some(now) = now.as_ref().and_then(|now| now["state"].as_str()).filter(|now| *now != then) {
+            // `xterm -132` starts with mode 3 set at any width. It cannot be told that again.
+            let was_untrue = probe.id == "mode.dec.3" && then == "set" && self.screen.size.columns != WIDE;
+            let now = now.as_ref().and_then(|now| now["state"].as_str());
+            if let Some(now) = now.filter(|now| *now != then && !was_untrue) {
                 self.damage.push(format!("{} is {now}, not {then}", probe.id));
             }
         }

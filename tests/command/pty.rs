@@ -165,7 +165,6 @@ fn open() -> (OwnedFd, OwnedFd) {
     (master, slave)
 }
 
-#[expect(clippy::zombie_processes, reason = "the caller waits by its id, in order to see it stop")]
 fn spawn(folder: &Folder, command_line: &[&str], slave: &OwnedFd) -> Pid {
     let mut command = folder.command(command_line[0]);
     let (file, slave) = (|name| File::create(folder.path(name)).unwrap(), slave.try_clone().unwrap());

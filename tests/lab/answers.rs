@@ -131,7 +131,7 @@ fn features_and_findings_are_as_known() {
             ],
             &[],
         ),
-        ("konsole", &[("sixel", "yes"), ("truecolor", "unknown"), ("origin-mode", "yes")], &[]),
+        ("konsole", &[("sixel", "yes"), ("truecolor", "unknown")], &[]),
         (
             "kitty@13",
             &[

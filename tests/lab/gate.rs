@@ -63,6 +63,23 @@ fn each_terminal_is_identified_and_matches_its_snapshot() {
 }
 
 #[test]
+#[ignore = "needs scripts/setup terminals"]
+fn a_multiplexer_matches_its_snapshot_whatever_is_behind_it() {
+    each(
+        &[("tmux@13/kitty", "tmux-3.5a"), ("tmux/xterm", "tmux-3.3a"), ("screen/xterm", "screen-4.9.0")],
+        |(terminal, snapshot)| {
+            let folder = Folder::new();
+            assert_eq!(
+                folder.run_in(terminal, &format!("$T check {snapshot} >log")).status,
+                0,
+                "{}",
+                folder.read("log")
+            );
+        },
+    );
+}
+
+#[test]
 #[ignore = "needs scripts/setup cores"]
 fn each_core_matches_its_snapshot() {
     each(&["ghostty", "wezterm", "xtermjs"], |core| {
@@ -113,7 +130,7 @@ fn launch_brings_the_verdict_back() {
     job(&folder, "$T check base.json --update --launch 'xterm -e {}; exit 7'").expect(0);
     let failed = job(&folder, "$T check base.json --launch 'xterm -ti vt100 -e {}' -o junit.xml").expect(1);
     assert!(
-        failed.stdout.contains("lost     da1") && folder.read("junit.xml").contains("<failure"),
+        failed.stdout.contains("lost     decrqss.decscl") && folder.read("junit.xml").contains("<failure"),
         "{}",
         failed.stdout
     );

@@ -1,0 +1,95 @@
+"""Runs inside a terminal and appends Markdown rows to a file.
+
+measure.py speed|limits TERMPROBE UCS_DETECT TERMINAL_NAME TABLE
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+HERE = Path(__file__).resolve().parent
+PEER_OPTIONS = ["--test-only", "terminal", "--no-final-summary", "--probe-silently"]
+RUNS_BY_ROUND_TRIP = {0: 15, 50: 5, 200: 3}
+
+
+def load(path: Path) -> Any:
+    return json.loads(path.read_text())
+
+
+def seconds(folder: Path, link: list[str], command: list[str]) -> float:
+    """The whole process, from its start to its end."""
+    log = folder / "link.json"
+    subprocess.run([str(HERE.parent / "link"), *link, "--log", str(log), *command], check=False)
+    if load(log)["status"] not in (0, 1):
+        sys.exit(f"{command} failed")
+    return float(load(log)["seconds"])
+
+
+def discarding(*command: str) -> list[str]:
+    """The report is made in full, but the disk is not part of the measurement."""
+    return [*command, "-o", "/dev/null"]
+
+
+def speed(folder: Path, termprobe: str, peer: str, name: str) -> Iterator[list[str]]:
+    yield ["Terminal", "Round trip", "termprobe", "Trips", "ucs-detect", "Ratio", "Floor", "`has`"]
+    recording, floor = folder / "recording.json", folder / "floor"
+    # The first run also has the terminal load its fonts.
+    for _ in range(2):
+        seconds(folder, [], discarding(termprobe, "--record", str(recording)))
+    burst = [sys.executable, str(HERE / "burst.py"), str(recording), str(floor)]
+    for round_trip, runs in RUNS_BY_ROUND_TRIP.items():
+        link, rounds = ["--rtt", str(round_trip)], []
+        for _ in range(runs):
+            ours = seconds(folder, link, discarding(termprobe))
+            theirs = seconds(folder, link, [peer, *PEER_OPTIONS])
+            has = seconds(folder, link, [termprobe, "has", "synchronized-output"])
+            seconds(folder, link, burst)
+            rounds.append((ours, theirs, float(floor.read_text()), has))
+        ours, theirs, least, has = (1000 * median(times) for times in zip(*rounds, strict=True))
+        trips = load(recording)["run"]["round_trips"]
+        cells = f"{round_trip} ms,{ours:.1f} ms,{trips},{theirs:.0f} ms,{theirs / ours:.1f},{least:.1f} ms,{has:.1f} ms"
+        yield [name, *cells.split(",")]
+
+
+def more_probes(copies: int) -> str:
+    """The catalogue's own files again and again, under other ids."""
+    families = [path.read_text() for path in sorted((HERE.parent.parent / "probes").glob("*.toml"))]
+    bodies = "".join(text[text.index("[[probe]]") :] for text in families if "[[probe]]" in text)
+    return "".join(bodies.replace('\nid = "', f'\nid = "copy{copy}.') for copy in range(copies))
+
+
+def limits(folder: Path, termprobe: str, _peer: str, _name: str) -> Iterator[list[str]]:
+    yield ["Run", "Probes sent", "Time", "Peak memory", "Complete"]
+    report, probes, memory = folder / "report.json", folder / "probes.toml", folder / "memory"
+    probes.write_text(more_probes(9))
+    cases: list[tuple[str, list[str], list[str], int]] = [
+        ("Default", [], [], 15),
+        ("Ten times the probes", [], ["--probes", str(probes)], 15),
+        ("600 ms round trip", ["--rtt", "600"], [], 1),
+        ("9600 baud", ["--baud", "9600"], [], 1),
+    ]
+    for label, link, options, runs in cases:
+        command = [termprobe, *options]
+        time = median(seconds(folder, link, discarding(*command)) for _ in range(runs))
+        seconds(folder, link, ["/usr/bin/time", "-f", "%M", "-o", str(memory), *command, "-o", str(report)])
+        sent = sum(result["status"] != "skipped" for result in load(report)["probes"].values())
+        complete = "yes" if load(report)["run"]["complete"] else "no"
+        yield [label, str(sent), f"{1000 * time:.1f} ms", f"{int(memory.read_text()) / 1000:.1f} MB", complete]
+
+
+def main(kind: str, termprobe: str, peer: str, name: str, table: Path) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        header, *rows = {"speed": speed, "limits": limits}[kind](Path(folder), termprobe, peer, name)
+    if not table.exists():
+        rows = [header, ["---"] * len(header), *rows]
+    with table.open("a") as file:
+        file.writelines(f"| {' | '.join(row)} |\n" for row in rows)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], sys.argv[2], sys.argv[3], sys.argv[4], Path(sys.argv[5]))
