@@ -31,7 +31,7 @@ mod cli;
 mod compare;
 mod decode;
 mod error;
-#[cfg(any(test, fuzzing))]
+#[cfg(any(test, feature = "__fuzzing"))]
 #[doc(hidden)]
 pub mod fuzzing;
 mod library;

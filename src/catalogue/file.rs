@@ -87,7 +87,8 @@ pub(super) fn parse(text: &str, name: &str) -> Result<Vec<(usize, Probe)>, Mista
     }
     // Sources end up in bug reports, where a folder's name does not belong.
     let name = name.rsplit(['/', '\\']).next().unwrap_or(name);
-    let mut probes = Vec::new();
+    let rows = |entry: &Spanned<Entry>| entry.get_ref().rows.as_ref().map_or(1, Vec::len);
+    let mut probes = Vec::with_capacity(file.probe.iter().map(rows).sum());
     for entry in &file.probe {
         let source: Arc<str> =
             entry.get_ref().source.as_deref().or(file.source.as_deref()).unwrap_or(name).into();
@@ -187,7 +188,10 @@ fn parse_all<T: std::str::FromStr<Err = String>>(
 
 /// Braces that name no column stay, since several sequences end in one.
 fn fill(template: &str, columns: &[String], row: &[String]) -> String {
-    let mut filled = String::with_capacity(template.len() + 16);
+    if !template.as_bytes().contains(&b'{') {
+        return template.to_owned();
+    }
+    let mut filled = String::with_capacity(template.len() + 32);
     let mut pieces = template.split('{');
     filled.extend(pieces.next());
     for piece in pieces {

@@ -11,8 +11,9 @@ mod terminal;
 #[cfg(test)]
 mod tests;
 
-use std::collections::HashMap;
+use std::thread;
 
+use foldhash::{HashMap, HashMapExt};
 use indexmap::IndexMap;
 use serde::de::DeserializeOwned;
 
@@ -28,6 +29,11 @@ use crate::{Error, suggest};
 macro_rules! embed {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../probes/", $name)))),*] };
 }
+
+/// A file's name and text.
+type Source<'a> = (&'a str, &'a str);
+/// A file, and its probes with their offsets in it.
+type Parsed<'a> = (Source<'a>, Vec<(usize, Probe)>);
 
 /// In the order of the report.
 const FAMILIES: [(&str, &str); 13] = embed![
@@ -45,6 +51,8 @@ const FAMILIES: [(&str, &str); 13] = embed![
     "text.toml",
     "private.toml"
 ];
+/// One thread takes this many, and the tables. That is about half of the work.
+const FAMILIES_BESIDE_TABLES: usize = 5;
 const TABLES: [(&str, &str); 3] = embed!["features.toml", "quirks.toml", "terminals.toml"];
 
 #[derive(Debug)]
@@ -59,33 +67,47 @@ pub(crate) struct Catalogue {
 }
 
 impl Catalogue {
+    /// Parsing is a third of a run's work, so two threads share it.
     pub fn builtin() -> Result<Self, Error> {
-        let [features, quirks, terminals] = TABLES;
-        let mut catalogue = Self {
-            probes: Vec::new(),
-            index: HashMap::new(),
-            builtin_count: 0,
-            features: Vec::new(),
-            quirks: table::<Vec<_>>(quirks)?.into_values().flatten().collect(),
-            terminals: table::<Vec<_>>(terminals)?.into_values().flatten().collect(),
-        };
-        catalogue.add_files(&FAMILIES)?;
-        catalogue.builtin_count = catalogue.probes.len();
-        for (group, rules) in table::<IndexMap<String, FeatureRule>>(features)? {
-            for (id, rule) in rules {
-                catalogue.features.push(rule.complete(&group, id).map_err(Error::new)?);
-            }
-        }
-        Ok(catalogue)
+        let (ours, theirs) = FAMILIES.split_at(FAMILIES_BESIDE_TABLES);
+        thread::scope(|scope| {
+            let helper = thread::Builder::new().spawn_scoped(scope, || parse_files(theirs));
+            let mut catalogue = Self::from_tables()?;
+            let mut parsed = parse_files(ours)?;
+            parsed.extend(
+                helper.ok().and_then(|helper| helper.join().ok()).unwrap_or_else(|| parse_files(theirs))?,
+            );
+            catalogue.add(parsed)?;
+            Ok(Self { builtin_count: catalogue.probes.len(), ..catalogue })
+        })
     }
 
     /// Adds probe files, given as name and text. They may refer to each other's probes.
-    pub fn add_files(&mut self, files: &[(&str, &str)]) -> Result<(), Error> {
-        let first = self.probes.len();
-        let mut places = Vec::new();
-        for &(name, text) in files {
-            let probes =
-                file::parse(text, name).map_err(|wrong| locate(name, text, wrong.offset, &wrong.cause))?;
+    pub fn add_files(&mut self, files: &[Source]) -> Result<(), Error> {
+        self.add(parse_files(files)?)
+    }
+
+    fn from_tables() -> Result<Self, Error> {
+        let [features, quirks, terminals] = TABLES;
+        let groups = table::<IndexMap<String, FeatureRule>>(features)?.into_iter();
+        let features = groups
+            .flat_map(|(group, rules)| rules.into_iter().map(move |(id, rule)| rule.complete(&group, id)));
+        Ok(Self {
+            probes: Vec::new(),
+            index: HashMap::new(),
+            builtin_count: 0,
+            features: features.collect::<Result<_, _>>().map_err(Error::new)?,
+            quirks: table::<Vec<_>>(quirks)?.into_values().flatten().collect(),
+            terminals: table::<Vec<_>>(terminals)?.into_values().flatten().collect(),
+        })
+    }
+
+    fn add(&mut self, files: Vec<Parsed>) -> Result<(), Error> {
+        let (first, count) = (self.probes.len(), files.iter().map(|(_, probes)| probes.len()).sum());
+        self.probes.reserve_exact(count);
+        self.index.reserve(count);
+        let mut places = Vec::with_capacity(count);
+        for ((name, text), probes) in files {
             for (offset, probe) in probes {
                 if self.index.insert(probe.id.clone(), self.probes.len()).is_some() {
                     return Err(locate(name, text, offset, &format!("the id `{}` is taken", probe.id)));
@@ -122,6 +144,14 @@ impl Catalogue {
             Error::new(format!("there is no feature `{id}`{hint} (`termprobe list` shows them all)"))
         })
     }
+}
+
+fn parse_files<'a>(files: &[Source<'a>]) -> Result<Vec<Parsed<'a>>, Error> {
+    let parse = |&(name, text): &Source<'a>| match file::parse(text, name) {
+        Ok(probes) => Ok(((name, text), probes)),
+        Err(wrong) => Err(locate(name, text, wrong.offset, &wrong.cause)),
+    };
+    files.iter().map(parse).collect()
 }
 
 fn table<T: DeserializeOwned>((name, text): (&str, &str)) -> Result<IndexMap<String, T>, Error> {

@@ -9,11 +9,12 @@ const REPLY: &str = "{reply}";
 /// The parts of a script and the syntax families in it.
 pub(super) fn parse(send: &str, has_reply: bool) -> Result<(Vec<Part>, Vec<String>), String> {
     let implied = if has_reply && !send.contains(REPLY) { REPLY } else { "" };
-    let send = format!("{send}{implied}");
+    let send = [send, implied].concat();
     let (mut parts, mut families) = (Vec::new(), Vec::new());
     let mut rest = send.as_str();
     while !rest.is_empty() {
-        let next = [POSITION, REPLY].into_iter().filter_map(|mark| Some((rest.find(mark)?, mark))).min();
+        let mark_at = |at: usize| [POSITION, REPLY].into_iter().find(|mark| rest[at..].starts_with(mark));
+        let next = rest.match_indices('{').find_map(|(at, _)| Some((at, mark_at(at)?)));
         let (at, mark) = next.unwrap_or((rest.len(), ""));
         let bytes = &rest.as_bytes()[..at];
         rest = &rest[at + mark.len()..];

@@ -1,5 +1,6 @@
 //! A probing run as the user asked for it, on whichever terminal they named.
 
+use std::mem::ManuallyDrop;
 use std::path::Path;
 use std::time::{Duration, Instant};
 use std::{fs, thread};
@@ -80,7 +81,7 @@ fn catalogue_with(files: &[(String, String)]) -> Result<Catalogue, Error> {
 }
 
 impl Job {
-    pub fn new(selection: &Selection, target: &Target) -> Result<(Self, Catalogue)> {
+    pub fn new(selection: &Selection, target: &Target) -> Result<(Self, ManuallyDrop<Catalogue>)> {
         target.record.as_deref().map(store::check_writable).transpose()?;
         let job = Self {
             only: selection.only.clone(),
@@ -94,7 +95,8 @@ impl Job {
             explains_outer: false,
         };
         let catalogue = catalogue_with(&job.probe_files)?;
-        Ok((job, catalogue))
+        // It lasts until the process ends, and taking it apart would only delay that.
+        Ok((job, ManuallyDrop::new(catalogue)))
     }
 
     /// Says on stderr what went wrong, if the report is of a run that did.

@@ -40,10 +40,11 @@ fn report_format(output: &Output) -> Result<Format> {
 fn show(catalogue: &Catalogue, mut report: Report, format: Format, output: &Output) -> Result<Exit> {
     attach_nearest(catalogue, &mut report)?;
     let exit = Exit::of_run(&report);
+    let report = std::mem::ManuallyDrop::new(report);
     output.write(&match format {
-        Format::Json => json::to_string(&report),
+        Format::Json => json::to_string(&*report),
         Format::Markdown => render::bug_report::summary(catalogue, &report),
-        Format::Html => render::matrix::html(catalogue, &[report]),
+        Format::Html => render::matrix::html(catalogue, std::slice::from_ref(&report)),
         _ => render::summary::text(catalogue, &report, output.style(), output.verbose),
     })?;
     Ok(exit)

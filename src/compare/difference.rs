@@ -56,6 +56,9 @@ impl Difference {
         expected: &ProbeResult,
         actual: &ProbeResult,
     ) -> Option<Self> {
+        if expected.is_same_as(actual) {
+            return None;
+        }
         let (change, kind, detail) = match capability(probe, expected, actual) {
             Some((change, detail)) if probe.is_some_and(|probe| probe.configuration) => {
                 (change, Aspect::Configuration, detail)

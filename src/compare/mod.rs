@@ -84,7 +84,8 @@ impl Comparison {
         let relayed: Vec<WildMatch> =
             same.iter().flat_map(|known| &known.relays).map(|glob| WildMatch::new(glob)).collect();
         let actual = &actual.probes;
-        let mut ids: IndexSet<&String> = actual.keys().chain(baseline.keys()).collect();
+        let mut ids: IndexSet<&String, foldhash::fast::RandomState> =
+            actual.keys().chain(baseline.keys()).collect();
         ids.sort_by_cached_key(|id| catalogue.position(id).unwrap_or(usize::MAX));
         for id in ids {
             match (settled(baseline.get(id), "the baseline"), settled(actual.get(id), "this run")) {

@@ -25,7 +25,7 @@ use crate::catalogue::Catalogue;
 /// The version of the report and snapshot formats.
 pub(crate) const SCHEMA: u64 = 1;
 
-pub(crate) type Results = IndexMap<String, ProbeResult>;
+pub(crate) type Results = IndexMap<String, ProbeResult, foldhash::fast::RandomState>;
 
 /// The program that wrote a file.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

@@ -132,6 +132,11 @@ impl ProbeResult {
         }
     }
 
+    /// Whether the two saw the same bytes, and so need no decoding to be compared.
+    pub(crate) fn is_same_as(&self, other: &Self) -> bool {
+        self.reply.is_some() && self.reply == other.reply && self.moved.is_some() == other.moved.is_some()
+    }
+
     pub(crate) fn field(&self, name: &str) -> Option<&Value> {
         self.value.as_ref()?.get(name)
     }

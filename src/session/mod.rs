@@ -22,9 +22,10 @@ mod transcript;
 mod unit;
 mod wave;
 
-use std::collections::HashMap;
 use std::panic::{self, AssertUnwindSafe};
 use std::time::Duration;
+
+use foldhash::{HashMap, HashMapExt};
 
 pub(crate) use line::Line;
 pub(crate) use outward::Outward;

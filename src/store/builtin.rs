@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::{Stored, display_name, read_text};
+use super::{Stored, display_name, json, read_text};
 use crate::catalogue::Catalogue;
 use crate::report::{Origin, Report};
 use crate::{Error, suggest, version};
@@ -43,7 +43,7 @@ impl Builtin {
     }
 
     pub fn stored(&self) -> Result<Stored, Error> {
-        Stored::parse(self.text, self.name)
+        json::from_str(self.text).map_err(|cause| Error::new(format!("{}: {cause}", self.name)))
     }
 
     pub fn report(&self, catalogue: &Catalogue) -> Result<Report, Error> {

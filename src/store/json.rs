@@ -8,6 +8,7 @@ use serde::de::DeserializeOwned;
 use serde_json::error::Category;
 use serde_json::ser::Formatter;
 
+const LIKELY_LENGTH: usize = 128 << 10;
 const DEPTH_LIMIT: usize = 64;
 
 pub(crate) fn to_string(value: &impl Serialize) -> String {
@@ -16,7 +17,7 @@ pub(crate) fn to_string(value: &impl Serialize) -> String {
 
 /// Members down to depth `unfolded` get a line each.
 pub(crate) fn to_string_unfolded(value: &impl Serialize, unfolded: usize) -> String {
-    let mut bytes = Vec::new();
+    let mut bytes = Vec::with_capacity(LIKELY_LENGTH);
     let layout = Layout { unfolded, depth: 0, is_empty: true, in_key: false, in_outer: false };
     value
         .serialize(&mut serde_json::Serializer::with_formatter(&mut bytes, layout))
@@ -125,7 +126,7 @@ impl Formatter for Layout {
         if self.in_key && self.depth == 1 {
             self.in_outer = fragment == "outer";
         }
-        if fragment.bytes().all(|byte| byte < 0x7f) {
+        if fragment.is_ascii() && !fragment.as_bytes().contains(&0x7f) {
             return out.write_all(fragment.as_bytes());
         }
         fragment.encode_utf16().try_for_each(|unit| match u8::try_from(unit) {

@@ -56,7 +56,10 @@ pub(crate) fn printable(text: &str) -> String {
 
 impl Serialize for Bytes {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(&self.iter().copied().map(char::from).collect::<String>())
+        match str::from_utf8(self) {
+            Ok(text) if text.is_ascii() => serializer.serialize_str(text),
+            _ => serializer.serialize_str(&self.iter().copied().map(char::from).collect::<String>()),
+        }
     }
 }
 
@@ -68,7 +71,10 @@ impl<'de> Deserialize<'de> for Bytes {
                 D::Error::custom(format!("U+{code:04X} is not a byte (U+0000 to U+00FF)"))
             })
         };
-        String::deserialize(deserializer)?.chars().map(to_byte).collect::<Result<_, _>>().map(Self)
+        match String::deserialize(deserializer)? {
+            text if text.is_ascii() => Ok(Self(text.into_bytes())),
+            text => text.chars().map(to_byte).collect::<Result<_, _>>().map(Self),
+        }
     }
 }
 

@@ -119,7 +119,8 @@ impl Frame {
         // With an intermediate, that is what a parser trips over, whatever the prefix.
         let has_intermediate = marks.iter().any(|&byte| byte < b'0');
         let skipped = if has_intermediate { b'0'..=b'?' } else { b'0'..=b';' };
-        let mut family = format!("{} ", self.kind.name());
+        let mut family = String::with_capacity(8);
+        family.extend([self.kind.name(), " "]);
         family.extend(marks.iter().filter(|byte| !skipped.contains(byte)).map(|&byte| char::from(byte)));
         Some(family)
     }

@@ -49,10 +49,10 @@ impl Shape {
 
     /// Whether one frame could match both. It errs towards yes, which only costs a fence.
     pub fn overlaps(&self, other: &Self) -> bool {
-        if self.kind != other.kind {
+        let (head, other_head) = (self.head.as_bytes(), other.head.as_bytes());
+        if self.kind != other.kind || head.iter().zip(other_head).any(|(a, b)| !a.eq_ignore_ascii_case(b)) {
             return false;
         }
-        let (head, other_head) = (self.head.as_bytes(), other.head.as_bytes());
         let (Some(tail), Some(other_tail)) = (&self.tail, &other.tail) else {
             return match self.tail {
                 None => other.gap_in(head).is_some(),
@@ -83,8 +83,11 @@ impl FromStr for Shape {
         if kind == Kind::Csi && !body.ends_with(|last| ('@'..='~').contains(&last)) {
             return Err(format!("reply {text:?} must end with the sequence's final byte"));
         }
-        match body.split_once(GAP) {
-            Some((_, tail)) if tail.contains(GAP) => Err(format!("reply {text:?} has more than one `{GAP}`")),
+        let gap = |text: &str| text.as_bytes().windows(GAP.len()).position(|window| window == GAP.as_bytes());
+        match gap(body).map(|at| (&body[..at], &body[at + GAP.len()..])) {
+            Some((_, tail)) if gap(tail).is_some() => {
+                Err(format!("reply {text:?} has more than one `{GAP}`"))
+            }
             Some((head, tail)) => Ok(Self { kind, head: head.into(), tail: Some(tail.into()) }),
             None => Ok(Self { kind, head: body.into(), tail: None }),
         }

@@ -47,7 +47,8 @@ pub(crate) struct Tokenizer {
 
 /// The frames of a complete text.
 pub(crate) fn tokenize(bytes: &[u8]) -> Vec<Frame> {
-    let mut tokenizer = Tokenizer::default();
+    let mut tokenizer =
+        Tokenizer { raw: Vec::with_capacity(bytes.len().min(FRAME_LIMIT)), ..Tokenizer::default() };
     let mut frames = tokenizer.feed(bytes);
     frames.extend(tokenizer.finish());
     frames
@@ -208,7 +209,9 @@ impl Tokenizer {
     }
 
     fn emit(&mut self, kind: Kind, end: End, terminator_length: usize) {
-        let raw = mem::take(&mut self.raw);
+        // A copy of the exact size, which leaves the buffer grown for the next frame.
+        let raw = self.raw.clone();
+        self.raw.clear();
         self.frames.push(Frame { kind, end, body: self.body_start..raw.len() - terminator_length, raw });
         self.state = State::Ground;
     }
