@@ -1,6 +1,7 @@
 //! Text for a terminal: wrapped to its width, in colour and Unicode only where they are welcome.
 
-use crossterm::style::{Color, ContentStyle, Stylize};
+use crossterm::Command;
+use crossterm::style::{Attribute, Color, ResetColor, SetAttribute, SetBackgroundColor, SetForegroundColor};
 use unicode_width::UnicodeWidthStr;
 
 use crate::report::Support;
@@ -125,20 +126,30 @@ impl Page {
 
     fn put(&mut self, word: &Word) {
         for (tone, text) in &word.0 {
-            let plain = ContentStyle::new();
-            let style = match *tone {
-                _ if !self.style.color || text.is_empty() => plain,
-                Tone::Plain => plain,
-                Tone::Strong => plain.bold(),
-                Tone::Faint => plain.dim(),
-                Tone::Good => plain.dark_green(),
-                Tone::Bad => plain.dark_red(),
-                Tone::Swatch(index) => plain.on(Color::AnsiValue(index)),
-                Tone::Sample([r, g, b]) => plain.on(Color::Rgb { r, g, b }),
+            let background =
+                |color| (ansi(SetBackgroundColor(color)), ansi(SetBackgroundColor(Color::Reset)));
+            let foreground =
+                |color| (ansi(SetForegroundColor(color)), ansi(SetForegroundColor(Color::Reset)));
+            let (on, off) = match *tone {
+                _ if !self.style.color || text.is_empty() => Default::default(),
+                Tone::Plain => Default::default(),
+                Tone::Strong => (ansi(SetAttribute(Attribute::Bold)), ansi(ResetColor)),
+                Tone::Faint => (ansi(SetAttribute(Attribute::Dim)), ansi(ResetColor)),
+                Tone::Good => foreground(Color::DarkGreen),
+                Tone::Bad => foreground(Color::DarkRed),
+                Tone::Swatch(index) => background(Color::AnsiValue(index)),
+                Tone::Sample([r, g, b]) => background(Color::Rgb { r, g, b }),
             };
-            self.text.push_str(&style.apply(text).to_string());
+            self.text.extend([&on, text, &off].map(String::as_str));
         }
     }
+}
+
+/// Not through `Display`, which on Windows changes the console's mode for good, or fails without one.
+fn ansi(command: impl Command) -> String {
+    let mut sequence = String::new();
+    let _ = command.write_ansi(&mut sequence);
+    sequence
 }
 
 /// Breaks a run of escaped bytes that is longer than a line.
