@@ -63,6 +63,8 @@ impl<'c> Courier<'c, '_> {
         self.heed_signals()?;
         let usual = if self.pipelines { usize::MAX } else { CAUTIOUS_BUDGET };
         let budget = self.overflow.map_or(usual, |(_, budget)| budget);
+        // Lengths of replies are estimates, so some room is left.
+        let budget = self.link.line().reply_room().map_or(budget, |room| budget.min(room * 2 / 3));
         let offered = &units[..most_units.min(units.len())];
         let batch = Batch::pack(self.fences.clone(), &mem::take(&mut self.owed), offered, budget);
         let units = &mut units[..batch.unit_ends.len()];

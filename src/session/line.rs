@@ -18,6 +18,11 @@ pub(crate) trait Line {
         0
     }
 
+    /// How many bytes of unread replies it holds, if a terminal may drop those that do not fit.
+    fn reply_room(&self) -> Option<usize> {
+        None
+    }
+
     /// The window's size according to the operating system.
     fn size(&self) -> Option<Size> {
         None

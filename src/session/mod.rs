@@ -14,6 +14,8 @@ mod notice;
 mod obstacle;
 mod outward;
 mod plan;
+#[cfg(test)]
+mod reply_room_tests;
 mod resize;
 mod restore;
 mod screen;

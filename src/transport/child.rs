@@ -28,8 +28,9 @@ impl Guest {
             let log = tempfile::tempfile()?;
             let mut command = shell(command_line);
             connect(command.stderr(log.try_clone()?), log.try_clone()?);
-            let process = command.spawn()?;
-            Ok(Self { group: Group::of(&process)?, process, log })
+            let mut process = command.spawn()?;
+            let group = Group::of(&process).inspect_err(|_| drop(process.kill()))?;
+            Ok(Self { process, group, log })
         };
         start().map_err(|error| Error::new(format!("cannot start `{command_line}`: {error}")))
     }

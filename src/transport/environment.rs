@@ -1,6 +1,7 @@
 //! Reads the environment, through an allow list.
 
 use std::env;
+use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use termini::TermInfo;
@@ -50,9 +51,10 @@ pub(crate) fn observe(catalogue: &Catalogue, size: Option<Size>) -> Environment 
     }
 }
 
-/// Windows consoles take Unicode whatever the locale.
+/// A Windows console takes Unicode whatever the locale, but what reads a pipe there may expect a code page.
 pub(crate) fn locale_is_utf8() -> bool {
-    locale().map_or(cfg!(windows), |locale| locale.to_lowercase().replace('-', "").contains("utf8"))
+    let is_console = cfg!(windows) && io::stdout().is_terminal();
+    locale().map_or(is_console, |locale| locale.to_lowercase().replace('-', "").contains("utf8"))
 }
 
 fn locale() -> Option<String> {

@@ -9,7 +9,7 @@ use std::{env, io, thread};
 
 use super::Signals;
 use super::child::Guest;
-use super::system::process::{quote, write_starter};
+use super::system::process::Starter;
 use crate::Error;
 use crate::store::write_atomically;
 
@@ -38,19 +38,20 @@ pub(crate) fn launch(
     let prepare = || -> io::Result<_> {
         let folder = tempfile::Builder::new().prefix("termprobe-").tempdir()?;
         fs::write(folder.path().join(JOB), job)?;
-        let starter = write_starter(
+        let starter = Starter::new(
             folder.path(),
             &env::current_exe()?,
             &["launched", &folder.path().to_string_lossy()],
         )?;
-        Ok((File::create(folder.path().join(ALIVE))?, starter, folder))
+        let alive = File::create(folder.path().join(ALIVE))?;
+        Ok((folder, alive, starter))
     };
-    let (alive, starter, folder) =
+    // The folder is dropped last: Windows may not remove one that holds an open file.
+    let (folder, alive, starter) =
         prepare().map_err(|error| Error::new(format!("cannot prepare a temporary folder: {error}")))?;
-    let mut guest =
-        Guest::start(&template.replace("{}", &quote(&starter.to_string_lossy())), |command, log| {
-            command.stdin(Stdio::null()).stdout(log);
-        })?;
+    let mut guest = Guest::start(&template.replace("{}", &starter.for_shell()), |command, log| {
+        starter.prepare(command.stdin(Stdio::null()).stdout(log));
+    })?;
 
     let (began, file) = (Instant::now(), |name| folder.path().join(name));
     let (start_limit, end_limit) =

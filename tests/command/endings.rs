@@ -157,9 +157,33 @@ fn ctrl_c_ends_a_long_wait() {
 
 #[test]
 fn ctrl_z_cleans_up_and_the_run_starts_again_afterwards() {
+    // It gives termprobe the foreground, and stops and goes on with it.
+    let shell = "$job = fork or do { local $SIG{TTOU} = 'IGNORE'; setpgrp; open T, '/dev/tty';
+            tcsetpgrp(fileno T, $$); exec @ARGV };
+        kill(STOP => $$), kill(CONT => $job)
+            while waitpid($job, WUNTRACED) && WIFSTOPPED(${^CHILD_ERROR_NATIVE});
+        exit $? >> 8";
+    let (command_line, ctrl_z) =
+        (["perl", "-MPOSIX", "-e", shell, TERMPROBE], midway(|wire| wire.send_after(30, [26])));
+    let outcome = run_in(Folder::new(), Core::stranger(), &command_line, ctrl_z).expect(0).expect_harmless();
+    assert_eq!((outcome.stops, &outcome.report()["run"]["complete"]), (1, &true.into()));
+}
+
+#[test]
+fn ctrl_z_does_not_stop_a_process_that_no_shell_could_continue() {
     let outcome =
         run(Core::stranger(), &[], midway(|wire| wire.send_after(30, [26]))).expect(0).expect_harmless();
-    assert_eq!((outcome.stops, &outcome.report()["run"]["complete"]), (1, &true.into()));
+    assert_eq!((outcome.stops, &outcome.report()["run"]["complete"]), (0, &true.into()));
+}
+
+#[test]
+fn signals_that_were_ignored_at_the_start_stay_ignored() {
+    let command_line = ["sh", "-c", "trap '' HUP INT TSTP; exec \"$0\"", TERMPROBE];
+    let signals = midway(|wire| {
+        [Signal::HUP, Signal::INT, Signal::TSTP].into_iter().for_each(|signal| wire.signal(signal))
+    });
+    let outcome = run_in(Folder::new(), Core::stranger(), &command_line, signals).expect(0).expect_harmless();
+    assert_eq!(outcome.core.seen.iter().filter(|query| query.starts_with(MIDWAY)).count(), 1);
 }
 
 #[test]

@@ -14,6 +14,7 @@ mod harm;
 mod matrix;
 #[cfg(unix)]
 mod noisy_line;
+mod platforms;
 #[cfg(unix)]
 mod probing;
 #[cfg(unix)]

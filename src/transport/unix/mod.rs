@@ -5,4 +5,4 @@ mod signals;
 mod tty;
 
 pub(crate) use signals::Signals;
-pub(crate) use tty::{Tty, stdout_columns, stdout_takes_colors};
+pub(crate) use tty::{Tty, stdout_columns, stdout_takes_colors, with_stdout_colors};

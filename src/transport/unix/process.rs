@@ -39,22 +39,29 @@ impl Group {
     }
 }
 
-/// Makes a program in `folder` that runs `executable` with these arguments.
-pub(in crate::transport) fn write_starter(
-    folder: &Path,
-    executable: &Path,
-    arguments: &[&str],
-) -> io::Result<PathBuf> {
-    let words: Vec<String> =
-        [&*executable.to_string_lossy()].iter().chain(arguments).map(|word| quote(word)).collect();
-    let path = folder.join("termprobe");
-    fs::write(&path, format!("#!/bin/sh\nexec {}\n", words.join(" ")))?;
-    fs::set_permissions(&path, fs::Permissions::from_mode(0o700))?;
-    Ok(path)
+/// What an emulator is to run: a script, since some take a program but no arguments.
+pub(in crate::transport) struct Starter(PathBuf);
+
+impl Starter {
+    pub fn new(folder: &Path, executable: &Path, arguments: &[&str]) -> io::Result<Self> {
+        let words: Vec<String> =
+            [&*executable.to_string_lossy()].iter().chain(arguments).map(|word| quote(word)).collect();
+        let path = folder.join("termprobe");
+        fs::write(&path, format!("#!/bin/sh\nexec {}\n", words.join(" ")))?;
+        fs::set_permissions(&path, fs::Permissions::from_mode(0o700))?;
+        Ok(Self(path))
+    }
+
+    pub fn for_shell(&self) -> String {
+        quote(&self.0.to_string_lossy())
+    }
+
+    /// Only Windows has to pass anything besides.
+    pub fn prepare(&self, _shell: &mut Command) {}
 }
 
 /// A plain word stays bare, so that it also works inside the user's own quotes.
-pub(in crate::transport) fn quote(word: &str) -> String {
+fn quote(word: &str) -> String {
     let is_plain = word.chars().all(|c| c.is_ascii_alphanumeric() || "/._-+".contains(c));
     if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }

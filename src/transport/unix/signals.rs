@@ -1,12 +1,14 @@
 //! Holds signals back while there is something to clean up.
 
 use std::cell::Cell;
+use std::ffi::c_int;
 use std::io::{self, Read};
 use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::net::UnixStream;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::{mem, ptr};
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
 use signal_hook::{flag, low_level};
@@ -18,24 +20,30 @@ pub(crate) struct Signals {
     /// Gets a byte for each signal, which ends a wait.
     wakeups: UnixStream,
     count: Cell<usize>,
+    /// Our action for Ctrl-Z, in place only while signals are held. signal-hook would imitate the usual
+    /// one with SIGSTOP, which also stops a process that has no shell to continue it.
+    on_suspend: Option<libc::sigaction>,
 }
 
 impl Signals {
     pub fn install() -> io::Result<Self> {
         let (wakeups, waker) = UnixStream::pair()?;
         wakeups.set_nonblocking(true)?;
-        let signals = Self {
+        let mut signals = Self {
             idle: Arc::new(AtomicBool::new(true)),
             fatal: Arc::default(),
             wakeups,
             count: Cell::new(0),
+            on_suspend: None,
         };
-        for signal in [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGTSTP] {
+        for signal in [SIGINT, SIGTERM, SIGHUP, SIGQUIT].into_iter().filter(|&signal| !is_ignored(signal)) {
             flag::register_conditional_default(signal, signals.idle.clone())?;
-            if signal != SIGTSTP {
-                flag::register_usize(signal, signals.fatal.clone(), signal as usize)?;
-            }
+            flag::register_usize(signal, signals.fatal.clone(), signal as usize)?;
             low_level::pipe::register(signal, waker.try_clone()?)?;
+        }
+        if !is_ignored(SIGTSTP) {
+            low_level::pipe::register(SIGTSTP, waker)?;
+            signals.on_suspend = Some(swap_action(SIGTSTP, Some(&usual_action())));
         }
         Ok(signals)
     }
@@ -45,6 +53,7 @@ impl Signals {
         self.count();
         self.count.set(0);
         self.idle.store(false, SeqCst);
+        swap_action(SIGTSTP, self.on_suspend.as_ref());
     }
 
     pub fn count(&self) -> usize {
@@ -57,15 +66,34 @@ impl Signals {
     /// Lets a signal that was held have its effect. Returns true after Ctrl-Z, once the process goes on.
     pub fn release(&self) -> bool {
         self.idle.store(true, SeqCst);
-        let signal = match self.fatal.load(SeqCst) {
-            0 if self.count() == 0 => return false,
-            0 => SIGTSTP,
-            fatal => fatal as i32,
-        };
-        low_level::emulate_default_handler(signal).is_ok()
+        if self.on_suspend.is_some() {
+            swap_action(SIGTSTP, Some(&usual_action()));
+        }
+        match self.fatal.load(SeqCst) {
+            0 => self.count() > 0 && low_level::raise(SIGTSTP).is_ok(),
+            fatal => low_level::emulate_default_handler(fatal as c_int).is_ok(),
+        }
     }
 
     pub(super) fn wakeups(&self) -> BorrowedFd<'_> {
         self.wakeups.as_fd()
     }
+}
+
+/// Whoever started us meant it: `nohup`, or a shell that cannot have its `$(...)` suspended.
+fn is_ignored(signal: c_int) -> bool {
+    swap_action(signal, None).sa_sigaction == libc::SIG_IGN
+}
+
+fn usual_action() -> libc::sigaction {
+    // SAFETY: all zeros are a valid action: `SIG_DFL`, with no flags and an empty mask.
+    unsafe { mem::zeroed() }
+}
+
+/// Returns the action so far. `None` leaves it in place.
+fn swap_action(signal: c_int, new: Option<&libc::sigaction>) -> libc::sigaction {
+    let mut old = usual_action();
+    // SAFETY: both pointers outlive the call, and `new` is the usual action or one that it returned.
+    unsafe { libc::sigaction(signal, new.map_or(ptr::null(), ptr::from_ref), &mut old) };
+    old
 }

@@ -1,8 +1,8 @@
 //! The controlling terminal, in raw mode.
 
-use std::io;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::time::{Duration, Instant};
+use std::{env, io};
 
 use rustix::event::{FdSetElement, Timespec, fd_set_insert, fd_set_num_elements, select};
 use rustix::fs::{Mode, OFlags};
@@ -18,6 +18,8 @@ use crate::session::Line;
 
 /// `select` cannot take descriptors from here on.
 const FD_SETSIZE: i32 = 1024;
+/// The input queue of macOS's pty, which is the smallest of the BSDs'.
+const BSD_INPUT_QUEUE: usize = 1022;
 /// macOS refuses very long waits.
 const LONGEST_WAIT: Duration = Duration::from_secs(3600);
 
@@ -114,6 +116,13 @@ impl Line for Tty<'_> {
         self.signals.count()
     }
 
+    /// A full queue makes the emulator's write fail or fall short, which not all of them notice.
+    /// sshd does, and behind it the extra round trips would be slow.
+    fn reply_room(&self) -> Option<usize> {
+        let is_linux = cfg!(any(target_os = "linux", target_os = "android"));
+        (!is_linux && env::var_os("SSH_TTY").is_none()).then_some(BSD_INPUT_QUEUE)
+    }
+
     fn size(&self) -> Option<Size> {
         size_of(self.fd.as_fd())
     }
@@ -127,6 +136,7 @@ impl Drop for Tty<'_> {
 }
 
 /// Ctrl-C still signals, but flushes nothing. Flow control stays, since serial terminals need it.
+/// Without `IEXTEN` and `ICANON`, the BSDs' Ctrl-Y, Ctrl-T and Ctrl-O are ordinary input.
 fn raw(settings: &Termios) -> Termios {
     let mut raw = settings.clone();
     raw.local_modes -= LocalModes::ICANON | LocalModes::ECHO | LocalModes::ECHONL | LocalModes::IEXTEN;
@@ -152,4 +162,8 @@ pub(crate) fn stdout_columns() -> Option<u32> {
 /// Only Windows has terminals that must be asked.
 pub(crate) fn stdout_takes_colors() -> bool {
     true
+}
+
+pub(crate) fn with_stdout_colors<T>(print: impl FnOnce() -> T) -> T {
+    print()
 }

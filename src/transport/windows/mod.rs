@@ -1,0 +1,33 @@
+//! Windows 10 and later.
+
+mod console;
+pub(super) mod process;
+mod signals;
+mod stdout;
+mod text;
+mod tty;
+mod writer;
+
+use std::io;
+use std::os::windows::io::{HandleOrNull, OwnedHandle};
+
+use windows_sys::Win32::Foundation::HANDLE;
+use windows_sys::core::BOOL;
+
+pub(crate) use signals::Signals;
+pub(crate) use stdout::{stdout_columns, stdout_takes_colors, with_stdout_colors};
+pub(crate) use tty::Tty;
+
+fn check(succeeded: BOOL) -> io::Result<()> {
+    if succeeded == 0 { Err(io::Error::last_os_error()) } else { Ok(()) }
+}
+
+/// Takes over what a call returned that gives null on failure.
+///
+/// # Safety
+///
+/// `handle` must be null, or open and owned by nothing else.
+unsafe fn own(handle: HANDLE) -> io::Result<OwnedHandle> {
+    // SAFETY: the caller vouches for it.
+    unsafe { HandleOrNull::from_raw_handle(handle) }.try_into().map_err(|_| io::Error::last_os_error())
+}

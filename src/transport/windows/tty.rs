@@ -1,0 +1,132 @@
+//! The process's console, with virtual-terminal input and output.
+
+use std::io;
+use std::os::windows::io::{AsHandle, AsRawHandle};
+use std::time::{Duration, Instant};
+
+use windows_sys::Win32::Foundation::{ERROR_INVALID_PARAMETER, WAIT_FAILED, WAIT_OBJECT_0};
+use windows_sys::Win32::System::Console::{
+    CONSOLE_MODE, DISABLE_NEWLINE_AUTO_RETURN, ENABLE_ECHO_INPUT, ENABLE_LINE_INPUT, ENABLE_PROCESSED_INPUT,
+    ENABLE_PROCESSED_OUTPUT, ENABLE_VIRTUAL_TERMINAL_INPUT, ENABLE_VIRTUAL_TERMINAL_PROCESSING,
+};
+use windows_sys::Win32::System::Threading::WaitForMultipleObjects;
+
+use super::Signals;
+use super::console::{Buffer, ModeChange};
+use super::text::{Decoder, to_utf16};
+use super::writer::Writer;
+use crate::Error;
+use crate::report::Size;
+use crate::session::Line;
+
+/// Processed input keeps Ctrl-C a signal.
+const INPUT_ON: CONSOLE_MODE = ENABLE_VIRTUAL_TERMINAL_INPUT | ENABLE_PROCESSED_INPUT;
+const INPUT_OFF: CONSOLE_MODE = ENABLE_LINE_INPUT | ENABLE_ECHO_INPUT;
+const OUTPUT_ON: CONSOLE_MODE =
+    ENABLE_VIRTUAL_TERMINAL_PROCESSING | ENABLE_PROCESSED_OUTPUT | DISABLE_NEWLINE_AUTO_RETURN;
+/// Its milliseconds must fit 32 bits.
+const LONGEST_WAIT: Duration = Duration::from_secs(3600);
+
+/// Dropping it puts the modes back.
+pub(crate) struct Tty<'s> {
+    /// Dropped before the modes, so that its last bytes are still taken for sequences.
+    writer: Writer,
+    _modes: [ModeChange; 2],
+    input: Buffer,
+    screen: Buffer,
+    decoder: Decoder,
+    signals: &'s Signals,
+    began: Instant,
+}
+
+impl<'s> Tty<'s> {
+    pub fn open(signals: &'s Signals) -> Result<Self, Error> {
+        let open = |name| {
+            Buffer::open(name).map_err(|error| {
+                Error::new(format!(
+                    "no console ({name}: {error}); run this in one, or use --launch or --stdio"
+                ))
+            })
+        };
+        let (input, screen) = (open("CONIN$")?, open("CONOUT$")?);
+        let modes = [
+            screen.change_mode(OUTPUT_ON, 0).map_err(mode_failure)?,
+            input.change_mode(INPUT_ON, INPUT_OFF).map_err(mode_failure)?,
+        ];
+        let writer = Buffer::duplicate(&screen)
+            .and_then(Writer::start)
+            .map_err(|error| Error::new(format!("cannot write to the console: {error}")))?;
+        Ok(Self {
+            writer,
+            _modes: modes,
+            input,
+            screen,
+            decoder: Decoder::default(),
+            signals,
+            began: Instant::now(),
+        })
+    }
+
+    /// Whether another program, such as a pager, has changed the input mode since we did.
+    pub fn is_contended(&self) -> bool {
+        self.input.mode().is_ok_and(|mode| mode & (INPUT_ON | INPUT_OFF) != INPUT_ON)
+    }
+
+    /// Drops what has arrived but was not read, so that it does not reach the shell.
+    pub fn discard_input(&self) {
+        let _ = self.input.discard_events();
+    }
+
+    /// Returns false if a signal or the time ended the wait.
+    fn await_event(&self, wait: Duration) -> io::Result<bool> {
+        let watched = [self.signals.wakeups(), self.input.as_handle()].map(|handle| handle.as_raw_handle());
+        let milliseconds = wait.min(LONGEST_WAIT).as_micros().div_ceil(1000) as u32;
+        // SAFETY: `watched` holds two handles, which `self` keeps open.
+        match unsafe { WaitForMultipleObjects(2, watched.as_ptr(), 0, milliseconds) } {
+            WAIT_FAILED => Err(io::Error::last_os_error()),
+            cause => Ok(cause == WAIT_OBJECT_0 + 1),
+        }
+    }
+}
+
+impl Line for Tty<'_> {
+    fn now(&self) -> Duration {
+        self.began.elapsed()
+    }
+
+    fn exchange(&mut self, outgoing: &[u8], incoming: &mut Vec<u8>, wait: Duration) -> io::Result<usize> {
+        self.writer.check()?;
+        if !outgoing.is_empty() {
+            return self.writer.send(to_utf16(outgoing)).map(|()| outgoing.len());
+        }
+        let began = Instant::now();
+        while self.await_event(wait.saturating_sub(began.elapsed()))? {
+            let text = self.decoder.decode(&self.input.take_text()?);
+            incoming.extend(text.as_bytes());
+            if !text.is_empty() || began.elapsed() >= wait {
+                break;
+            }
+        }
+        Ok(0)
+    }
+
+    fn interruptions(&self) -> usize {
+        self.signals.count()
+    }
+
+    fn size(&self) -> Option<Size> {
+        self.screen.window_size()
+    }
+}
+
+/// A console refuses flags that it does not know as an invalid parameter.
+fn mode_failure(error: io::Error) -> Error {
+    if error.raw_os_error() == Some(ERROR_INVALID_PARAMETER as i32) {
+        Error::new(
+            "this console has no virtual-terminal support; that needs Windows 10 or later, \
+             with \"Use legacy console\" off in the window's properties",
+        )
+    } else {
+        Error::new(format!("cannot set the console's modes: {error}"))
+    }
+}
