@@ -12,3 +12,4 @@ mod outer;
 mod page;
 #[path = "../support/mod.rs"]
 mod support;
+mod wine;
