@@ -79,7 +79,13 @@ def limits(folder: Path, termprobe: str, _peer: str, _name: str) -> Iterator[lis
         seconds(folder, link, ["/usr/bin/time", "-f", "%M", "-o", str(memory), *command, "-o", str(report)])
         sent = sum(result["status"] != "skipped" for result in load(report)["probes"].values())
         complete = "yes" if load(report)["run"]["complete"] else "no"
-        yield [label, str(sent), f"{1000 * time:.1f} ms", f"{int(memory.read_text()) / 1000:.1f} MB", complete]
+        yield [
+            label,
+            str(sent),
+            f"{1000 * time:.1f} ms",
+            f"{int(memory.read_text()) / 1000:.1f} MB",
+            complete,
+        ]
 
 
 def main(kind: str, termprobe: str, peer: str, name: str, table: Path) -> None:

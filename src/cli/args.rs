@@ -171,7 +171,7 @@ pub(super) struct Selection {
     /// Only the probes whose ids match; repeatable
     #[arg(long, value_name = "GLOB")]
     pub only: Vec<String>,
-    /// Never send the probes whose ids match; repeatable
+    /// Leave out the probes whose ids match, and those that need them; repeatable
     #[arg(long, value_name = "GLOB")]
     pub skip: Vec<String>,
     /// Add your own probes, in the catalogue's format; repeatable

@@ -75,6 +75,25 @@ proptest! {
             prop_assert_eq!((id, spoiled.status(), spoiled.reply()), (id, clean.status(), clean.reply()));
         }
     }
+
+    #[test]
+    fn absurd_numbers_cause_no_panic_and_no_hang(
+        numbers in prop::collection::vec(prop::sample::select(vec!["0", "1", "2", "18", "132", "65535", "4294967295", "99999999999", ""]), 1..9),
+        every in 1..12_usize,
+    ) {
+        let (mut numbers, mut count) = (numbers.into_iter().cycle(), 0);
+        let mut garble = |reply: Vec<u8>| {
+            count += 1;
+            let text = String::from_utf8(reply).unwrap();
+            let fields = text.split(';').enumerate().map(|(at, field)| match field.find(|c: char| !c.is_ascii_digit()) {
+                Some(digits) if at > 0 && count % every == 0 => [numbers.next().unwrap(), &field[digits..]].concat(),
+                _ => field.to_owned(),
+            });
+            fields.collect::<Vec<_>>().join(";").into_bytes()
+        };
+        let report = probe(|replies| replies.into_iter().map(&mut garble).collect());
+        prop_assert_eq!(report.probe("da1").unwrap().status(), Status::Answered);
+    }
 }
 
 #[test]
