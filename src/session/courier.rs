@@ -12,6 +12,8 @@ use crate::report::Status;
 
 /// Bytes of replies in flight to a terminal that is not known to bear more. GNU screen drops them at 4096.
 pub(super) const CAUTIOUS_BUDGET: usize = 3500;
+/// One loss does not take the budget below this, however little of the batch came back.
+const SMALL_BUDGET: usize = 150;
 const SHORTEST_PATIENCE: Duration = Duration::from_millis(200);
 const SHORTEST_GRACE: Duration = Duration::from_millis(250);
 /// The silence that is still waited through after a signal.
@@ -149,7 +151,7 @@ impl<'c> Courier<'c, '_> {
     /// The terminal gave only `limit` bytes of replies that were likely to be `asked` bytes long.
     pub fn note_overflow(&mut self, limit: usize, asked: usize) {
         let least = self.overflow.map_or(limit, |(known, _)| known.min(limit));
-        self.overflow = Some((least, (asked / 2).min(limit * 3 / 4)));
+        self.overflow = Some((least, (asked / 2).min(SMALL_BUDGET.max(limit * 3 / 4))));
     }
 
     fn give_up(&mut self, unit: &Unit) {

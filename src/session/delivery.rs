@@ -10,6 +10,7 @@ use super::batch::{Batch, Slot};
 use super::courier::Courier;
 use super::link::Stop;
 use super::unit::Keeper;
+use crate::catalogue::Probe;
 
 /// Bursts shorter than this can be equal by chance on a slow line.
 const SMALLEST_BUFFER: usize = 32;
@@ -32,10 +33,10 @@ struct Nudges {
 }
 
 impl Nudges {
-    /// Whether to send another. Only the first is sent into silence.
-    fn is_due(&mut self, bytes_read: usize) -> bool {
+    /// Whether to send another: only if the last brought more than its own reply.
+    fn is_due(&mut self, bytes_read: usize, own_reply: usize) -> bool {
         let burst = bytes_read - self.mark;
-        if self.sent > 0 && burst == 0 {
+        if self.sent > 0 && burst <= own_reply {
             return false;
         }
         if burst == self.last_burst && burst >= SMALLEST_BUFFER {
@@ -99,9 +100,16 @@ impl<'c> Courier<'c, '_> {
                     return Ok(Delivery::Lost);
                 }
                 if quiet >= longest {
-                    return self.diagnose(batch, alignment.reached);
+                    return self.diagnose(batch, &alignment);
                 }
-                if let Some(closer) = batch.fences.closer.filter(|_| nudges.is_due(self.link.bytes_read())) {
+                let reply_length = |closer: &Probe| {
+                    self.ledger.get(&closer.id).and_then(|result| result.reply()).map_or(0, <[u8]>::len)
+                };
+                if let Some(closer) = batch
+                    .fences
+                    .closer
+                    .filter(|closer| nudges.is_due(self.link.bytes_read(), reply_length(closer)))
+                {
                     self.link.append(&closer.sent());
                     // On a slow line, further ones queue up behind the first and add no wait.
                     self.round_trips += u32::from(nudges.sent == 1 || nudges.buffer.is_some());
@@ -111,12 +119,14 @@ impl<'c> Courier<'c, '_> {
         }
     }
 
-    /// After a whole timeout. Without a closer, only now is it safe to try a lone fence.
-    fn diagnose(&mut self, batch: &Batch<'c>, reached: usize) -> Result<Delivery, Stop> {
+    /// After a whole timeout. Where the closer could not tell, only now is it safe to try a lone fence.
+    fn diagnose(&mut self, batch: &Batch<'c>, alignment: &Alignment) -> Result<Delivery, Stop> {
+        let reached = alignment.reached;
         if self.link.line().interruptions() > 0 {
             return Err(Stop::Interrupted);
         }
-        if batch.fences.closer.is_none() && reached > 0 && !self.closing && self.link.all_written() {
+        let may_be_alive = alignment.closers > 0 || (batch.fences.closer.is_none() && reached > 0);
+        if may_be_alive && !self.closing && self.link.all_written() {
             let (fence, first, wait) = (batch.fences.inner[0], self.link.arrivals.len(), self.timeout / 4);
             self.link.send(&fence.sent(), &[]);
             self.round_trips += 1;

@@ -100,6 +100,17 @@ fn a_freeze_on_the_first_mode_query_spares_the_rest() {
 }
 
 #[test]
+fn a_freeze_behind_a_layer_that_answers_da1_is_still_a_freeze() {
+    let outcome = run(Core::stranger(), &["--timeout", "1s"], |replies, core, wire| {
+        replies
+            .into_iter()
+            .filter(|reply| !core.saw("^Z") || reply == b"\x1b[?6c")
+            .for_each(|reply| wire.send(reply));
+    });
+    assert!(outcome.expect(2).stderr.contains("stopped answering"));
+}
+
+#[test]
 fn a_write_has_a_deadline() {
     let outcome = run(Core::stranger(), &["--timeout", "1s"], |replies, core, wire| {
         if core.saw("^[>0q") {

@@ -147,6 +147,19 @@ fn dropped_by_a_small_buffer() {
 }
 
 #[test]
+fn a_whole_batch_lost() {
+    let mut is_mended = false;
+    let outcome = same_as_clean(|replies, core, wire| {
+        // Only the lone closer that follows a silence brings the line back.
+        is_mended |= core.saw("^[?2026$p") && core.seen.ends_with(&["^[c".to_owned(), "^[c".to_owned()]);
+        if is_mended || !core.saw("^Z") {
+            wire.send(replies.concat());
+        }
+    });
+    assert!(has_finding(&outcome, "replies-dropped"));
+}
+
+#[test]
 fn held_back_by_a_small_buffer() {
     let (mut backlog, mut seen) = (Vec::new(), 0);
     let outcome = same_as_clean(|replies, core, wire| {
