@@ -28,12 +28,23 @@ fn main() -> Result<(), Box<dyn Error>> {
         };
         let (terminal, version, source) =
             (text("/terminal/name"), text("/terminal/version"), text("/provenance/source"));
+        let brief = brief(&snapshot["probes"]);
         writeln!(
             index,
             "Builtin {{ name: {name:?}, terminal: {terminal:?}, version: {version:?}, origin: Origin::{origin}, \
-             source: {source:?}, text: include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {path:?})) }},"
+             source: {source:?}, brief: {brief:?}, text: include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {path:?})) }},"
         )?;
     }
     fs::write(PathBuf::from(env::var("OUT_DIR")?).join("snapshots.rs"), index + "]\n")?;
     Ok(())
+}
+
+/// Only what a comparison reads, which is a third of the file.
+fn brief(probes: &serde_json::Value) -> String {
+    let mut probes = probes.as_object().cloned().unwrap_or_default();
+    probes.retain(|_, result| result["status"] != "skipped");
+    for result in probes.values_mut().filter_map(|result| result.as_object_mut()) {
+        result.retain(|field, _| field != "sent" && field != "source");
+    }
+    serde_json::Value::Object(probes).to_string()
 }

@@ -22,7 +22,7 @@ pub(crate) fn attach_nearest(catalogue: &Catalogue, report: &mut Report) -> Resu
     let mut ranked = Vec::new();
     for builtin in BUILTINS.iter().rev().filter(|builtin| own.is_empty() || own.contains(&builtin.name)) {
         let mut comparison = Comparison::default();
-        let results = builtin.stored()?.into_results_beside(catalogue, &report.probes);
+        let results = builtin.results_beside(catalogue, &report.probes)?;
         comparison.add(catalogue, (Some(builtin.terminal), &results), report);
         let differences: Vec<String> = comparison.differing_probes().map(str::to_owned).collect();
         let compared = comparison.compared.len();

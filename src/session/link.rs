@@ -204,7 +204,7 @@ impl<'l> Link<'l> {
             if frame.end == End::Oversized {
                 let (kind, limit) = (frame.kind.name(), FRAME_LIMIT / 1024);
                 return Err(Stop::Limit(format!(
-                    "the terminal sent a {kind} longer than the limit of {limit} KiB"
+                    "the terminal sent one {kind} longer than the limit of {limit} KiB"
                 )));
             }
             if frame.kind == Kind::Text && self.text_wanted == 0 {

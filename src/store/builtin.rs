@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::{Stored, display_name, json, read_text};
 use crate::catalogue::Catalogue;
-use crate::report::{Origin, Report};
+use crate::report::{Origin, Report, Results};
 use crate::{Error, suggest, version};
 
 #[derive(Debug, Serialize)]
@@ -20,6 +20,9 @@ pub(crate) struct Builtin {
     pub source: &'static str,
     #[serde(skip)]
     text: &'static str,
+    /// Its settled results, without the bytes that were sent.
+    #[serde(skip)]
+    brief: &'static str,
 }
 
 pub(crate) static BUILTINS: &[Builtin] = include!(concat!(env!("OUT_DIR"), "/snapshots.rs"));
@@ -43,11 +46,21 @@ impl Builtin {
     }
 
     pub fn stored(&self) -> Result<Stored, Error> {
-        json::from_str(self.text).map_err(|cause| Error::new(format!("{}: {cause}", self.name)))
+        Stored::parse(self.text, self.name)
     }
 
     pub fn report(&self, catalogue: &Catalogue) -> Result<Report, Error> {
         Ok(self.stored()?.into_report(catalogue))
+    }
+
+    /// Just enough of its results to compare them with these: they are decoded only where they differ.
+    pub fn results_beside(&self, catalogue: &Catalogue, others: &Results) -> Result<Results, Error> {
+        let mut results: Results = json::from_str(self.brief).map_err(Error::new)?;
+        for (id, result) in &mut results {
+            let differs = others.get(id).is_some_and(|other| !other.is_same_as(result));
+            catalogue.get(id).filter(|_| differs).into_iter().for_each(|probe| result.decode(probe));
+        }
+        Ok(results)
     }
 }
 

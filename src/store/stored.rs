@@ -64,16 +64,6 @@ impl Stored {
         Report { name, provenance, tool: tool.unwrap_or_default(), ..report }
     }
 
-    /// Its results, decoded only where they are not the same as these.
-    pub fn into_results_beside(self, catalogue: &Catalogue, others: &Results) -> Results {
-        let mut results = self.probes.unwrap_or_default();
-        for (id, result) in &mut results {
-            let differs = others.get(id).is_some_and(|other| !other.is_same_as(result));
-            catalogue.get(id).filter(|_| differs).into_iter().for_each(|probe| result.decode(probe));
-        }
-        results
-    }
-
     pub fn into_observation(self, catalogue: &Catalogue) -> Observation {
         let mut results = self.probes.unwrap_or_default();
         let events = self.events.unwrap_or_default();

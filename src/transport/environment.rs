@@ -1,6 +1,8 @@
 //! Reads the environment, through an allow list.
 
 use std::env;
+use std::fs::File;
+use std::io::BufReader;
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
@@ -10,10 +12,13 @@ use crate::catalogue::Catalogue;
 use crate::report::{Environment, Size};
 
 const WITHHELD: &str = "(withheld)";
-/// Where BSD ports and Homebrew put entries, which the terminfo crate does not search.
-const MORE_TERMINFO: [&str; 4] = [
+/// After those that the environment names. The last are where ports and Homebrew put entries.
+const TERMINFO_FOLDERS: [&str; 7] = [
+    "/etc/terminfo",
+    "/lib/terminfo",
+    "/usr/share/terminfo",
+    "/usr/lib/terminfo",
     "/usr/local/share/terminfo",
-    "/usr/local/share/site-terminfo",
     "/opt/homebrew/share/terminfo",
     "/opt/local/share/terminfo",
 ];
@@ -71,13 +76,18 @@ fn word(variable: &str) -> Option<String> {
     Some(without_modifier.filter(is_word).unwrap_or(WITHHELD.to_owned()))
 }
 
+/// The crate's own search knows fewer folders, and reads an entry two bytes at a time.
 fn terminfo(term: &str) -> Option<TermInfo> {
     let first = term.bytes().next()?;
-    let folders = [char::from(first).to_string(), format!("{first:x}")];
-    let mut paths = MORE_TERMINFO
-        .iter()
-        .flat_map(|root| folders.iter().map(move |folder| Path::new(root).join(folder).join(term)));
-    TermInfo::from_name(term).ok().or_else(|| paths.find_map(|path| TermInfo::from_path(path).ok()))
+    let under =
+        |variable: &str, folder: &str| env::var_os(variable).map(|root| Path::new(&root).join(folder));
+    let listed = env::var_os("TERMINFO_DIRS").unwrap_or_default();
+    let own =
+        under("TERMINFO", "").into_iter().chain(under("HOME", ".terminfo")).chain(env::split_paths(&listed));
+    let roots = own.chain(under("PREFIX", "share/terminfo")).chain(TERMINFO_FOLDERS.map(Into::into));
+    let initials = [char::from(first).to_string(), format!("{first:x}")];
+    let mut paths = roots.flat_map(|root| initials.clone().map(|initial| root.join(initial).join(term)));
+    paths.find_map(|path| TermInfo::parse(BufReader::new(File::open(path).ok()?)).ok())
 }
 
 fn has(entry: &TermInfo, name: &str) -> bool {
