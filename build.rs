@@ -13,7 +13,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
     names.sort();
 
-    let mut index = String::from("&[\n");
+    // The briefs lie side by side, so that reading them all touches few pages.
+    let (mut index, mut briefs) = (String::from("&[\n"), String::new());
     for name in names {
         let path = format!("snapshots/{name}.json");
         let snapshot: serde_json::Value =
@@ -28,14 +29,18 @@ fn main() -> Result<(), Box<dyn Error>> {
         };
         let (terminal, version, source) =
             (text("/terminal/name"), text("/terminal/version"), text("/provenance/source"));
-        let brief = brief(&snapshot["probes"]);
+        let start = briefs.len();
+        briefs += &brief(&snapshot["probes"]);
+        let brief = start..briefs.len();
         writeln!(
             index,
             "Builtin {{ name: {name:?}, terminal: {terminal:?}, version: {version:?}, origin: Origin::{origin}, \
              source: {source:?}, brief: {brief:?}, text: include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {path:?})) }},"
         )?;
     }
-    fs::write(PathBuf::from(env::var("OUT_DIR")?).join("snapshots.rs"), index + "]\n")?;
+    let out = PathBuf::from(env::var("OUT_DIR")?);
+    fs::write(out.join("snapshots.rs"), index + "]\n")?;
+    fs::write(out.join("briefs"), briefs)?;
     Ok(())
 }
 

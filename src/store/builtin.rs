@@ -1,5 +1,6 @@
 //! The snapshots that are built into the binary, and what a snapshot's name may stand for.
 
+use std::ops::Range;
 use std::path::Path;
 
 use serde::Serialize;
@@ -20,12 +21,13 @@ pub(crate) struct Builtin {
     pub source: &'static str,
     #[serde(skip)]
     text: &'static str,
-    /// Its settled results, without the bytes that were sent.
+    /// Where in `BRIEFS` its settled results are, without the bytes that were sent.
     #[serde(skip)]
-    brief: &'static str,
+    brief: Range<usize>,
 }
 
 pub(crate) static BUILTINS: &[Builtin] = include!(concat!(env!("OUT_DIR"), "/snapshots.rs"));
+static BRIEFS: &str = include_str!(concat!(env!("OUT_DIR"), "/briefs"));
 
 impl Builtin {
     /// By its whole name, or the newest by the application's or the terminal's.
@@ -55,7 +57,7 @@ impl Builtin {
 
     /// Just enough of its results to compare them with these: they are decoded only where they differ.
     pub fn results_beside(&self, catalogue: &Catalogue, others: &Results) -> Result<Results, Error> {
-        let mut results: Results = json::from_str(self.brief).map_err(Error::new)?;
+        let mut results: Results = json::from_str(&BRIEFS[self.brief.clone()]).map_err(Error::new)?;
         for (id, result) in &mut results {
             let differs = others.get(id).is_some_and(|other| !other.is_same_as(result));
             catalogue.get(id).filter(|_| differs).into_iter().for_each(|probe| result.decode(probe));
