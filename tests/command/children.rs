@@ -59,7 +59,5 @@ fn an_emulator_that_never_starts_the_program_is_ended() {
 
 #[test]
 fn a_launched_programs_own_trouble_comes_back() {
-    Folder::new()
-        .termprobe(&["--launch", "perl -MPOSIX -e 'setsid; exec @ARGV' {}; true"])
-        .expect_trouble("no controlling terminal");
+    Folder::new().termprobe(&["--launch", "{}; true"]).expect_trouble("no controlling terminal");
 }

@@ -24,18 +24,13 @@ fn midway(action: impl Fn(&mut Wire)) -> impl FnMut(Vec<Vec<u8>>, &Core, &mut Wi
 
 #[test]
 fn no_controlling_terminal() {
-    let outcome = Folder::new()
-        .command("perl")
-        .args(["-MPOSIX", "-e", "setsid; exec @ARGV", TERMPROBE])
-        .output()
-        .unwrap();
-    assert_eq!(crate::support::Ran::from(outcome).expect_trouble("no controlling terminal").stdout, "");
+    assert_eq!(Folder::new().termprobe(&[]).expect_trouble("no controlling terminal").stdout, "");
 }
 
 #[test]
 fn a_background_process() {
-    let script = "if (!fork) { setpgrp; exec @ARGV } wait; exit $? >> 8";
-    let outcome = run_in(Folder::new(), Core::new(), &["perl", "-e", script, TERMPROBE], clean)
+    let script = r#"set -m; "$0" & wait $!"#;
+    let outcome = run_in(Folder::new(), Core::new(), &["sh", "-c", script, TERMPROBE], clean)
         .expect(2)
         .expect_harmless();
     assert!(outcome.stderr.contains("background") && outcome.core.seen.is_empty(), "{}", outcome.stderr);
@@ -169,13 +164,8 @@ fn ctrl_c_ends_a_long_wait() {
 #[test]
 fn ctrl_z_cleans_up_and_the_run_starts_again_afterwards() {
     // It gives termprobe the foreground, and stops and goes on with it.
-    let shell = "$job = fork or do { local $SIG{TTOU} = 'IGNORE'; setpgrp; open T, '/dev/tty';
-            tcsetpgrp(fileno T, $$); exec @ARGV };
-        kill(STOP => $$), kill(CONT => $job)
-            while waitpid($job, WUNTRACED) && WIFSTOPPED(${^CHILD_ERROR_NATIVE});
-        exit $? >> 8";
-    let (command_line, ctrl_z) =
-        (["perl", "-MPOSIX", "-e", shell, TERMPROBE], midway(|wire| wire.send_after(30, [26])));
+    let shell = r#"set -m; "$0"; kill -STOP $$; fg >/dev/null"#;
+    let (command_line, ctrl_z) = (["sh", "-c", shell, TERMPROBE], midway(|wire| wire.send_after(30, [26])));
     let outcome = run_in(Folder::new(), Core::stranger(), &command_line, ctrl_z).expect(0).expect_harmless();
     assert_eq!((outcome.stops, &outcome.report()["run"]["complete"]), (1, &true.into()));
 }

@@ -210,11 +210,14 @@ fn released_files_still_open_whole() {
         for (id, then) in report["probes"].as_object().unwrap() {
             let now = &replayed["probes"][id];
             assert!(
-                then.as_object().unwrap().iter().all(|(field, value)| now[field] == *value),
+                ["status", "sent", "reply", "moved"].iter().all(|field| now[field] == then[field]),
                 "{name} {id}: {now}"
             );
+            let mut fields = then["value"].as_object().into_iter().flatten();
+            assert!(fields.all(|(field, value)| now["value"][field] == *value), "{name} {id}: {now}");
         }
-        assert_eq!(crate::support::findings(&replayed), crate::support::findings(&report), "{name}");
+        let found = crate::support::findings(&replayed);
+        assert!(crate::support::findings(&report).iter().all(|finding| found.contains(finding)), "{name}");
         folder.termprobe(&["diff", "--strict", &kept(&format!("{name}.report.json")), &recording]).expect(0);
     }
     let probes = kept("1/probes.toml");

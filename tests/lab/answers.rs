@@ -120,7 +120,7 @@ fn decaupss_puts_back_the_set_that_it_found() {
 #[ignore = "needs scripts/setup terminals"]
 fn features_and_findings_are_as_known() {
     type Pairs = &'static [(&'static str, &'static str)];
-    let cases: [(&str, Pairs, Pairs); 9] = [
+    let cases: [(&str, Pairs, Pairs); 10] = [
         (
             "foot",
             &[
@@ -148,6 +148,7 @@ fn features_and_findings_are_as_known() {
             &[("132-columns", "yes")],
             &[("query-printed", "decrqss.sgr"), ("query-printed", "kitty.graphics")],
         ),
+        ("gnome-terminal", &[("side-margins", "no")], &[("terminfo-contradicted", "margins.left-right")]),
         ("zutty", &[], &[("query-printed", "decrqupss"), ("query-printed", "mode.dec.1049")]),
         ("urxvt", &[], &[("query-moved-cursor", "decrqupss"), ("reply-terminator", "color.palette.0")]),
         ("st", &[("scroll-region", "yes")], &[("query-moved-cursor", "kitty.keyboard")]),

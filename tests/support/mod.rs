@@ -49,8 +49,17 @@ impl Folder {
         command
     }
 
+    /// With no controlling terminal, so that it cannot reach the one that the tests run in.
     pub fn termprobe(&self, arguments: &[&str]) -> Ran {
-        self.command(TERMPROBE).args(arguments).output().unwrap().into()
+        let mut command = self.command(TERMPROBE);
+        #[cfg(unix)]
+        // SAFETY: it is a plain system call, which is safe between fork and exec.
+        unsafe {
+            std::os::unix::process::CommandExt::pre_exec(&mut command, || {
+                Ok(rustix::process::setsid().map(drop)?)
+            });
+        }
+        command.args(arguments).output().unwrap().into()
     }
 }
 
