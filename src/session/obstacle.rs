@@ -3,15 +3,11 @@
 use std::borrow::Cow;
 
 use super::alternate::{ALTERNATE_TEST, Alternate};
-use super::screen::LINE_PROBE_CELLS;
+use super::screen::{FEWEST_COLUMNS, FEWEST_ROWS, LINE_PROBE_CELLS};
 use super::{Session, plan};
 use crate::catalogue::{Area, Choice, Probe, Quirk};
 use crate::decode::restoring_sequence;
 use crate::report::{Identity, ProbeResult, Status};
-
-/// Behaviour probes name cells up to here.
-const FEWEST_ROWS: u32 = 12;
-const FEWEST_COLUMNS: u32 = 40;
 
 /// What is known of the terminal when a wave is put together.
 pub(super) struct Knowledge<'c> {

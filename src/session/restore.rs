@@ -99,14 +99,13 @@ impl<'c> Session<'c, '_> {
                 let (now, then) = ((now.row, now.column), (origin.row, origin.column));
                 self.damage.push(format!("the cursor is at row and column {now:?}, not {then:?}"));
             }
-            if self.knows_size()
-                && let Some(size) =
-                    frames.next().and_then(|nth| size_at(&unit, nth)).filter(|size| *size != self.screen.size)
+            if let Some(then) = self.first_size()
+                && let Some(now) =
+                    frames.next().and_then(|nth| size_at(&unit, nth)).filter(|now| *now != then)
             {
-                self.damage.push(format!(
-                    "the window is {size}, not {}: the terminal did not take its old size back",
-                    self.screen.size
-                ));
+                let cause =
+                    if self.has_resized { ": the terminal did not take its old size back" } else { "" };
+                self.damage.push(format!("the window is {now}, not {then}{cause}"));
             }
         }
         for (probe, nth) in self.readable_modes().into_iter().zip(frames) {
@@ -129,7 +128,7 @@ impl<'c> Session<'c, '_> {
             let mut unit = Unit::default();
             if self.screen.origin.is_some() {
                 unit = unit.locate();
-                if self.knows_size() {
+                if self.first_size().is_some() {
                     unit = unit.write(TO_FAR_CORNER).locate().write(self.screen.to_origin());
                 }
             }
@@ -141,7 +140,7 @@ impl<'c> Session<'c, '_> {
             }?;
             let [unit] = units;
             let is_lagging =
-                self.has_resized && self.knows_size() && size_at(&unit, 1) != Some(self.screen.size);
+                self.has_resized && self.first_size().is_some_and(|then| size_at(&unit, 1) != Some(then));
             if !may_repeat || !is_lagging || self.courier.link.elapsed().saturating_sub(began) >= RESIZE_LAG {
                 return Ok(unit);
             }
@@ -149,8 +148,8 @@ impl<'c> Session<'c, '_> {
         }
     }
 
-    fn knows_size(&self) -> bool {
-        self.result("size").is_some_and(|result| result.size().is_some())
+    fn first_size(&self) -> Option<Size> {
+        self.result("size")?.size()
     }
 
     fn readable_modes(&self) -> Vec<&'c Probe> {

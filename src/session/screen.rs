@@ -6,6 +6,9 @@ use crate::catalogue::Probe;
 use crate::report::{Movement, Size};
 use crate::wire::Position;
 
+/// Behaviour probes name cells up to here.
+pub(super) const FEWEST_ROWS: u32 = 12;
+pub(super) const FEWEST_COLUMNS: u32 = 40;
 /// Room for the widest thing that a line probe prints.
 pub(super) const LINE_PROBE_CELLS: u32 = 12;
 /// On the first row, position reports from further left are also keys.
@@ -26,6 +29,15 @@ pub(super) struct Screen {
 impl Screen {
     pub fn to_origin(&self) -> String {
         self.origin.map(Position::cup).unwrap_or_default()
+    }
+
+    /// A tiny window whose far corner is just where the cursor was is likelier a CPR that never changes.
+    pub fn note_size(&mut self, size: Size) {
+        if size.columns >= FEWEST_COLUMNS
+            || self.origin != Some(Position { row: size.rows, column: size.columns })
+        {
+            self.size = size;
+        }
     }
 
     /// A cell on the cursor's line with `cells` free after it, and one before it.
@@ -67,7 +79,12 @@ impl Screen {
         };
         let inserts = !swallows && probe.id != "mode.ansi.4";
         let (on, off) = if inserts { (INSERT, REPLACE) } else { ("", "") };
-        let unit = unit.write(save + &cell.cup() + on + &probe.before).script(probe, &probe.script).locate();
+        // Asking twice, and not trusting `cell`, keeps a faulty CPR from being blamed on the query.
+        let unit = unit
+            .write(save + &cell.cup() + on + &probe.before)
+            .locate()
+            .script(probe, &probe.script)
+            .locate();
         (unit.write(format!("{}{off}{}", probe.after, origin.cup())), Some(Canary { cell, inserts }))
     }
 
@@ -88,8 +105,9 @@ pub(super) struct Canary {
 }
 
 impl Canary {
-    pub fn movement(self, unit: &Unit) -> Option<Movement> {
-        unit.position(0).filter(|to| *to != self.cell).map(|to| Movement { from: self.cell, to })
+    pub fn movement(unit: &Unit) -> Option<Movement> {
+        let (from, to) = (unit.position(0)?, unit.position(1)?);
+        (from != to).then_some(Movement { from, to })
     }
 
     /// The bytes that take printed text off the line again.

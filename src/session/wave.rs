@@ -170,7 +170,7 @@ impl<'c> Session<'c, '_> {
         let outcome = self.courier.ask(first).and_then(|()| self.courier.ask(rest));
         if let Some(size) = self.result("size").and_then(|result| result.size()).filter(|_| !self.has_resized)
         {
-            self.screen.size = size;
+            self.screen.note_size(size);
         }
         let mut repairs = String::new();
         for (purpose, unit) in purposes.into_iter().zip(&units) {
@@ -190,7 +190,7 @@ impl<'c> Session<'c, '_> {
 
     /// Returns the repair.
     fn note_canary(&mut self, canary: Canary, unit: &Unit) -> String {
-        let Some((at, moved)) = unit.probe.zip(canary.movement(unit)) else { return String::new() };
+        let Some((at, moved)) = unit.probe.zip(Canary::movement(unit)) else { return String::new() };
         if let Some(result) = self.courier.ledger.at_mut(at) {
             result.moved = Some(moved);
         }

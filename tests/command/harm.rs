@@ -75,6 +75,21 @@ fn a_query_taken_for_restore_cursor_is_a_finding() {
 }
 
 #[test]
+fn a_cpr_that_never_changes_is_not_blamed_on_the_queries() {
+    for position in ["^[1;1R", "^[5;5R", "^[0;0R"] {
+        let report = run(Core::stranger().answering("^[6n", position), &[], clean).expect(0).report();
+        assert!(
+            findings(&report).iter().all(|finding| finding.0 == "size-mismatch"),
+            "{:?}",
+            findings(&report)
+        );
+        for id in ["decrqde", "mode.dec.2026", "decrqss.decstbm", "color.palette.3"] {
+            assert_eq!(report["probes"][id]["status"], "answered", "{id} with {position}");
+        }
+    }
+}
+
+#[test]
 fn a_query_taken_for_sgr_leaves_the_users_attributes() {
     let mut core = Core::stranger().with("^[?4m", Rule::Become("^[4m"));
     core.show("^[1;35m");
