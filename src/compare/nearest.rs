@@ -19,6 +19,8 @@ pub(crate) fn attach_nearest(catalogue: &Catalogue, report: &mut Report) -> Resu
         return Ok(());
     }
     let own = closest_releases(&report.terminal);
+    let score =
+        |nearest: &Nearest| nearest.candidate.agreed as f64 / (nearest.candidate.compared as f64 + DOUBT);
     let mut ranked = Vec::new();
     for builtin in BUILTINS.iter().rev().filter(|builtin| own.is_empty() || own.contains(&builtin.name)) {
         let mut comparison = Comparison::default();
@@ -33,13 +35,11 @@ pub(crate) fn attach_nearest(catalogue: &Catalogue, report: &mut Report) -> Resu
             agreed: compared - differences.len(),
         };
         ranked.extend((compared > 0).then_some(Nearest { candidate, differences }));
+        ranked.sort_by(|a, b| score(b).total_cmp(&score(a)));
+        ranked.truncate(MOST_CANDIDATES);
     }
-    let score =
-        |nearest: &Nearest| nearest.candidate.agreed as f64 / (nearest.candidate.compared as f64 + DOUBT);
-    ranked.sort_by(|a, b| score(b).total_cmp(&score(a)));
     if own.is_empty() {
-        report.terminal.candidates =
-            ranked.iter().take(MOST_CANDIDATES).map(|nearest| nearest.candidate.clone()).collect();
+        report.terminal.candidates = ranked.iter().map(|nearest| nearest.candidate.clone()).collect();
     }
     report.nearest = ranked.into_iter().next();
     Ok(())

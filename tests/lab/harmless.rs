@@ -1,20 +1,24 @@
 //! A default run leaves no trace in any terminal of the lab.
 
 use crate::lab::each;
-use crate::support::{Folder, ROOT};
+use crate::support::{Folder, ROOT, Ran};
 
 /// Multiplexers run in xterm, so that what they pass on shows too.
 const TERMINALS: &str = "xterm xterm@13 xterm-132 xterm-latin1@13 xterm-vt100 kitty kitty@13 alacritty alacritty@13 foot foot@13 \
     konsole konsole@13 gnome-terminal vte@13 xfce4-terminal mlterm urxvt urxvt@13 st st@13 putty putty@13 zutty zutty@13 \
     tmux/xterm tmux@13/xterm@13 screen/xterm screen@13/xterm@13 vim/xterm linux";
 
+/// Left to itself, Konsole shows its size for a moment, and puts the running program in its title.
+const STILL_KONSOLE: &str = "-p ShowTerminalSizeHint=false -p LocalTabTitleFormat=%w";
+
 #[test]
 #[ignore = "needs scripts/setup terminals"]
 fn a_default_run_leaves_everything_as_it_was() {
     each(&TERMINALS.split_whitespace().collect::<Vec<_>>(), |&terminal| {
         let folder = Folder::new();
-        folder
-            .run_in(terminal, &format!("{ROOT}/tests/lab/observe.sh $LINK --log link.json $T -o report.json"))
+        let script = format!("{ROOT}/tests/lab/observe.sh $LINK --log link.json $T -o report.json");
+        let settings = if terminal.starts_with("konsole") { STILL_KONSOLE } else { "" };
+        Ran::from(folder.in_terminal(terminal, &script).env("TERMINAL_ARGS", settings).output().unwrap())
             .expect(0);
         let (link, run) = (folder.json("link.json"), &folder.json("report.json")["run"]);
         assert_eq!(

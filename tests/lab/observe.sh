@@ -24,8 +24,10 @@ for _ in {1..40}; do
   [[ ${DISPLAY:-} ]] || break
   sleep 0.3
   picture now.ppm
-  cmp -s now.ppm before.ppm && (($(identify -format %k now.ppm) > 6)) && break
+  describe >now
+  cmp -s now before && cmp -s now.ppm before.ppm && (($(identify -format %k now.ppm) > 6)) && break
   mv now.ppm before.ppm
+  mv now before
 done
 describe >before
 "$@"
