@@ -16,7 +16,11 @@ const STILL_KONSOLE: &str = "-p ShowTerminalSizeHint=false -p LocalTabTitleForma
 fn a_default_run_leaves_everything_as_it_was() {
     each(&TERMINALS.split_whitespace().collect::<Vec<_>>(), |&terminal| {
         let folder = Folder::new();
-        let script = format!("{ROOT}/tests/lab/observe.sh $LINK --log link.json $T -o report.json");
+        // foot's window is Weston's, and a multiplexer keeps the title to itself.
+        let shows_title = !terminal.contains('/') && !terminal.starts_with("foot") && terminal != "linux";
+        let title = if shows_title { "the title" } else { "" };
+        let script =
+            format!("TITLE='{title}' {ROOT}/tests/lab/observe.sh $LINK --log link.json $T -o report.json");
         let settings = if terminal.starts_with("konsole") { STILL_KONSOLE } else { "" };
         Ran::from(folder.in_terminal(terminal, &script).env("TERMINAL_ARGS", settings).output().unwrap())
             .expect(0);
@@ -32,6 +36,7 @@ fn a_default_run_leaves_everything_as_it_was() {
             "{terminal}: {}",
             folder.read("before")
         );
+        assert!(folder.read("before").contains(title), "{terminal}: {}", folder.read("before"));
         assert_eq!(folder.read("after"), folder.read("before"), "{terminal}");
         if terminal != "linux" {
             let picture = |name: &str| std::fs::read(folder.path(name)).unwrap();

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Fills the screen, runs a command, and writes down all that could have changed, before and after.
+# With TITLE, it first waits for the window to show that.
 set -u
 
 describe() {
@@ -25,7 +26,7 @@ for _ in {1..40}; do
   sleep 0.3
   picture now.ppm
   describe >now
-  cmp -s now before && cmp -s now.ppm before.ppm && (($(identify -format %k now.ppm) > 6)) && break
+  grep -q "${TITLE:-}" now && cmp -s now before && cmp -s now.ppm before.ppm && (($(identify -format %k now.ppm) > 6)) && break
   mv now.ppm before.ppm
   mv now before
 done
