@@ -21,7 +21,7 @@ printf '\e]2;the title\a'
 for line in {1..40}; do printf '\e[3%sm%02d\e[m %096d\n' $((line % 8)) "$line" 0; done
 printf '\e[20;1H\e[Kleft of the cursor, and right of it\e[20;20H'
 # Until the window has been drawn, and is drawn the same twice.
-for _ in {1..40}; do
+for _ in {1..80}; do
   [[ ${DISPLAY:-} ]] || break
   sleep 0.3
   picture now.ppm
@@ -29,6 +29,8 @@ for _ in {1..40}; do
   grep -q "${TITLE:-}" now && cmp -s now before && cmp -s now.ppm before.ppm && (($(identify -format %k now.ppm) > 6)) && break
   mv now.ppm before.ppm
   mv now before
+  # Konsole misses a title that is set while its window is still being made.
+  grep -q "${TITLE:-}" before || { printf '\e]2;another\a'; sleep 0.2; printf '\e]2;the title\a'; }
 done
 describe >before
 "$@"
