@@ -53,7 +53,6 @@ pub fn probe(transport: &mut dyn Transport, options: &Options) -> Result<Report,
         no_quirks: false,
         identifies: true,
         shows_progress: false,
-        read_only: false,
     };
     let mut line = Adapter { transport, began: Instant::now(), skipped: Duration::ZERO };
     Ok(Observation::new(session::run(&catalogue, &settings, &mut line), None).into_report(&catalogue))

@@ -1,7 +1,6 @@
 //! The entries of `probes/quirks.toml`: what is held back from which terminal, and why.
 
 use serde::Deserialize;
-use wildmatch::WildMatch;
 
 use super::Probe;
 use crate::version;
@@ -19,7 +18,7 @@ pub(crate) struct Quirk {
     /// Syntax families, or their beginnings.
     #[serde(default)]
     pub families: Vec<String>,
-    /// Globs over probe ids.
+    /// Probe ids.
     #[serde(default)]
     pub probes: Vec<String>,
     pub symptom: String,
@@ -29,10 +28,7 @@ pub(crate) struct Quirk {
 impl Quirk {
     pub fn covers(&self, probe: &Probe) -> bool {
         let in_family = |held: &String| probe.families.iter().any(|family| family.starts_with(held));
-        let named = |glob: &String| {
-            *glob == probe.id || (glob.contains('*') && WildMatch::new(glob).matches(&probe.id))
-        };
-        self.families.iter().any(in_family) || self.probes.iter().any(named)
+        self.families.iter().any(in_family) || self.probes.contains(&probe.id)
     }
 
     /// `suspects` are the terminals that the replies so far fit; `name` is the one they prove.

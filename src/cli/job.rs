@@ -7,6 +7,7 @@ use std::{fs, thread};
 
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
+use wildmatch::WildMatch;
 
 use super::args::{Selection, Target};
 use super::output::warn;
@@ -52,17 +53,18 @@ impl Selection {
         if self.only.is_empty() && self.skip.is_empty() {
             return report;
         }
-        let matches =
-            |globs: &[String], id: &str| globs.iter().any(|glob| wildmatch::WildMatch::new(glob).matches(id));
+        let compile = |globs: &[String]| globs.iter().map(|glob| WildMatch::new(glob)).collect::<Vec<_>>();
+        let (only, skip) = (compile(&self.only), compile(&self.skip));
+        let matches = |globs: &[WildMatch], id: &str| globs.iter().any(|glob| glob.matches(id));
         let Report { mut probes, run, environment, terminal, name, provenance, tool, .. } = report;
-        probes.retain(|id, _| (self.only.is_empty() || matches(&self.only, id)) && !matches(&self.skip, id));
+        probes.retain(|id, _| (only.is_empty() || matches(&only, id)) && !matches(&skip, id));
         Report { name, provenance, tool, ..Report::derive(catalogue, probes, run, environment, terminal) }
     }
 
     /// Fails on a glob that matches no probe of the catalogue or of these reports.
     pub fn check_globs(&self, catalogue: &Catalogue, reports: &[Report]) -> Result<(), Error> {
         let is_in_file = |glob: &&String| {
-            let pattern = wildmatch::WildMatch::new(glob);
+            let pattern = WildMatch::new(glob);
             reports.iter().flat_map(|report| report.probes.keys()).any(|id| pattern.matches(id))
         };
         self.only
@@ -155,7 +157,6 @@ impl Job {
             no_quirks: self.no_quirks,
             identifies: !self.is_minimal || self.outer,
             shows_progress: !self.is_minimal,
-            read_only: false,
         })
     }
 

@@ -82,14 +82,8 @@ fn observe_through(
     settings: &Settings,
     line: &mut dyn Line,
 ) -> Result<Observation, Refusal> {
-    // What is safe to send depends on the terminal's name, and nothing can be drawn or undone there.
-    let settings = Settings {
-        read_only: true,
-        identifies: true,
-        no_quirks: false,
-        shows_progress: false,
-        ..settings.clone()
-    };
+    // What is safe to send depends on the terminal's name, and nothing can be drawn there.
+    let settings = Settings { identifies: true, no_quirks: false, shows_progress: false, ..settings.clone() };
     let mut line = Passthrough::new(line, multiplexer);
     fence::open(&mut line, settings.timeout)?;
     let policy = Policy::new(catalogue, multiplexer);

@@ -187,7 +187,7 @@ pub(super) fn source(source: &str) -> String {
 
 fn reproduce(catalogue: &Catalogue, id: &str, result: &ProbeResult) -> String {
     let probe = catalogue.get(id);
-    let Some(command) = reproduction::command(probe, result).filter(|_| result.sent.is_some()) else {
+    let Some(command) = reproduction::command(probe, result) else {
         return String::new();
     };
     let remark = match probe {

@@ -17,7 +17,7 @@ pub(super) fn command(probe: Option<&Probe>, result: &ProbeResult) -> Option<Str
 }
 
 fn script(probe: Option<&Probe>, result: &ProbeResult) -> Option<Vec<u8>> {
-    let sent = result.sent.clone().or(probe.map(Probe::sent))?;
+    let sent = result.sent.as_ref()?;
     let (mut before, mut after) =
         probe.map(|probe| (probe.before.clone(), probe.after.clone())).unwrap_or_default();
     if let Some(moved) = result.moved {
@@ -35,7 +35,7 @@ fn script(probe: Option<&Probe>, result: &ProbeResult) -> Option<Vec<u8>> {
         Some(Area::Cursor) => (before, after) = (format!("\x1b7{before}"), format!("{after}\x1b8")),
         _ => {}
     }
-    Some([before.as_bytes(), &sent, after.as_bytes()].concat())
+    Some([before.as_bytes(), sent, after.as_bytes()].concat())
 }
 
 /// Octal for all that a shell, `printf` or Markdown could take for its own.

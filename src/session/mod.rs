@@ -62,8 +62,6 @@ pub(crate) struct Settings {
     pub identifies: bool,
     /// Whether a slow run says on the terminal what it is waiting for.
     pub shows_progress: bool,
-    /// Send only plain queries, and never move the cursor.
-    pub read_only: bool,
 }
 
 pub(crate) struct Outcome {
@@ -146,7 +144,7 @@ pub(crate) fn run_with(
 
 impl Session<'_, '_> {
     fn explore(&mut self) -> Result<(), Stop> {
-        self.screen.origin = self.courier.handshake(self.catalogue)?.filter(|_| !self.settings.read_only);
+        self.screen.origin = self.courier.handshake(self.catalogue)?.filter(|_| !self.is_read_only());
         if let Some(origin) = self.screen.origin {
             self.courier.link.notice.room = self.screen.size.columns.saturating_sub(origin.column) as usize;
             if let Some(cells) = self.result("da2").and_then(|da2| da2.moved?.printed_cells()) {

@@ -29,8 +29,8 @@ impl<'c> Session<'c, '_> {
     }
 
     pub(super) fn obstacle(&self, probe: &Probe, knowledge: &Knowledge) -> Option<Cow<'static, str>> {
-        if self.settings.read_only {
-            return self.outward_obstacle(probe, knowledge).map(Cow::from);
+        if let Some(outward) = self.outward {
+            return self.outward_obstacle(outward, probe, knowledge).map(Cow::from);
         }
         if let Some(reason) = plan::forbidden(probe, self.settings) {
             return Some(reason.into());

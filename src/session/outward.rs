@@ -20,7 +20,17 @@ pub(crate) trait Outward {
 }
 
 impl Session<'_, '_> {
-    pub(super) fn outward_obstacle(&self, probe: &Probe, knowledge: &Knowledge) -> Option<String> {
+    /// Whether only plain queries are sent, and the cursor is never moved.
+    pub(super) fn is_read_only(&self) -> bool {
+        self.outward.is_some()
+    }
+
+    pub(super) fn outward_obstacle(
+        &self,
+        outward: &dyn Outward,
+        probe: &Probe,
+        knowledge: &Knowledge,
+    ) -> Option<String> {
         let changes_state = !probe.before.is_empty() || !probe.after.is_empty() || probe.restores.is_some();
         if !probe.is_plain_query() || changes_state || probe.risk != Risk::Safe {
             return Some("only read-only queries are sent through a multiplexer".to_owned());
@@ -32,7 +42,7 @@ impl Session<'_, '_> {
         let is_harmless = |family: &String| {
             HARMLESS.contains(&family.as_str())
                 || (probe.id == "da3" && class >= Some(FIRST_LEVEL))
-                || self.outward.is_some_and(|outward| outward.is_swallowed(family, &knowledge.identity))
+                || outward.is_swallowed(family, &knowledge.identity)
         };
         if !knowledge.swallows && !probe.families.iter().all(is_harmless) {
             return Some(

@@ -53,7 +53,6 @@ fn replies_to_one_write_fit_the_room() -> Result<(), crate::Error> {
         no_quirks: false,
         identifies: true,
         shows_progress: false,
-        read_only: false,
     };
     let largest_burst = |room| {
         let mut line = Burster { room, ..Burster::default() };

@@ -153,8 +153,7 @@ impl<'c> Session<'c, '_> {
     }
 
     fn readable_modes(&self) -> Vec<&'c Probe> {
-        let readable =
-            TOUCHED_MODES.into_iter().filter(|id| self.mode(id).is_some() && !self.settings.read_only);
+        let readable = TOUCHED_MODES.into_iter().filter(|id| self.mode(id).is_some() && !self.is_read_only());
         readable.filter_map(|id| self.catalogue.get(id)).collect()
     }
 }

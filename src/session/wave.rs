@@ -45,7 +45,7 @@ impl<'c> Session<'c, '_> {
         loop {
             let knowledge = self.knowledge();
             self.courier.pipelines =
-                knowledge.identity.surely(|known| known.pipelines) && !self.settings.read_only;
+                knowledge.identity.surely(|known| known.pipelines) && !self.is_read_only();
             if self.wave(&knowledge)? {
                 has_waited = false;
                 continue;
@@ -134,8 +134,8 @@ impl<'c> Session<'c, '_> {
     fn unit_for(&mut self, at: usize, knowledge: &Knowledge) -> (Purpose, Unit<'c>) {
         let (probe, unit) = (&self.catalogue.probes[at], Unit::of(at));
         let after = probe.after.clone() + &self.restoration(probe).unwrap_or_default();
-        self.has_touched |= !self.settings.read_only;
-        if self.needs_canary(probe) && !self.settings.read_only {
+        self.has_touched |= !self.is_read_only();
+        if self.needs_canary(probe) && !self.is_read_only() {
             self.canaries.extend(probe.families.iter().map(|family| (family.as_str(), at)));
             let (unit, canary) = self.screen.canary(unit, probe, knowledge.swallows);
             return (Purpose::Canary(canary), unit);
