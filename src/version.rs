@@ -6,6 +6,11 @@ pub(crate) fn order(a: &str, b: &str) -> Ordering {
     numbers(a).cmp(&numbers(b)).then_with(|| a.cmp(b))
 }
 
+/// Not so for `next-3.6`, as tmux calls the work that leads up to a release, or for `openbsd-7.8`.
+pub(crate) fn is_release(version: &str) -> bool {
+    version.starts_with(|first: char| first.is_ascii_digit())
+}
+
 fn numbers(version: &str) -> Vec<u64> {
     version.split(|c: char| !c.is_ascii_digit()).filter_map(|digits| digits.parse().ok()).collect()
 }

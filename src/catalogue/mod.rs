@@ -130,6 +130,11 @@ impl Catalogue {
         self.index.get(id).copied()
     }
 
+    /// Gives the catalogue's order, with the probes that it lacks last.
+    pub fn sort_key(&self, id: &str) -> usize {
+        self.position(id).unwrap_or(usize::MAX)
+    }
+
     pub fn is_builtin(&self, id: &str) -> bool {
         self.position(id).is_some_and(|at| at < self.builtin_count)
     }

@@ -37,8 +37,7 @@ impl Quirk {
             return !self.except.iter().any(|safe| Some(safe.as_str()) == name);
         }
         let mended = self.before.as_deref().zip(release).is_some_and(|(fix, release)| {
-            // tmux calls the work that leads up to a release `next-3.6`.
-            release.starts_with(|first: char| first.is_ascii_digit()) && version::order(release, fix).is_ge()
+            version::is_release(release) && version::order(release, fix).is_ge()
         });
         !mended && self.terminals.iter().any(|harmed| suspects.contains(&harmed.as_str()))
     }

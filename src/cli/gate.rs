@@ -107,9 +107,9 @@ fn updated(catalogue: &Catalogue, old: Option<Report>, mut new: Report, probing:
             new.probes.insert(id, result);
         }
     }
-    new.probes.sort_by_cached_key(|id, _| catalogue.position(id).unwrap_or(usize::MAX));
+    new.probes.sort_by_cached_key(|id, _| catalogue.sort_key(id));
     // A name that was made from the terminal's own follows it to its new version.
-    let name = old.name.filter(|name| *name != old.terminal.label().replace(' ', "-"));
+    let name = old.name.filter(|name| *name != old.terminal.snapshot_name());
     let provenance = old.provenance.filter(|provenance| provenance.kind == fresh.kind);
     Snapshot::of(catalogue, &new, name, provenance.unwrap_or(fresh))
 }

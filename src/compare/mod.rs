@@ -86,7 +86,7 @@ impl Comparison {
         let actual = &actual.probes;
         let mut ids: IndexSet<&String, foldhash::fast::RandomState> =
             actual.keys().chain(baseline.keys()).collect();
-        ids.sort_by_cached_key(|id| catalogue.position(id).unwrap_or(usize::MAX));
+        ids.sort_by_cached_key(|id| catalogue.sort_key(id));
         for id in ids {
             match (settled(baseline.get(id), "the baseline"), settled(actual.get(id), "this run")) {
                 (Ok(expected), Ok(actual)) => {

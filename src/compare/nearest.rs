@@ -15,7 +15,7 @@ pub(crate) fn attach_nearest(catalogue: &Catalogue, report: &mut Report) -> Resu
     if let Some(Outer::Report(outer)) = &mut report.outer {
         attach_nearest(catalogue, outer)?;
     }
-    if !report.probes.values().any(|result| result.status.is_settled()) {
+    if !report.has_settled_probe() {
         return Ok(());
     }
     let own = closest_releases(&report.terminal);

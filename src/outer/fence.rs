@@ -7,15 +7,13 @@ use std::time::Duration;
 
 use super::Refusal;
 use super::passthrough::Passthrough;
-use crate::session::Line;
+use crate::catalogue::CPR_QUERY;
+use crate::session::{Line, WAIT_AFTER_SIGNAL};
 use crate::wire::{Frame, Kind, Tokenizer};
 
-const CPR: &[u8] = b"\x1b[6n";
 const DA1: &[u8] = b"\x1b[c";
 const DSR: &[u8] = b"\x1b[5n";
 const FIRST_RETRY: Duration = Duration::from_millis(100);
-/// The silence that is still waited through after a signal.
-const WAIT_AFTER_SIGNAL: Duration = Duration::from_millis(750);
 
 #[derive(Default)]
 struct Heard {
@@ -64,7 +62,7 @@ pub(super) fn open(line: &mut Passthrough, timeout: Duration) -> Result<(), Refu
         if line.queue_outward(DA1).is_err() {
             break;
         }
-        line.queue_for_multiplexer(CPR);
+        line.queue_for_multiplexer(CPR_QUERY);
         tries += 1;
         heard.wait(line, pause.min(left(line)), |heard| heard.da1 > 0);
         pause = pause.saturating_mul(2);
@@ -87,7 +85,7 @@ pub(super) fn open(line: &mut Passthrough, timeout: Duration) -> Result<(), Refu
 
 /// Returns whether the multiplexer answered, and so has read all that was written.
 pub(super) fn close(line: &mut Passthrough, longest: Duration) -> bool {
-    line.queue_for_multiplexer(CPR);
+    line.queue_for_multiplexer(CPR_QUERY);
     Heard::default().wait(line, longest, |heard| heard.cpr > 0)
 }
 

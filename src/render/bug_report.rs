@@ -1,6 +1,6 @@
 //! Markdown for an emulator's tracker, and the report as Markdown.
 
-use super::markdown::{cell_code, code, table, text};
+use super::markdown::{cell_code, code, source, table, text};
 use super::{reproduction, words};
 use crate::catalogue::Catalogue;
 use crate::compare::{Comparison, Difference};
@@ -174,15 +174,6 @@ fn entry(catalogue: &Catalogue, id: &str, verdict: &str, result: &ProbeResult, e
 fn exchange(result: &ProbeResult) -> String {
     let sent = result.sent.as_ref().map(|sent| format!("- Sent: {}\n", code(&words::visible(sent))));
     format!("{}- Received: {}\n", sent.unwrap_or_default(), code(&words::reply(result)))
-}
-
-/// A plain address stays bare, so that it becomes a link.
-pub(super) fn source(source: &str) -> String {
-    let is_plain = |address: &str| address.chars().all(|c| c.is_ascii_alphanumeric() || "./-_~".contains(c));
-    match source.split_once("https://").filter(|(_, address)| is_plain(address)) {
-        Some((name, address)) => format!("{}https://{address}", text(name)),
-        None => text(source),
-    }
 }
 
 fn reproduce(catalogue: &Catalogue, id: &str, result: &ProbeResult) -> String {

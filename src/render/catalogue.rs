@@ -3,8 +3,7 @@
 use indexmap::IndexMap;
 use serde_json::{Value, json};
 
-use super::bug_report::source;
-use super::markdown::{self, cell_code, table};
+use super::markdown::{self, cell_code, source, table};
 use super::page::{Page, Style, Tone, Word, prose};
 use super::words;
 use crate::catalogue::{Catalogue, Condition, FeatureRule, Probe, Quirk, Risk};

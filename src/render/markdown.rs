@@ -17,6 +17,15 @@ pub(super) fn text(untrusted: &str) -> String {
     escaped
 }
 
+/// A plain address stays bare, so that it becomes a link.
+pub(super) fn source(source: &str) -> String {
+    let is_plain = |address: &str| address.chars().all(|c| c.is_ascii_alphanumeric() || "./-_~".contains(c));
+    match source.split_once("https://").filter(|(_, address)| is_plain(address)) {
+        Some((name, address)) => format!("{}https://{address}", text(name)),
+        None => text(source),
+    }
+}
+
 /// A backtick would end the span, so it is written as a byte.
 pub(super) fn code(untrusted: &str) -> String {
     format!("`{}`", printable(untrusted).replace('`', r"\x60"))

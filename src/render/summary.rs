@@ -13,12 +13,12 @@ pub(crate) fn text(catalogue: &Catalogue, report: &Report, style: Style, is_verb
     let mut page = Page::new(style);
     // With a few probes chosen, they are what the user came to see.
     let lists_probes = is_verbose || report.probes.len() <= 30;
-    if lists_probes && report.probes.values().any(|result| result.status.is_settled()) {
+    if lists_probes && report.has_settled_probe() {
         probes(&mut page, report);
         page.blank();
     }
     heading(&mut page, report);
-    if report.probes.values().any(|result| result.status.is_settled()) {
+    if report.has_settled_probe() {
         page.blank();
         features(&mut page, catalogue, report);
         for (name, sentence) in words::dec_results(report) {

@@ -36,3 +36,9 @@ pub(crate) struct Environment {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub tmux_features: Vec<String>,
 }
+
+impl Environment {
+    pub fn this_os() -> String {
+        format!("{} {}", std::env::consts::OS, std::env::consts::ARCH)
+    }
+}

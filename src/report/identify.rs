@@ -5,11 +5,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use wildmatch::WildMatch;
 
+use super::plain::made_plain;
 use super::{Environment, Origin, ProbeResult, Status};
 use crate::catalogue::{Catalogue, KnownTerminal, Numbering};
 use crate::wire::{printable, tokenize};
-
-const LONGEST_WORD: usize = 48;
 
 /// A snapshot that resembles the terminal.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -42,6 +41,11 @@ impl Terminal {
     pub fn label(&self) -> String {
         let words: Vec<&str> = self.name.iter().chain(&self.version).map(String::as_str).collect();
         if words.is_empty() { "unknown terminal".to_owned() } else { printable(&words.join(" ")) }
+    }
+
+    /// What its snapshot is called unless the user names it.
+    pub fn snapshot_name(&self) -> String {
+        self.label().replace(' ', "-")
     }
 }
 
@@ -169,13 +173,8 @@ fn split_version(text: &str) -> Option<(String, Option<String>)> {
     let spaces = || text.match_indices(' ');
     let split = text.find('(').into_iter().chain(spaces().find(starts_version).map(|(at, _)| at)).min();
     let (name, rest) = text.split_at(split.or(text.find(' ')).unwrap_or(text.len()));
-    let word = |text: &str| -> Option<String> {
-        let is_plain = |c: &char| c.is_ascii_alphanumeric() || "._+-".contains(*c);
-        Some(text.chars().filter(is_plain).take(LONGEST_WORD).collect())
-            .filter(|word: &String| !word.is_empty())
-    };
-    let version = rest.split([' ', '(', ')']).find(|part| !part.is_empty()).and_then(word);
-    Some((word(&name.trim().to_lowercase().replace(' ', "-"))?, version))
+    let version = rest.split([' ', '(', ')']).find(|part| !part.is_empty()).and_then(made_plain);
+    Some((made_plain(&name.trim().to_lowercase().replace(' ', "-"))?, version))
 }
 
 fn release(terminal: &KnownTerminal, number: &str) -> Option<String> {

@@ -4,6 +4,7 @@ mod environment;
 mod features;
 mod findings;
 mod identify;
+mod plain;
 mod result;
 mod run;
 
@@ -16,6 +17,7 @@ pub use features::Support;
 pub(crate) use features::{Feature, Level};
 pub(crate) use findings::Finding;
 pub(crate) use identify::{Candidate, Identity, Terminal};
+pub(crate) use plain::is_plain;
 pub(crate) use result::{Movement, Size};
 pub use result::{ProbeResult, Status};
 pub(crate) use run::Run;
@@ -147,7 +149,7 @@ impl Report {
         let version =
             terminal.version.clone().or(named.version.clone().filter(|_| named.name == terminal.name));
         let terminal = if knew_more { named } else { Terminal { version, ..terminal } };
-        probes.sort_by_cached_key(|id, _| catalogue.position(id).unwrap_or(usize::MAX));
+        probes.sort_by_cached_key(|id, _| catalogue.sort_key(id));
         let features = features::judge(catalogue, &probes, environment.as_ref());
         let mut report = Self {
             schema: SCHEMA,
@@ -178,6 +180,10 @@ impl Report {
             self.hidden_features = hidden.map(|(id, _)| id.clone()).collect();
         }
         self.outer = Some(outer);
+    }
+
+    pub(crate) fn has_settled_probe(&self) -> bool {
+        self.probes.values().any(|result| result.status.is_settled())
     }
 
     /// A name for people, which marks a snapshot that is not of the real program.

@@ -17,7 +17,7 @@ const SMALL_BUDGET: usize = 150;
 const SHORTEST_PATIENCE: Duration = Duration::from_millis(200);
 const SHORTEST_GRACE: Duration = Duration::from_millis(250);
 /// The silence that is still waited through after a signal.
-const WAIT_AFTER_SIGNAL: Duration = Duration::from_millis(750);
+pub(crate) const WAIT_AFTER_SIGNAL: Duration = Duration::from_millis(750);
 const TRIES: u32 = 3;
 
 pub(super) struct Courier<'c, 'l> {
@@ -104,10 +104,8 @@ impl<'c> Courier<'c, '_> {
     /// Listens until the line has been quiet for `quiet`, or the awaited probe is answered.
     pub fn linger(&mut self, quiet: Duration) -> Result<(), Stop> {
         self.link.notice.subject = "late replies".to_owned();
-        let is_silent =
-            |ledger: &Ledger, probe| ledger.at(probe).is_some_and(|result| result.status == Status::Silent);
         while self.link.quiet_for() < quiet
-            && self.ledger.awaited.is_none_or(|probe| is_silent(&self.ledger, probe))
+            && self.ledger.awaited.is_none_or(|probe| self.ledger.is_silent(probe))
         {
             if quiet > WAIT_AFTER_SIGNAL || self.link.line().interruptions() > 1 {
                 self.heed_signals()?;

@@ -50,6 +50,10 @@ impl<'c> Ledger<'c> {
         self.at(self.catalogue.position(id)?)
     }
 
+    pub fn is_silent(&self, probe: usize) -> bool {
+        self.at(probe).is_some_and(|result| result.status == Status::Silent)
+    }
+
     pub fn take(&mut self, probe: usize) -> Option<ProbeResult> {
         self.results[probe].take()
     }

@@ -29,6 +29,7 @@ use std::time::Duration;
 
 use foldhash::{HashMap, HashMapExt};
 
+pub(crate) use courier::WAIT_AFTER_SIGNAL;
 pub(crate) use line::Line;
 pub(crate) use outward::Outward;
 pub(crate) use transcript::{Event, Transcript};

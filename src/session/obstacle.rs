@@ -9,6 +9,9 @@ use crate::catalogue::{Area, Choice, Probe, Quirk};
 use crate::decode::restoring_sequence;
 use crate::report::{Identity, ProbeResult, Status};
 
+pub(super) const MISTAKEN_FOR_FENCE: &str =
+    "its reply could not be told from that to the only fence that works here";
+
 /// What is known of the terminal when a wave is put together.
 pub(super) struct Knowledge<'c> {
     pub identity: Identity<'c>,
@@ -91,7 +94,7 @@ impl<'c> Session<'c, '_> {
     fn lack_of_room(&self, probe: &Probe, knowledge: &Knowledge) -> Option<&'static str> {
         let screen = &self.screen;
         if !self.courier.fences.can_enclose(probe) {
-            return Some("its reply could not be told from that to the only fence that works here");
+            return Some(MISTAKEN_FOR_FENCE);
         }
         if screen.origin.is_none() {
             return (probe.area != Area::None || probe.measures_cursor())

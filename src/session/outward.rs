@@ -1,7 +1,7 @@
 //! What may be sent through a multiplexer, behind which nothing printed or moved can be put right.
 
 use super::Session;
-use super::obstacle::Knowledge;
+use super::obstacle::{Knowledge, MISTAKEN_FOR_FENCE};
 use crate::catalogue::{Probe, Risk};
 use crate::report::{Identity, ProbeResult};
 
@@ -50,9 +50,7 @@ impl Session<'_, '_> {
             );
         }
         if !self.courier.fences.can_enclose(probe) {
-            return Some(
-                "its reply could not be told from that to the only fence that works here".to_owned(),
-            );
+            return Some(MISTAKEN_FOR_FENCE.to_owned());
         }
         self.unmet_requirement(probe)
     }

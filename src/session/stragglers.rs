@@ -14,8 +14,7 @@ impl Ledger<'_> {
     /// Whether what looks like a repeat could be the late reply to a probe that seems silent.
     pub fn may_be_anothers(&self, frame: &Frame) -> bool {
         let doubles_everything = self.get("dsr").is_some_and(|result| result.doubled);
-        let is_silent = |probe| self.at(probe).is_some_and(|result| result.status == Status::Silent);
-        frame.kind.is_string() && !doubles_everything && self.takers(frame).any(is_silent)
+        frame.kind.is_string() && !doubles_everything && self.takers(frame).any(|probe| self.is_silent(probe))
     }
 
     /// Once one string has been late, fences prove nothing of another that does not name its query.

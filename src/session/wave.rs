@@ -202,9 +202,7 @@ impl<'c> Session<'c, '_> {
 
     /// A layer that answers fences itself, and passes strings on, makes their replies late.
     fn may_have_stragglers(&self, knowledge: &Knowledge) -> bool {
-        let is_silent = |at: usize| {
-            self.courier.ledger.at(at).is_some_and(|result| result.status == crate::Status::Silent)
-        };
+        let is_silent = |at: usize| self.courier.ledger.is_silent(at);
         match knowledge.identity.known() {
             _ if self.courier.ledger.saw_late_reply => true,
             Some(known) if !known.forwards => known

@@ -35,7 +35,7 @@ impl Snapshot {
         Self {
             schema: SCHEMA,
             tool: Some(Tool::default()),
-            name: name.unwrap_or_else(|| report.terminal.label().replace(' ', "-")),
+            name: name.unwrap_or_else(|| report.terminal.snapshot_name()),
             provenance,
             terminal,
             probes: probes.map(|(id, result)| (id.clone(), underived(catalogue, id, result))).collect(),

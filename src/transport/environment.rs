@@ -2,14 +2,13 @@
 
 use std::env;
 use std::fs::File;
-use std::io::BufReader;
-use std::io::{self, IsTerminal};
+use std::io::{self, BufReader, IsTerminal};
 use std::path::Path;
 
 use termini::TermInfo;
 
 use crate::catalogue::Catalogue;
-use crate::report::{Environment, Size};
+use crate::report::{Environment, Size, is_plain};
 
 const WITHHELD: &str = "(withheld)";
 /// After those that the environment names. The last are where ports and Homebrew put entries.
@@ -34,7 +33,7 @@ pub(crate) fn observe(catalogue: &Catalogue, size: Option<Size>) -> Environment 
     capabilities.retain(|name| entry.as_ref().and_then(Option::as_ref).is_some_and(|entry| has(entry, name)));
     let multiplexers = [("TMUX", "tmux"), ("STY", "screen"), ("ZELLIJ", "zellij")];
     Environment {
-        os: format!("{} {}", env::consts::OS, env::consts::ARCH),
+        os: Environment::this_os(),
         term,
         colorterm: word("COLORTERM"),
         locale: locale(),
@@ -69,11 +68,8 @@ fn locale() -> Option<String> {
 /// A variable's value, unless it could be a path or anything else but a short name.
 fn word(variable: &str) -> Option<String> {
     let value = env::var_os(variable).filter(|value| !value.is_empty())?;
-    let is_word = |value: &String| {
-        value.len() <= 48 && value.chars().all(|c| c.is_ascii_alphanumeric() || "._+-".contains(c))
-    };
     let without_modifier = value.to_string_lossy().split('@').next().map(str::to_owned);
-    Some(without_modifier.filter(is_word).unwrap_or(WITHHELD.to_owned()))
+    Some(without_modifier.filter(|value| is_plain(value)).unwrap_or(WITHHELD.to_owned()))
 }
 
 /// The crate's own search knows fewer folders, and reads an entry two bytes at a time.

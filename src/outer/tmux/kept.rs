@@ -17,7 +17,7 @@ const KEPT: [(&str, &[u8]); 4] = [
 
 /// A version that is not a release's, such as `next-3.7` or `openbsd-7.8`, counts as the newest.
 pub(super) fn keeps_reply(tmux_version: &str, probe: &Probe) -> bool {
-    let is_release = tmux_version.starts_with(|first: char| first.is_ascii_digit());
+    let is_release = version::is_release(tmux_version);
     let kept = KEPT.iter().filter(|(since, _)| !is_release || version::order(tmux_version, since).is_ge());
     kept.flat_map(|(_, reply)| tokenize(reply)).any(|reply| probe.accepts(&reply))
 }

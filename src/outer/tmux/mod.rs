@@ -9,7 +9,7 @@ use std::time::{Duration, UNIX_EPOCH};
 
 use super::{Multiplexer, Refusal};
 use crate::catalogue::{Catalogue, Probe};
-use crate::report::{Environment, ProbeResult, Results, Size};
+use crate::report::{Environment, ProbeResult, Results, Size, is_plain};
 use crate::store::Observation;
 use keys::Bindings;
 use server::{Server, Values};
@@ -20,7 +20,6 @@ const FENCES: [&str; 3] = ["da1", "da2", "dsr"];
 const RELAYED_COLORS: [(&str, &str); 2] = [("color.foreground", "pane_fg"), ("color.background", "pane_bg")];
 /// How long tmux waits for the replies to its own DA1, DA2 and XTVERSION, and one for rounding.
 const SECONDS_IDENTIFYING: u64 = 6;
-const LONGEST_NAME: usize = 48;
 
 pub(super) struct Tmux {
     server: Server,
@@ -91,13 +90,10 @@ impl Multiplexer for Tmux {
     }
 
     fn environment(&self) -> Option<Environment> {
-        let is_name = |name: &&str| {
-            (1..=LONGEST_NAME).contains(&name.len())
-                && name.chars().all(|c| c.is_ascii_alphanumeric() || "._+-".contains(c))
-        };
+        let is_name = |name: &&str| !name.is_empty() && is_plain(name);
         let features = self.client.get("client_termfeatures").split(',');
         Some(Environment {
-            os: format!("{} {}", std::env::consts::OS, std::env::consts::ARCH),
+            os: Environment::this_os(),
             term: Some(self.client.get("client_termname")).filter(is_name).map(str::to_owned),
             tmux_features: features.filter(is_name).map(str::to_owned).collect(),
             ..Environment::default()

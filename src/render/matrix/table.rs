@@ -152,7 +152,7 @@ fn feature_groups<'a>(catalogue: &'a Catalogue, reports: &[&Report]) -> Vec<Grou
 fn probe_groups<'a>(catalogue: &Catalogue, reports: &[&'a Report], scope: Scope) -> Vec<Group<'a>> {
     let mut ids: IndexSet<&str> =
         reports.iter().flat_map(|report| report.probes.keys()).map(String::as_str).collect();
-    ids.sort_by_cached_key(|id| catalogue.position(id).unwrap_or(usize::MAX));
+    ids.sort_by_cached_key(|id| catalogue.sort_key(id));
     let row = |id: &'a str| Row {
         subject: Subject::Probe(id),
         id: printable(id),
