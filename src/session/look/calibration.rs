@@ -47,6 +47,7 @@ impl Abilities {
     /// Tries what every verdict depends on.
     pub fn measure(canvas: &mut Canvas, pictures: &mut Pictures, kind: ReaderKind) -> Result<Self, Abort> {
         let mut test = Test { canvas, pictures };
+        test.confirm(&[&TEXT[..], &COLOUR[..1], &SPACES].concat())?;
         if !test.all_differ(&TEXT)? {
             return Err(Problem::Blind.into());
         }
@@ -107,6 +108,7 @@ struct Test<'t, 's, 'a, 'c, 'l> {
 
 impl Test<'_, '_, '_, '_, '_> {
     fn all_differ(&mut self, pairs: &[Pair]) -> Result<bool, Abort> {
+        self.confirm(pairs)?;
         for &pair in pairs {
             if !self.differs(pair)? {
                 return Ok(false);
@@ -124,12 +126,17 @@ impl Test<'_, '_, '_, '_, '_> {
         Ok(false)
     }
 
-    /// Each scene must look the same twice.
-    fn differs(&mut self, (first, second): Pair) -> Result<bool, Abort> {
-        let scenes = [&Scene::new(LABEL, first), &Scene::new(LABEL, second)];
-        self.pictures.confirm(self.canvas, &scenes)?;
-        let [first, second] =
-            scenes.map(|scene| self.pictures.get(scene).cloned().unwrap_or(Err(Problem::Stale)));
-        Ok(first? != second?)
+    fn differs(&mut self, pair: Pair) -> Result<bool, Abort> {
+        self.confirm(&[pair])?;
+        let picture =
+            |text| self.pictures.get(&Scene::new(LABEL, text)).cloned().unwrap_or(Err(Problem::Stale));
+        Ok(picture(pair.0)? != picture(pair.1)?)
+    }
+
+    /// Each scene must look the same twice. Reading many at once saves the checks between batches.
+    fn confirm(&mut self, pairs: &[Pair]) -> Result<(), Abort> {
+        let texts = pairs.iter().flat_map(|&(first, second)| [first, second]);
+        let scenes: Vec<Scene> = texts.map(|text| Scene::new(LABEL, text)).collect();
+        self.pictures.confirm(self.canvas, &scenes.iter().collect::<Vec<_>>())
     }
 }

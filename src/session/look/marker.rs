@@ -9,13 +9,14 @@ use crate::model::Size;
 use crate::transport::screen::{Image, Rect, Rgb};
 use crate::wire::Position;
 
-const START: Position = Position { row: 10, column: 25 };
+pub(super) const ROW: u32 = 10;
+const START: Position = Position { row: ROW, column: 25 };
 /// Two cells show the colours of 0 and 1, and then come the bits, the cursor's cell and a spare one.
 const CELLS: u32 = 8;
 const BITS: usize = 4;
 pub(super) const CODES: u8 = 1 << BITS;
 /// A cursor that cannot be hidden blinks here, where nothing is compared.
-pub(super) const PARKED_CURSOR: Position = Position { row: 10, column: 31 };
+pub(super) const PARKED_CURSOR: Position = Position { row: ROW, column: 31 };
 /// In thirds of its width and height: the middle, and the corners.
 const POINTS_IN_A_CELL: [(u32, u32); 5] = [(1, 1), (0, 0), (2, 0), (0, 2), (2, 2)];
 /// They differ in a terminal that has either colours or reverse video.
@@ -184,7 +185,7 @@ mod tests {
                 bytes.extend([painted.iter().rfind(holds_pixel).map_or(0, |(_, shade)| *shade), 0, 0, 0]);
             }
         }
-        Image::new(WINDOW, bytes).expect("it has the window's size")
+        Image::new(WINDOW, bytes)
     }
 
     #[test]

@@ -4,7 +4,8 @@
 //! [`ContentTask`] opens the `Reader` that a [`Look`] names, which draws scenes on the `Canvas` and gives
 //! a digest of each. `Abilities` first finds out what that reader can tell apart. `Pictures` then reads
 //! each distinct scene once, reads it again where a verdict hangs on it, and checks between batches
-//! that no scene has left anything behind.
+//! that no scene has left anything behind. The reader of pixels saves frames by drawing plain scenes
+//! together, as a `Stack`.
 //!
 //! Digests are only compared with each other, and none leaves this folder. Whatever casts doubt on a
 //! picture is a `Problem`, which makes a skip and never a verdict.
@@ -18,6 +19,8 @@ mod pictures;
 mod pixels;
 mod reader;
 mod scene;
+mod stack;
+mod text_area;
 mod verdict;
 
 use std::fs;
@@ -200,18 +203,21 @@ fn outcomes(
     tests: &[(usize, ReferenceTest)],
 ) -> Result<Vec<Outcome>, Abort> {
     loop {
-        let (mut unread, mut unconfirmed, mut outcomes) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut unread, mut unconfirmed, mut failing) = (Vec::new(), Vec::new(), Vec::new());
+        let mut outcomes = Vec::new();
         for (_, test) in tests {
             match test.need(pictures) {
                 Need::Read(scenes) => unread.extend(scenes),
                 Need::Confirm(scenes) => unconfirmed.extend(scenes),
+                Need::ConfirmInPlace(scenes) => failing.extend(scenes),
                 Need::Nothing(outcome) => outcomes.push(outcome),
             }
         }
         if !unread.is_empty() {
             pictures.read(canvas, &unread)?;
-        } else if !unconfirmed.is_empty() {
-            pictures.confirm(canvas, &unconfirmed)?;
+        } else if !unconfirmed.is_empty() || !failing.is_empty() {
+            let in_place: Vec<Scene> = failing.into_iter().map(Scene::in_place).collect();
+            pictures.confirm(canvas, &in_place.iter().chain(unconfirmed).collect::<Vec<_>>())?;
         } else {
             return Ok(outcomes);
         }

@@ -16,6 +16,8 @@ struct Entry {
     shot: Shot,
     /// Two readings agreed, or it is known that they do not.
     is_confirmed: bool,
+    /// The latest reading may have been of the scene on other rows.
+    was_moved: bool,
 }
 
 pub(super) struct Pictures {
@@ -55,11 +57,15 @@ impl Pictures {
         self.entries.get(&scene.bytes).is_some_and(|entry| entry.is_confirmed)
     }
 
+    pub fn is_confirmed_in_place(&self, scene: &Scene) -> bool {
+        self.entries.get(&scene.bytes).is_some_and(|entry| entry.is_confirmed && !entry.was_moved)
+    }
+
     /// Reads those that have not been read.
     pub fn read(&mut self, canvas: &mut Canvas, scenes: &[&Scene]) -> Result<(), Abort> {
         let scenes = distinct(scenes, |scene| self.get(scene).is_none());
         for (scene, shot) in scenes.iter().zip(self.read_in_batches(canvas, &scenes, Pace::Quick)?) {
-            self.entries.insert(scene.bytes.clone(), Entry { shot, is_confirmed: false });
+            self.keep(scene, shot, false);
         }
         Ok(())
     }
@@ -67,13 +73,19 @@ impl Pictures {
     /// Reads them a second time, in the opposite order, so that each follows another scene than before.
     pub fn confirm(&mut self, canvas: &mut Canvas, scenes: &[&Scene]) -> Result<(), Abort> {
         self.read(canvas, scenes)?;
-        let mut scenes = distinct(scenes, |scene| !self.is_confirmed(scene));
+        let mut scenes = distinct(scenes, |scene| match scene.may_be_moved {
+            true => !self.is_confirmed(scene),
+            false => !self.is_confirmed_in_place(scene),
+        });
         scenes.reverse();
-        for (scene, mut shot) in scenes.iter().zip(self.read_in_batches(canvas, &scenes, Pace::Careful)?) {
-            if self.get(scene) != Some(&shot) {
-                shot = self.read_slowly(canvas, scene)?;
+        for (scene, shot) in scenes.iter().zip(self.read_in_batches(canvas, &scenes, Pace::Careful)?) {
+            if self.get(scene) == Some(&shot) {
+                self.keep(scene, shot, true);
+            } else {
+                let scene = scene.in_place();
+                let shot = self.read_slowly(canvas, &scene)?;
+                self.keep(&scene, shot, true);
             }
-            self.entries.insert(scene.bytes.clone(), Entry { shot, is_confirmed: true });
         }
         Ok(())
     }
@@ -85,6 +97,11 @@ impl Pictures {
             self.repair(canvas)?;
         }
         Ok(image.filter(|(picture, _)| self.get(scene) == Some(&Ok(*picture))).map(|(_, image)| image))
+    }
+
+    fn keep(&mut self, scene: &Scene, shot: Shot, is_confirmed: bool) {
+        let was_moved = scene.may_be_moved && self.reader.moves_scenes();
+        self.entries.insert(scene.bytes.clone(), Entry { shot, is_confirmed, was_moved });
     }
 
     /// Settles what two readings disagreed on, by two more that each start from a checked screen.

@@ -1,23 +1,19 @@
 //! Reads the screen from the pixels of the terminal's window.
 
+use std::mem;
+use std::ops::Range;
 use std::time::Duration;
 
 use super::canvas::Canvas;
-use super::marker::{self, Block};
+use super::marker;
 use super::reader::{Abort, Pace, Picture, Problem, Reader, Shot};
-use super::scene::{CLEAR, Scene};
-use crate::transport::screen::{Desktop, DesktopError, Image, Rect, WindowId};
+use super::scene::Scene;
+use super::stack::Stack;
+use super::text_area::{self, TextArea};
+use crate::transport::screen::{Desktop, Image};
 
-/// The label of what is sent to find the window.
-const LABEL: &str = "look.window";
 const POLL_INTERVAL: Duration = Duration::from_millis(1);
-/// The wait for a painting to show starts short, and grows for a terminal that is slow.
-const FIRST_PAINT_WAIT: Duration = Duration::from_millis(30);
-const LONGEST_PAINT_WAIT: Duration = Duration::from_millis(400);
-const MOST_WAITS_FOR_PAINTING: usize = 10;
-const MOST_PAINTINGS: usize = 5;
-/// A window may come late, or show a notice of its size at first.
-const TIMEOUTS_TO_FIND: u32 = 3;
+const WAIT_WHILE_COVERED: Duration = Duration::from_millis(30);
 /// Terminals may decode an image after they have drawn the text that follows it.
 const IMAGE_DELAY: Duration = Duration::from_millis(60);
 /// Longer than either phase of blinking text.
@@ -27,65 +23,92 @@ const PIECE_BYTES: usize = 256;
 /// So many scenes in a row that never show mean that the window is no longer drawn.
 const MOST_STALE_SCENES: usize = 4;
 
-/// Where the screen's cells are.
-#[derive(Clone, Copy)]
-struct Place {
-    window: WindowId,
-    area: Rect,
-    marker: Rect,
-}
+const STACK_LABEL: &str = "look.stack";
+/// It must look the same on every row that a stack uses, or else no scene is moved.
+const STACK_TEST: &str = "\x1b[1;3;4;32;44mHgj_|\x1b[0;9;53m@Q\x1b[0;4:3mxy\x1b[m\x1b[1;999H\x1b[7m#";
 
 pub(super) struct PixelReader {
     desktop: Box<dyn Desktop>,
-    place: Place,
+    place: TextArea,
+    /// The latest frame.
+    image: Image,
+    /// The one that was taken before it.
+    earlier_image: Image,
     /// The number in the latest marker.
     code: u8,
     stale_scenes: usize,
     /// A row of the first picture, and so a blank one. What is like it need not be hashed.
     blank_row: Vec<u8>,
+    uses_stacks: bool,
 }
 
 impl PixelReader {
     pub fn open(canvas: &mut Canvas, mut desktop: Box<dyn Desktop>) -> Result<Self, Abort> {
-        let deadline = canvas.now() + canvas.timeout() * TIMEOUTS_TO_FIND;
-        let mut wait = FIRST_PAINT_WAIT;
-        loop {
-            let mut problem = Problem::NoWindow;
-            for window in desktop.terminal_windows()? {
-                match locate(canvas, &mut *desktop, window, wait) {
-                    Ok(place) => {
-                        return Ok(Self { desktop, place, code: 0, stale_scenes: 0, blank_row: Vec::new() });
-                    }
-                    Err(Abort::Reader(
-                        found @ (Problem::NoTextArea
-                        | Problem::Covered
-                        | Problem::Desktop(DesktopError::WindowGone)),
-                    )) => problem = found,
-                    Err(abort) => return Err(abort),
-                }
-            }
-            if canvas.now() >= deadline {
-                return Err(problem.into());
-            }
-            canvas.pause(wait)?;
-            wait = (wait * 2).min(LONGEST_PAINT_WAIT);
-        }
+        let place = text_area::find(canvas, &mut *desktop)?;
+        let mut reader = Self {
+            desktop,
+            place,
+            image: Image::black(place.area),
+            earlier_image: Image::black(place.area),
+            code: 0,
+            stale_scenes: 0,
+            blank_row: Vec::new(),
+            uses_stacks: false,
+        };
+        // The search for what crashes an emulator needs to know the one scene that did it.
+        reader.uses_stacks =
+            !canvas.stage.settings.one_at_a_time && reader.looks_the_same_on_any_row(canvas)?;
+        Ok(reader)
     }
 
+    fn looks_the_same_on_any_row(&mut self, canvas: &mut Canvas) -> Result<bool, Abort> {
+        if canvas.stage.settings.avoids(STACK_LABEL) {
+            return Ok(false);
+        }
+        let scene = Scene::new(STACK_LABEL, STACK_TEST).movable();
+        let alone = self.read_alone(canvas, &scene, Pace::Careful)?;
+        let copies = vec![&scene; canvas.size().rows as usize / 2];
+        let Some(stack) = Stack::all_of(&copies, canvas.size()).into_iter().next() else { return Ok(false) };
+        let shots = self.read_stack(canvas, &stack, Pace::Careful)?;
+        Ok(alone.is_ok() && shots.iter().all(|shot| *shot == alone))
+    }
+
+    fn read_alone(&mut self, canvas: &mut Canvas, scene: &Scene, pace: Pace) -> Result<Shot, Abort> {
+        let area = self.place.area;
+        Ok(self.shoot(canvas, scene, pace)?.map(|()| self.picture(area.top..area.bottom())))
+    }
+
+    /// Gives each scene the picture that it would have alone.
+    fn read_stack(&mut self, canvas: &mut Canvas, stack: &Stack, pace: Pace) -> Result<Vec<Shot>, Abort> {
+        let shown = self.shoot(canvas, &Scene::with_after(STACK_LABEL, stack.bytes.clone(), ""), pace)?;
+        let TextArea { area, marker, .. } = self.place;
+        let top_of = |down: u32| (area.top + down as usize * marker.height).min(area.bottom());
+        let mut shots = Vec::new();
+        for (nth, &(_, down)) in stack.scenes.iter().enumerate() {
+            // The lower half of the row between two scenes may hold the tops of the next one's glyphs.
+            let next = stack.scenes.get(nth + 1);
+            let bottom =
+                next.map_or(area.bottom(), |&(_, next)| top_of(next).saturating_sub(marker.height / 2));
+            shots.push(shown.clone().map(|()| self.picture(top_of(down)..bottom)));
+        }
+        Ok(shots)
+    }
+
+    /// Draws a scene, and leaves its frame in `self.image`.
     fn shoot(
         &mut self,
         canvas: &mut Canvas,
         scene: &Scene,
         pace: Pace,
-    ) -> Result<Result<Image, Problem>, Abort> {
+    ) -> Result<Result<(), Problem>, Abort> {
         self.code = (self.code + 1) % marker::CODES;
         let marker = marker::marker(self.code);
-        let image = canvas.showing(scene, &marker, |canvas| self.await_frame(canvas, scene, pace))?;
-        self.stale_scenes = if matches!(image, Err(Problem::Stale)) { self.stale_scenes + 1 } else { 0 };
-        match image {
+        let shown = canvas.showing(scene, &marker, |canvas| self.await_frame(canvas, scene, pace))?;
+        self.stale_scenes = if shown == Err(Problem::Stale) { self.stale_scenes + 1 } else { 0 };
+        match shown {
             Err(Problem::Covered) => Err(Problem::Covered.into()),
             Err(Problem::Stale) if self.stale_scenes >= MOST_STALE_SCENES => Err(Problem::Stale.into()),
-            image => Ok(image),
+            shown => Ok(shown),
         }
     }
 
@@ -95,8 +118,8 @@ impl PixelReader {
         canvas: &mut Canvas,
         scene: &Scene,
         pace: Pace,
-    ) -> Result<Result<Image, Problem>, Abort> {
-        let Place { window, area, marker } = self.place;
+    ) -> Result<Result<(), Problem>, Abort> {
+        let TextArea { window, area, marker } = self.place;
         let steady_for = match pace {
             Pace::Slow => BLINK,
             _ if scene.has_image => IMAGE_DELAY,
@@ -105,8 +128,8 @@ impl PixelReader {
         let began = canvas.now();
         let deadline = began + canvas.timeout() + steady_for;
         let mut problem = Problem::Stale;
-        // The picture, and since when it has been there.
-        let mut seen: Option<(Image, Duration)> = None;
+        // Since when the window has shown `self.image`.
+        let mut unchanged_since: Option<Duration> = None;
         while canvas.now() < deadline {
             let strip = self.desktop.grab(window, marker::middle_row(marker))?;
             if marker::code_in(&strip, marker) != Some(self.code) {
@@ -115,26 +138,22 @@ impl PixelReader {
                 continue;
             }
             let now = canvas.now();
-            let mut image = self.desktop.grab(window, area)?;
-            image.blank_out(marker);
-            match seen.take() {
-                Some((last, since)) if last == image && now >= since + steady_for => {
-                    if !self.desktop.is_covered(window, area)? {
-                        return Ok(Ok(image));
-                    }
-                    canvas.pause(FIRST_PAINT_WAIT)?;
+            mem::swap(&mut self.image, &mut self.earlier_image);
+            self.desktop.grab_into(window, &mut self.image)?;
+            self.image.blank_out(marker);
+            match unchanged_since {
+                None => unchanged_since = Some(now),
+                Some(_) if self.image != self.earlier_image => {
+                    problem = Problem::Unsteady;
+                    unchanged_since = Some(now);
+                    canvas.pause(POLL_INTERVAL)?;
                 }
-                Some((last, since)) if last == image => {
-                    seen = Some((last, since));
-                    canvas.pause(steady_for / 8)?;
+                Some(since) if now < since + steady_for => canvas.pause(steady_for / 8)?,
+                Some(_) if self.desktop.is_covered(window, area)? => {
+                    unchanged_since = None;
+                    canvas.pause(WAIT_WHILE_COVERED)?;
                 }
-                last => {
-                    if last.is_some() {
-                        problem = Problem::Unsteady;
-                        canvas.pause(POLL_INTERVAL)?;
-                    }
-                    seen = Some((image, now));
-                }
+                Some(_) => return Ok(Ok(())),
             }
         }
         // A terminal that has hung ends the run here, and the scene is known as the cause.
@@ -142,19 +161,21 @@ impl PixelReader {
         Ok(Err(if self.desktop.is_covered(window, area)? { Problem::Covered } else { problem }))
     }
 
-    fn picture(&mut self, image: &Image) -> Picture {
+    /// The digest of some rows of pixels of the latest frame. It does not depend on where they begin.
+    fn picture(&mut self, rows: Range<usize>) -> Picture {
+        let image = &self.image;
         if self.blank_row.is_empty() {
             self.blank_row = image.row(image.rect.bottom() - 1).to_vec();
         }
         let mut drawn_on = Vec::new();
-        for y in image.rect.top..image.rect.bottom() {
+        for (from_top, y) in rows.enumerate() {
             if image.row(y) == self.blank_row {
                 continue;
             }
             let pieces = image.row(y).chunks(PIECE_BYTES).zip(self.blank_row.chunks(PIECE_BYTES));
             for (nth, (piece, blank)) in pieces.enumerate() {
                 if piece != blank {
-                    drawn_on.push((y, nth, piece));
+                    drawn_on.push((from_top, nth, piece));
                 }
             }
         }
@@ -164,77 +185,28 @@ impl PixelReader {
 
 impl Reader for PixelReader {
     fn read(&mut self, canvas: &mut Canvas, scenes: &[&Scene], pace: Pace) -> Result<Vec<Shot>, Abort> {
+        let stacks = if self.uses_stacks { Stack::all_of(scenes, canvas.size()) } else { Vec::new() };
+        let mut stacked = vec![None; scenes.len()];
+        for stack in &stacks {
+            for (&(place, _), shot) in stack.scenes.iter().zip(self.read_stack(canvas, stack, pace)?) {
+                stacked[place] = Some(shot);
+            }
+        }
         let mut shots = Vec::new();
-        for scene in scenes {
-            shots.push(self.shoot(canvas, scene, pace)?.map(|image| self.picture(&image)));
+        for (scene, shot) in scenes.iter().zip(stacked) {
+            shots.push(match shot {
+                Some(shot) => shot,
+                None => self.read_alone(canvas, scene, pace)?,
+            });
         }
         Ok(shots)
     }
 
+    fn moves_scenes(&self) -> bool {
+        self.uses_stacks
+    }
+
     fn image(&mut self, canvas: &mut Canvas, scene: &Scene) -> Result<Option<(Picture, Image)>, Abort> {
-        Ok(self.shoot(canvas, scene, Pace::Careful)?.ok().map(|image| (self.picture(&image), image)))
+        Ok(self.read_alone(canvas, scene, Pace::Careful)?.ok().map(|picture| (picture, self.image.clone())))
     }
-}
-
-fn locate(
-    canvas: &mut Canvas,
-    desktop: &mut dyn Desktop,
-    window: WindowId,
-    wait: Duration,
-) -> Result<Place, Abort> {
-    let (visible, size) = (desktop.visible_part(window)?, canvas.size());
-    let mut find = |block: Block| -> Result<Rect, Abort> {
-        match find_block(canvas, desktop, window, block, wait)? {
-            Some(rect) => Ok(rect),
-            None if desktop.is_covered(window, visible)? => Err(Problem::Covered.into()),
-            None => Err(Problem::NoTextArea.into()),
-        }
-    };
-    let marker = find(Block::MARKER)?;
-    let area = find(Block::screen(size))?;
-    if marker::fits(marker, area, size) {
-        Ok(Place { window, area, marker })
-    } else if desktop.is_covered(window, visible)? {
-        Err(Problem::Covered.into())
-    } else {
-        Err(Problem::NoTextArea.into())
-    }
-}
-
-/// Paints a block in two colours by turns, until two changes in a row show it in the same place.
-/// A frame that was late or half drawn would not give the same place twice.
-fn find_block(
-    canvas: &mut Canvas,
-    desktop: &mut dyn Desktop,
-    window: WindowId,
-    block: Block,
-    wait: Duration,
-) -> Result<Option<Rect>, Abort> {
-    let visible = desktop.visible_part(window)?;
-    canvas.send(LABEL, CLEAR.as_bytes())?;
-    let mut before = desktop.grab(window, visible)?;
-    let mut last_place = None;
-    for turn in 0..MOST_PAINTINGS {
-        canvas.send(LABEL, block.painting(turn).as_bytes())?;
-        let mut changed = None;
-        for _ in 0..MOST_WAITS_FOR_PAINTING {
-            canvas.pause(wait)?;
-            changed = Some(desktop.grab(window, visible)?).filter(|image| *image != before);
-            if changed.is_some() {
-                break;
-            }
-        }
-        let after = match changed {
-            Some(after) => after,
-            // The window may still have shown the same painting from an earlier try.
-            None if turn == 0 => continue,
-            None => return Ok(None),
-        };
-        let place = block.find(&before, &after);
-        if place.is_some() && place == last_place {
-            return Ok(place);
-        }
-        (before, last_place) = (after, place);
-    }
-    Ok(None)
 }

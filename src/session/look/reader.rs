@@ -37,6 +37,11 @@ pub(super) trait Reader {
     /// Draws, reads and cleans up each scene in turn, and returns a shot of each.
     fn read(&mut self, canvas: &mut Canvas, scenes: &[&Scene], pace: Pace) -> Result<Vec<Shot>, Abort>;
 
+    /// Whether `read` may draw a scene that allows it on other rows, along with other scenes.
+    fn moves_scenes(&self) -> bool {
+        false
+    }
+
     /// The picture itself, from a reader that has one.
     fn image(&mut self, _: &mut Canvas, _: &Scene) -> Result<Option<(Picture, Image)>, Abort> {
         Ok(None)

@@ -33,6 +33,8 @@ pub(crate) struct Scene<'c> {
     after: &'c str,
     /// Whether it shows an image, which a terminal may draw late or keep when the screen is cleared.
     pub has_image: bool,
+    /// Whether it may be drawn on other rows than its own, if it is plain enough for a `Stack`.
+    pub may_be_moved: bool,
 }
 
 impl<'c> Scene<'c> {
@@ -45,8 +47,17 @@ impl<'c> Scene<'c> {
         Self::with_after(&probe.id, [probe.before.as_bytes(), drawing].concat(), &probe.after)
     }
 
-    fn with_after(label: &'c str, bytes: Vec<u8>, after: &'c str) -> Self {
-        Self { label, has_image: frames(&bytes).iter().any(is_image), bytes, after }
+    pub fn with_after(label: &'c str, bytes: Vec<u8>, after: &'c str) -> Self {
+        Self { label, has_image: frames(&bytes).iter().any(is_image), bytes, after, may_be_moved: false }
+    }
+
+    /// A scene that needs a clean-up of its own stays where it is.
+    pub fn movable(self) -> Self {
+        Self { may_be_moved: self.after.is_empty(), ..self }
+    }
+
+    pub fn in_place(&self) -> Self {
+        Self { may_be_moved: false, ..self.clone() }
     }
 
     /// Draws it on a cleared screen, and leaves a state in which it can be read.
@@ -72,7 +83,7 @@ impl<'c> Scene<'c> {
 }
 
 /// The tokenizer is made for replies, among which `CSI M` begins a mouse report. Here it is DL.
-fn frames(bytes: &[u8]) -> Vec<Frame> {
+pub(super) fn frames(bytes: &[u8]) -> Vec<Frame> {
     tokenize(String::from_utf8_lossy(bytes).replace("\x1b[M", "\x1b[1M").as_bytes())
 }
 

@@ -25,6 +25,8 @@ struct Value<'c> {
 pub(super) enum Need<'p, 'c> {
     Read(Vec<&'p Scene<'c>>),
     Confirm(Vec<&'p Scene<'c>>),
+    /// Confirm them, and draw each alone on its own rows.
+    ConfirmInPlace(Vec<&'p Scene<'c>>),
     Nothing(Outcome),
 }
 
@@ -48,9 +50,15 @@ pub(super) struct ReferenceTest<'c> {
 impl<'c> ReferenceTest<'c> {
     pub fn new(probe: &'c Probe) -> Option<Self> {
         let definition = probe.scenes.as_ref()?;
-        let scenes = |texts: &[String]| texts.iter().map(|text| Scene::of(probe, text.as_bytes())).collect();
+        let scenes =
+            |texts: &[String]| texts.iter().map(|text| Scene::of(probe, text.as_bytes()).movable()).collect();
         let (like, unlike) = (scenes(&definition.like), scenes(&definition.unlike));
-        Some(Self { probe, definition, drawn: Scene::of(probe, &probe.sent()), like, unlike })
+        let mut drawn = Scene::of(probe, &probe.sent());
+        // A probe of positions must reach the very rows that it names.
+        if !definition.sees.contains(&Visible::Position) {
+            drawn = drawn.movable();
+        }
+        Some(Self { probe, definition, drawn, like, unlike })
     }
 
     pub fn sees(&self) -> &'c [Visible] {
@@ -59,6 +67,7 @@ impl<'c> ReferenceTest<'c> {
 
     /// Two pictures do not come out the same by accident, so a match needs one reading of each.
     /// A difference may be a frame that was half drawn, so it needs two, and so does every failure.
+    /// A failure is also seen with each scene alone, just as its reproduction draws it.
     pub fn need(&self, pictures: &Pictures) -> Need<'_, 'c> {
         let first: Vec<_> = [&self.drawn].into_iter().chain(self.like.first()).chain(&self.unlike).collect();
         if first.iter().any(|scene| pictures.get(scene).is_none()) {
@@ -77,6 +86,11 @@ impl<'c> ReferenceTest<'c> {
             return Need::Nothing(Outcome::Conforms);
         }
         let compared: Vec<_> = [&self.drawn].into_iter().chain(references).collect();
+        let same_as = self.unlike.iter().position(|it| picture(it) == drawn);
+        let is_failing = !is_like || same_as.is_some();
+        if is_failing && !compared.iter().all(|scene| pictures.is_confirmed_in_place(scene)) {
+            return Need::ConfirmInPlace(compared);
+        }
         if !compared.iter().all(|scene| pictures.is_confirmed(scene)) {
             return Need::Confirm(compared);
         }
@@ -86,9 +100,7 @@ impl<'c> ReferenceTest<'c> {
         if !is_like {
             return Need::Nothing(Outcome::NotLike);
         }
-        Need::Nothing(
-            self.unlike.iter().position(|it| picture(it) == drawn).map_or(Outcome::Conforms, Outcome::SameAs),
-        )
+        Need::Nothing(same_as.map_or(Outcome::Conforms, Outcome::SameAs))
     }
 
     /// The reference that a failure was held against.

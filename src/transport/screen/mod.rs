@@ -8,6 +8,8 @@
 mod owners;
 #[cfg(feature = "cli")]
 mod png_file;
+#[cfg(all(feature = "cli", unix))]
+mod shared_memory;
 #[cfg(feature = "cli")]
 mod x11;
 
@@ -31,7 +33,15 @@ pub(crate) trait Desktop {
     /// Whether another window lies over any of this part.
     fn is_covered(&mut self, window: WindowId, part: Rect) -> Result<bool, DesktopError>;
 
-    fn grab(&mut self, window: WindowId, part: Rect) -> Result<Image, DesktopError>;
+    /// Fills the image with the part of the window that its `rect` names. Using one image again and again
+    /// is much faster than getting new memory for each frame.
+    fn grab_into(&mut self, window: WindowId, image: &mut Image) -> Result<(), DesktopError>;
+
+    fn grab(&mut self, window: WindowId, part: Rect) -> Result<Image, DesktopError> {
+        let mut image = Image::black(part);
+        self.grab_into(window, &mut image)?;
+        Ok(image)
+    }
 }
 
 /// The messages name no display, host or path, since they go into reports.
@@ -103,9 +113,14 @@ pub(crate) struct Image {
 }
 
 impl Image {
-    /// `None` unless there are four bytes for each pixel.
-    pub fn new(rect: Rect, bytes: Vec<u8>) -> Option<Self> {
-        (bytes.len() == rect.width * rect.height * BYTES_PER_PIXEL).then_some(Self { rect, bytes })
+    pub fn black(rect: Rect) -> Self {
+        Self { rect, bytes: vec![0; rect.width * rect.height * BYTES_PER_PIXEL] }
+    }
+
+    #[cfg(test)]
+    pub fn new(rect: Rect, bytes: Vec<u8>) -> Self {
+        assert_eq!(bytes.len(), rect.width * rect.height * BYTES_PER_PIXEL);
+        Self { rect, bytes }
     }
 
     pub fn pixel(&self, x: usize, y: usize) -> Rgb {

@@ -1,0 +1,114 @@
+//! Finds the terminal's window, and its cells in that window, by painting them.
+
+use std::time::Duration;
+
+use super::canvas::Canvas;
+use super::marker::{self, Block};
+use super::reader::{Abort, Problem};
+use super::scene::CLEAR;
+use crate::transport::screen::{Desktop, DesktopError, Rect, WindowId};
+
+/// The label of what is sent to find the window.
+const LABEL: &str = "look.window";
+/// The wait for a painting to show starts short, and grows for a terminal that is slow.
+const FIRST_PAINT_WAIT: Duration = Duration::from_millis(30);
+const LONGEST_PAINT_WAIT: Duration = Duration::from_millis(400);
+const MOST_WAITS_FOR_PAINTING: usize = 10;
+const MOST_PAINTINGS: usize = 5;
+/// A window may come late, or show a notice of its size at first.
+const TIMEOUTS_TO_FIND: u32 = 3;
+
+/// Where the screen's cells are.
+#[derive(Clone, Copy)]
+pub(super) struct TextArea {
+    pub window: WindowId,
+    pub area: Rect,
+    /// It is one row high.
+    pub marker: Rect,
+}
+
+pub(super) fn find(canvas: &mut Canvas, desktop: &mut dyn Desktop) -> Result<TextArea, Abort> {
+    let deadline = canvas.now() + canvas.timeout() * TIMEOUTS_TO_FIND;
+    let mut wait = FIRST_PAINT_WAIT;
+    loop {
+        let mut problem = Problem::NoWindow;
+        for window in desktop.terminal_windows()? {
+            match locate(canvas, desktop, window, wait) {
+                Err(Abort::Reader(
+                    found @ (Problem::NoTextArea
+                    | Problem::Covered
+                    | Problem::Desktop(DesktopError::WindowGone)),
+                )) => problem = found,
+                outcome => return outcome,
+            }
+        }
+        if canvas.now() >= deadline {
+            return Err(problem.into());
+        }
+        canvas.pause(wait)?;
+        wait = (wait * 2).min(LONGEST_PAINT_WAIT);
+    }
+}
+
+fn locate(
+    canvas: &mut Canvas,
+    desktop: &mut dyn Desktop,
+    window: WindowId,
+    wait: Duration,
+) -> Result<TextArea, Abort> {
+    let (visible, size) = (desktop.visible_part(window)?, canvas.size());
+    let mut find = |block: Block| -> Result<Rect, Abort> {
+        match find_block(canvas, desktop, window, block, wait)? {
+            Some(rect) => Ok(rect),
+            None if desktop.is_covered(window, visible)? => Err(Problem::Covered.into()),
+            None => Err(Problem::NoTextArea.into()),
+        }
+    };
+    let marker = find(Block::MARKER)?;
+    let area = find(Block::screen(size))?;
+    if marker::fits(marker, area, size) {
+        Ok(TextArea { window, area, marker })
+    } else if desktop.is_covered(window, visible)? {
+        Err(Problem::Covered.into())
+    } else {
+        Err(Problem::NoTextArea.into())
+    }
+}
+
+/// Paints a block in two colours by turns, until two changes in a row show it in the same place.
+/// A frame that was late or half drawn would not give the same place twice.
+fn find_block(
+    canvas: &mut Canvas,
+    desktop: &mut dyn Desktop,
+    window: WindowId,
+    block: Block,
+    wait: Duration,
+) -> Result<Option<Rect>, Abort> {
+    let visible = desktop.visible_part(window)?;
+    canvas.send(LABEL, CLEAR.as_bytes())?;
+    let mut before = desktop.grab(window, visible)?;
+    let mut last_place = None;
+    for turn in 0..MOST_PAINTINGS {
+        canvas.send(LABEL, block.painting(turn).as_bytes())?;
+        let mut changed = None;
+        for _ in 0..MOST_WAITS_FOR_PAINTING {
+            canvas.pause(wait)?;
+            changed = Some(desktop.grab(window, visible)?).filter(|image| *image != before);
+            if changed.is_some() {
+                break;
+            }
+        }
+        let after = match changed {
+            Some(after) => after,
+            // The window may still have shown the same painting from an earlier try.
+            None if turn == 0 => continue,
+            None => return Ok(None),
+        };
+        let place = block.find(&before, &after);
+        if place.is_some() && place == last_place {
+            return Ok(place);
+        }
+        (before, last_place) = (after, place);
+    }
+    Ok(None)
+}
