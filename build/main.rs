@@ -40,7 +40,11 @@ fn main() {
 fn pack() -> Result<(), Box<dyn Error>> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
     let catalogue = probes::read()?;
-    fs::write(out.join("catalogue"), catalogue.pack().map_err(|error| error.to_string())?)?;
+    let packed = catalogue.pack().map_err(|error| error.to_string())?;
+    fs::write(out.join("probe-ids"), packed.ids)?;
+    fs::write(out.join("probes"), packed.probes)?;
+    fs::write(out.join("probes.rs"), packed.index)?;
+    fs::write(out.join("tables"), packed.tables)?;
     #[cfg(feature = "cli")]
     unicode::write_tables(&out)?;
     known::write_table(&catalogue, &out)?;

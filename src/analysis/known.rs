@@ -42,12 +42,17 @@ impl Seen {
 impl Report {
     /// Fills in the unknown features from what is known of the terminal. A gate must not call this.
     pub(crate) fn add_known(&mut self, catalogue: &Catalogue) {
+        self.add_known_where(catalogue, &|_| true);
+    }
+
+    /// The same, for the features whose ids pass the filter.
+    pub(crate) fn add_known_where(&mut self, catalogue: &Catalogue, is_wanted: &dyn Fn(&String) -> bool) {
         if let Some(history) = History::of(catalogue, self) {
             let judge = Judge::new(catalogue, &self.probes);
             let is_documented = self.provenance.as_ref().is_some_and(|from| from.kind == Origin::Documented);
             for (at, (rule, feature)) in catalogue.features.iter().zip(self.features.values_mut()).enumerate()
             {
-                if feature.support != Support::Unknown {
+                if feature.support != Support::Unknown || !is_wanted(&rule.id) {
                     continue;
                 }
                 match history.answer(at, rule) {
@@ -67,7 +72,7 @@ impl Report {
         }
         if let Some(mut outer) = self.outer.take() {
             if let Outer::Report(report) = &mut outer {
-                report.add_known(catalogue);
+                report.add_known_where(catalogue, is_wanted);
             }
             self.set_outer(outer);
         }

@@ -2,22 +2,26 @@
 
 use std::sync::LazyLock;
 
-use super::probe_list::{Entries, PackedProbe};
+use super::probe_list::{PackedProbe, PackedProbes};
 use super::{Catalogue, Fact, FeatureRule, KnownTerminal, ProbeList, Quirk};
 
 struct Builtin {
-    probes: Entries,
+    probes: PackedProbes,
     features: Vec<FeatureRule>,
     quirks: Vec<Quirk>,
     terminals: Vec<KnownTerminal>,
     facts: Vec<Fact>,
 }
 
+static IDS: &str = include_str!(concat!(env!("OUT_DIR"), "/probe-ids"));
+static PROBES: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/probes"));
+static INDEX: &[PackedProbe] = &include!(concat!(env!("OUT_DIR"), "/probes.rs"));
+static TABLES: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/tables"));
+
 static BUILTIN: LazyLock<Builtin> = LazyLock::new(|| {
-    let packed = include_bytes!(concat!(env!("OUT_DIR"), "/catalogue"));
-    let (probes, features, quirks, terminals, facts): (Vec<PackedProbe>, _, _, _, _) =
-        postcard::from_bytes(packed).expect("the build script packed it");
-    Builtin { probes: Entries::of_packed(probes), features, quirks, terminals, facts }
+    let (features, quirks, terminals, facts) =
+        postcard::from_bytes(TABLES).expect("the build script packed it");
+    Builtin { probes: PackedProbes::new(IDS, PROBES, INDEX), features, quirks, terminals, facts }
 });
 
 impl Catalogue {

@@ -4,20 +4,21 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::Support;
 use crate::version;
+use crate::wire::CowStr;
 
 #[derive(Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(deny_unknown_fields, bound(deserialize = "'de: 'static"))]
 pub(crate) struct Fact {
-    pub terminal: String,
-    pub features: Vec<String>,
+    pub terminal: CowStr,
+    pub features: Vec<CowStr>,
     pub support: Support,
     /// The first release that the source shows it for.
-    pub since: Option<String>,
+    pub since: Option<CowStr>,
     /// The last one. `1.24` includes `1.24.3`.
-    pub until: Option<String>,
+    pub until: Option<CowStr>,
     /// How to switch it on.
-    pub off_by_default: Option<String>,
-    pub source: String,
+    pub off_by_default: Option<CowStr>,
+    pub source: CowStr,
 }
 
 impl Fact {
@@ -32,7 +33,8 @@ impl Fact {
         }
         match &self.until {
             Some(until) if self.support == Support::No => {
-                let is_patch = release.strip_prefix(until).is_some_and(|rest| rest.starts_with(['.', '-']));
+                let is_patch =
+                    release.strip_prefix(until.as_str()).is_some_and(|rest| rest.starts_with(['.', '-']));
                 is_patch || version::order(release, until).is_le()
             }
             _ => true,

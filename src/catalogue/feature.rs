@@ -7,7 +7,7 @@ use super::Catalogue;
 use crate::model::{Condition, Level, Support};
 
 #[derive(Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(deny_unknown_fields, bound(deserialize = "'de: 'static"))]
 pub(crate) struct FeatureRule {
     #[serde(default)]
     pub id: String,

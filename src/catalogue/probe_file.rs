@@ -1,7 +1,5 @@
 //! The TOML format of `probes/` and of `--probes`. `docs/extending.md` describes it.
 
-use std::sync::Arc;
-
 use indexmap::IndexMap;
 use serde::Deserialize;
 use serde::de::{IntoDeserializer, value};
@@ -11,7 +9,7 @@ use toml::de::{DeTable, DeValue};
 use super::{Mistake, Source, script};
 use crate::model::{Area, Decoder, Part, Probe, Resize, Risk, Scenes, Visible, schema_problem};
 use crate::suggest;
-use crate::wire::Shape;
+use crate::wire::{CowStr, Shape};
 
 const SCHEMA: u64 = 1;
 const FILE_KEYS: &str = "schema source probe";
@@ -54,21 +52,20 @@ struct Entry {
     mistake: Option<Strings>,
     requires: Option<Strings>,
     restores: Option<String>,
-    resize: Option<Resize>,
+    resize: Option<Box<Resize>>,
     decoder: Option<Decoder>,
     #[serde(default)]
     before: String,
     #[serde(default)]
     after: String,
     #[serde(default)]
-    fields: Arc<[String]>,
-    #[serde(default)]
-    meanings: Arc<IndexMap<String, String>>,
+    fields: Vec<String>,
+    meanings: Option<Box<IndexMap<String, String>>>,
     #[serde(default)]
     expect: String,
     #[serde(default)]
     mandatory: bool,
-    capability: Option<Arc<[String]>>,
+    capability: Option<Vec<String>>,
     #[serde(default)]
     configuration: bool,
     #[serde(default)]
@@ -103,12 +100,11 @@ pub(super) fn parse((name, text): Source) -> Result<ProbeFile, Mistake> {
     let rows = |entry: &Spanned<Entry>| entry.get_ref().rows.as_ref().map_or(1, Vec::len);
     let mut probes = Vec::with_capacity(file.probe.iter().map(rows).sum());
     for entry in &file.probe {
-        let source: Arc<str> =
-            entry.get_ref().source.as_deref().or(file.source.as_deref()).unwrap_or(name).into();
+        let source = entry.get_ref().source.as_deref().or(file.source.as_deref()).unwrap_or(name);
         let only_row = [Spanned::new(entry.span(), Vec::new())];
         for row in entry.get_ref().rows.as_deref().unwrap_or(&only_row) {
             let offset = row.span().start;
-            let probe = entry.get_ref().expand(row.get_ref(), &source);
+            let probe = entry.get_ref().expand(row.get_ref(), source);
             probes.push((offset, probe.map_err(|cause| Mistake::new(offset, cause))?));
         }
     }
@@ -151,7 +147,7 @@ fn newer_schema(text: &str) -> Option<Mistake> {
 }
 
 impl Entry {
-    fn expand(&self, row: &[String], source: &Arc<str>) -> Result<Probe, String> {
+    fn expand(&self, row: &[String], source: &str) -> Result<Probe, String> {
         if row.len() != self.columns.len() {
             return Err(format!("{} values are given for {} columns", row.len(), self.columns.len()));
         }
@@ -188,31 +184,34 @@ impl Entry {
         };
         let decoder = self.decoder.unwrap_or(usual_decoder);
         let probe = Probe {
-            title: fill(self.title.as_ref().unwrap_or(&self.id)),
-            id,
-            source: source.clone(),
-            before,
+            title: fill(self.title.as_ref().unwrap_or(&self.id)).into(),
+            id: id.into(),
+            source: source.into(),
+            before: before.into(),
             script,
-            after,
-            families,
+            after: after.into(),
+            families: cow_strs(&families),
             area: self.area.unwrap_or(if replies.is_empty() { Area::Screen } else { Area::None }),
-            replies,
-            refusals: shapes(&self.refusal)?,
-            mistakes: shapes(&self.mistake)?,
+            replies: replies.into(),
+            refusals: shapes(&self.refusal)?.into(),
+            mistakes: shapes(&self.mistake)?.into(),
             decoder,
-            fields: self.fields.clone(),
+            fields: cow_strs(&self.fields),
             meanings: self.meanings.clone(),
-            expect: fill(&self.expect),
+            expect: fill(&self.expect).into(),
             mandatory: self.mandatory,
-            capability: self.capability.clone().unwrap_or_else(|| decoder.capability_fields()),
+            capability: self
+                .capability
+                .as_deref()
+                .map_or_else(|| cow_strs(decoder.capability_fields()), cow_strs),
             configuration: self.configuration,
             volatile: self.volatile,
             risk: self.risk,
             requires: parse_all(&self.requires, &fill)?,
-            restores: self.restores.clone(),
+            restores: self.restores.as_deref().map(CowStr::from),
             resize: self.resize.clone(),
             prompts: self.prompts,
-            scenes,
+            scenes: scenes.map(Box::new),
         };
         decoder.check(&probe)?;
         Ok(probe)
@@ -236,6 +235,10 @@ impl Entry {
         }
         Ok(Some(Scenes { like, unlike, sees }))
     }
+}
+
+fn cow_strs(texts: &[impl AsRef<str>]) -> Box<[CowStr]> {
+    texts.iter().map(|text| text.as_ref().into()).collect()
 }
 
 fn parse_all<T: std::str::FromStr<Err = String>>(

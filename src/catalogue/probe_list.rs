@@ -1,104 +1,124 @@
 //! The probes in the catalogue's order. A built-in one is unpacked when it is first used, so a run
 //! pays only for those that it sends.
 
-use std::borrow::Cow;
-use std::ops::Index;
+use std::hash::BuildHasher;
+use std::ops::{Index, Range};
 use std::sync::OnceLock;
 
-use foldhash::{HashMap, HashMapExt};
+use foldhash::HashMap;
+use foldhash::fast::FixedState;
+use hashbrown::HashTable;
 
 use crate::model::Probe;
 
-/// A built-in probe as the binary holds it: its id, [`Probe::is_optional`], and all of it packed.
-pub(super) type PackedProbe<'a> = (&'a str, bool, &'a [u8]);
-
+/// Where a built-in probe is in the binary. It holds no pointer, which the loader would have to adjust.
 #[derive(Debug)]
-struct Entry {
-    id: Cow<'static, str>,
-    is_optional: bool,
-    /// Empty for a probe that was parsed from a file.
-    packed: &'static [u8],
-    probe: OnceLock<Box<Probe>>,
+pub(super) struct PackedProbe {
+    pub id: Range<u32>,
+    pub bytes: Range<u32>,
+    /// See [`Probe::is_optional`].
+    pub is_optional: bool,
 }
 
-/// Some probes, and where each id is among them.
+/// The built-in probes.
 #[derive(Debug, Default)]
-pub(super) struct Entries {
-    entries: Vec<Entry>,
-    positions: HashMap<Cow<'static, str>, usize>,
+pub(super) struct PackedProbes {
+    ids: &'static str,
+    bytes: &'static [u8],
+    index: &'static [PackedProbe],
+    /// Places in `index`, by the hash of the id.
+    positions: HashTable<u32>,
+    unpacked: Vec<OnceLock<Box<Probe>>>,
 }
 
-impl Entries {
-    pub fn of_packed(probes: Vec<PackedProbe<'static>>) -> Self {
-        let mut all = Self {
-            entries: Vec::with_capacity(probes.len()),
-            positions: HashMap::with_capacity(probes.len()),
-        };
-        for (id, is_optional, packed) in probes {
-            all.push(Entry { id: id.into(), is_optional, packed, probe: OnceLock::new() });
+impl PackedProbes {
+    pub fn new(ids: &'static str, bytes: &'static [u8], index: &'static [PackedProbe]) -> Self {
+        let unpacked = index.iter().map(|_| OnceLock::new()).collect();
+        let probes = Self { ids, bytes, index, positions: HashTable::new(), unpacked };
+        let hash_at = |&at: &u32| hash(probes.id(at as usize));
+        let mut positions = HashTable::with_capacity(index.len());
+        for at in 0..index.len() as u32 {
+            positions.insert_unique(hash_at(&at), at, hash_at);
         }
-        all
+        Self { positions, ..probes }
     }
 
-    fn push(&mut self, entry: Entry) {
-        self.positions.insert(entry.id.clone(), self.entries.len());
-        self.entries.push(entry);
+    fn id(&self, at: usize) -> &'static str {
+        let Range { start, end } = self.index[at].id;
+        &self.ids[start as usize..end as usize]
     }
+
+    fn position(&self, id: &str) -> Option<usize> {
+        self.positions.find(hash(id), |&at| self.id(at as usize) == id).map(|&at| at as usize)
+    }
+
+    fn probe(&self, at: usize) -> &Probe {
+        self.unpacked[at].get_or_init(|| {
+            let Range { start, end } = self.index[at].bytes;
+            postcard::from_bytes(&self.bytes[start as usize..end as usize])
+                .expect("the build script packed it")
+        })
+    }
+}
+
+fn hash(id: &str) -> u64 {
+    FixedState::default().hash_one(id)
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct ProbeList {
     /// Shared by every catalogue of the process. `None` in the build script.
-    builtin: Option<&'static Entries>,
+    builtin: Option<&'static PackedProbes>,
     /// Those from files. They follow the built-in ones.
-    added: Entries,
+    added: Vec<Probe>,
+    /// Their places in the whole list.
+    positions_of_added: HashMap<String, usize>,
 }
 
 impl ProbeList {
-    pub(super) fn new(builtin: &'static Entries) -> Self {
-        Self { builtin: Some(builtin), added: Entries::default() }
+    pub(super) fn new(builtin: &'static PackedProbes) -> Self {
+        Self { builtin: Some(builtin), ..Self::default() }
     }
 
     pub(super) fn push(&mut self, probe: Probe) {
-        let (id, is_optional) = (probe.id.clone().into(), probe.is_optional());
-        self.added.push(Entry { id, is_optional, packed: &[], probe: Box::new(probe).into() });
+        self.positions_of_added.insert(probe.id.to_string(), self.len());
+        self.added.push(probe);
     }
 
     pub fn len(&self) -> usize {
-        self.builtin_entries().len() + self.added.entries.len()
+        self.builtin_count() + self.added.len()
     }
 
     pub fn position(&self, id: &str) -> Option<usize> {
-        match self.builtin.and_then(|builtin| builtin.positions.get(id)) {
-            Some(&at) => Some(at),
-            None => Some(self.builtin_entries().len() + self.added.positions.get(id)?),
-        }
+        let builtin = self.builtin.and_then(|builtin| builtin.position(id));
+        builtin.or_else(|| self.positions_of_added.get(id).copied())
     }
 
     pub fn ids(&self) -> impl Iterator<Item = &str> {
-        self.builtin_entries().iter().chain(&self.added.entries).map(|entry| &*entry.id)
+        (0..self.len())
+            .map(|at| self.packed(at).map_or_else(|| self[at].id.as_str(), |builtin| builtin.id(at)))
     }
 
     pub fn is_optional(&self, at: usize) -> bool {
-        self.entry(at).is_optional
+        self.packed(at).map_or_else(|| self[at].is_optional(), |builtin| builtin.index[at].is_optional)
     }
 
     pub fn is_builtin(&self, at: usize) -> bool {
-        at < self.builtin_entries().len()
-    }
-
-    fn builtin_entries(&self) -> &[Entry] {
-        self.builtin.map_or(&[], |builtin| &builtin.entries)
-    }
-
-    fn entry(&self, at: usize) -> &Entry {
-        let builtin = self.builtin_entries();
-        builtin.get(at).unwrap_or_else(|| &self.added.entries[at - builtin.len()])
+        at < self.builtin_count()
     }
 
     /// This unpacks every probe, so keep it off the path of a default run.
     pub fn iter(&self) -> impl Iterator<Item = &Probe> {
         (0..self.len()).map(|at| &self[at])
+    }
+
+    fn builtin_count(&self) -> usize {
+        self.builtin.map_or(0, |builtin| builtin.index.len())
+    }
+
+    /// The built-in probes, if this is the place of one.
+    fn packed(&self, at: usize) -> Option<&'static PackedProbes> {
+        self.builtin.filter(|builtin| at < builtin.index.len())
     }
 }
 
@@ -106,7 +126,9 @@ impl Index<usize> for ProbeList {
     type Output = Probe;
 
     fn index(&self, at: usize) -> &Probe {
-        let entry = self.entry(at);
-        entry.probe.get_or_init(|| postcard::from_bytes(entry.packed).expect("the build script packed it"))
+        match self.packed(at) {
+            Some(builtin) => builtin.probe(at),
+            None => &self.added[at - self.builtin_count()],
+        }
     }
 }

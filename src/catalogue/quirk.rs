@@ -5,9 +5,10 @@ use serde::{Deserialize, Serialize};
 use super::{Catalogue, Identity, KnownTerminal};
 use crate::model::Probe;
 use crate::version;
+use crate::wire::CowStr;
 
 #[derive(Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(deny_unknown_fields, bound(deserialize = "'de: 'static"))]
 pub(crate) struct Quirk {
     /// Held back from these.
     #[serde(default)]
@@ -22,17 +23,17 @@ pub(crate) struct Quirk {
     pub only_measured: bool,
     /// Syntax families, or their beginnings.
     #[serde(default)]
-    pub families: Vec<String>,
+    pub families: Vec<CowStr>,
     /// Probe ids.
     #[serde(default)]
-    pub probes: Vec<String>,
+    pub probes: Vec<CowStr>,
     pub symptom: String,
     pub link: String,
 }
 
 impl Quirk {
     pub fn covers(&self, probe: &Probe) -> bool {
-        let in_family = |held: &String| probe.families.iter().any(|family| family.starts_with(held));
+        let in_family = |held: &CowStr| probe.families.iter().any(|family| family.starts_with(held.as_str()));
         self.families.iter().any(in_family) || self.probes.contains(&probe.id)
     }
 

@@ -3,12 +3,11 @@
 
 use indexmap::IndexMap;
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
 use toml::Spanned;
 
-use super::probe_list::PackedProbe;
 use super::{Catalogue, Fact, FeatureRule, KnownTerminal, Mistake, Quirk, Source};
 use crate::model::{Error, ErrorKind, ids};
+use crate::wire::CowStr;
 
 /// The files of `probes/`.
 pub(crate) struct Sources<'a> {
@@ -18,6 +17,16 @@ pub(crate) struct Sources<'a> {
     pub quirks: Source<'a>,
     pub terminals: Source<'a>,
     pub facts: Source<'a>,
+}
+
+pub(crate) struct Packed {
+    /// Every probe's id, one after another.
+    pub ids: String,
+    pub probes: Vec<u8>,
+    /// Rust source for an array that says where each probe is in those two.
+    pub index: String,
+    /// All but the probes.
+    pub tables: Vec<u8>,
 }
 
 #[derive(Deserialize)]
@@ -43,14 +52,19 @@ impl Catalogue {
         Ok(catalogue)
     }
 
-    /// The form that `Catalogue::builtin` reads.
-    pub fn pack(&self) -> postcard::Result<Vec<u8>> {
-        let bytes: Vec<Vec<u8>> = self.probes.iter().map(postcard::to_allocvec).collect::<Result<_, _>>()?;
-        let mut probes: Vec<PackedProbe> = Vec::new();
-        for (probe, bytes) in self.probes.iter().zip(&bytes) {
-            probes.push((&probe.id, probe.is_optional(), bytes));
+    /// The forms that `Catalogue::builtin` reads.
+    pub fn pack(&self) -> postcard::Result<Packed> {
+        let (mut ids, mut probes, mut index) = (String::new(), Vec::new(), String::from("[\n"));
+        for probe in self.probes.iter() {
+            let (id_start, start) = (ids.len(), probes.len());
+            ids += &probe.id;
+            probes.extend(postcard::to_allocvec(probe)?);
+            let (id, bytes, is_optional) = (id_start..ids.len(), start..probes.len(), probe.is_optional());
+            index +=
+                &format!("PackedProbe {{ id: {id:?}, bytes: {bytes:?}, is_optional: {is_optional} }},\n");
         }
-        postcard::to_allocvec(&(probes, self.features, self.quirks, self.terminals, self.facts))
+        let tables = postcard::to_allocvec(&(self.features, self.quirks, self.terminals, self.facts))?;
+        Ok(Packed { ids, probes, index: index + "]\n", tables })
     }
 
     fn parse_features(&self, file: Source) -> Result<Vec<FeatureRule>, Error> {
@@ -68,7 +82,7 @@ impl Catalogue {
         Ok(features)
     }
 
-    fn parse_entries<T: DeserializeOwned>(
+    fn parse_entries<T: Deserialize<'static>>(
         &self,
         file: Source,
         check: impl Fn(&Self, &T) -> Result<(), String>,
@@ -83,11 +97,11 @@ impl Catalogue {
 
     fn check_terminal(&self, terminal: &KnownTerminal) -> Result<(), String> {
         let in_signatures = terminal.all_signatures().flat_map(|signature| signature.keys());
-        self.has_probes(in_signatures.chain(&terminal.always_answers).map(String::as_str))
+        self.has_probes(in_signatures.chain(&terminal.always_answers).map(CowStr::as_str))
     }
 
     fn check_quirk(&self, quirk: &Quirk) -> Result<(), String> {
-        self.has_probes(quirk.probes.iter().map(String::as_str))?;
+        self.has_probes(quirk.probes.iter().map(CowStr::as_str))?;
         for name in quirk.terminals.iter().chain(&quirk.except) {
             self.terminal(name).ok_or_else(|| format!("there is no terminal `{name}`"))?;
         }
@@ -105,6 +119,7 @@ impl Catalogue {
     }
 }
 
-fn from_toml<T: DeserializeOwned>(file: Source) -> Result<T, Error> {
-    toml::from_str(file.1).map_err(|error| Mistake::from(error).into_error(file))
+fn from_toml<T: Deserialize<'static>>(file: Source) -> Result<T, Error> {
+    // The tables borrow from their text, and last as long as the process.
+    toml::from_str(file.1.to_owned().leak()).map_err(|error| Mistake::from(error).into_error(file))
 }

@@ -249,7 +249,7 @@ impl Search<'_> {
             let earlier = self.catalogue.probes.iter().take_while(|probe| probe.id != crash.during);
             self.job
                 .survived
-                .extend(earlier.filter(|probe| probe.scenes.is_some()).map(|probe| probe.id.clone()));
+                .extend(earlier.filter(|probe| probe.scenes.is_some()).map(|probe| probe.id.to_string()));
         }
     }
 
@@ -267,19 +267,19 @@ impl Search<'_> {
         // An emulator that dies of DECRQM would otherwise be started once for each of hundreds of modes.
         let Some(culprit) = catalogue.get(&crash.during) else { return };
         let alike: Vec<&Probe> = catalogue.probes.iter().filter(|probe| is_alike(probe, culprit)).collect();
-        let has_survived = |probe: &Probe| self.job.survived.contains(&probe.id);
+        let has_survived = |probe: &Probe| self.job.survived.iter().any(|id| probe.id == *id);
         let limit = if alike.iter().any(|probe| has_survived(probe)) {
             MOST_ALIKE
         } else {
             MOST_ALIKE_IF_NONE_SURVIVED
         };
-        if alike.iter().filter(|probe| known.labels().any(|label| label == probe.id)).count() < limit {
+        if alike.iter().filter(|probe| known.labels().any(|label| probe.id == label)).count() < limit {
             return;
         }
         for probe in alike {
-            if !has_survived(probe) && !self.job.avoid.contains(&probe.id) {
-                self.job.avoid.push(probe.id.clone());
-                known.also.push(probe.id.clone());
+            if !has_survived(probe) && !self.job.avoid.iter().any(|id| probe.id == *id) {
+                self.job.avoid.push(probe.id.to_string());
+                known.also.push(probe.id.to_string());
             }
         }
     }

@@ -41,6 +41,7 @@ pub(super) struct Job {
     /// Nobody uses the terminal afterwards.
     pub disposable: bool,
     no_quirks: bool,
+    pub is_recorded: bool,
     pub outer: bool,
     pub look: Look,
     /// False if `look` is only the default, whose failure is not worth a warning.
@@ -98,6 +99,7 @@ impl Job {
             intrusive: target.intrusive,
             disposable,
             no_quirks: target.no_quirks,
+            is_recorded: target.record.is_some(),
             outer: target.outer,
             look,
             is_look_chosen: target.look.is_some() || target.look_with.is_some(),
@@ -134,6 +136,7 @@ impl Job {
             no_quirks: self.no_quirks,
             identifies: !self.is_minimal || self.outer,
             shows_progress: !self.is_minimal,
+            keeps_transcript: self.is_recorded,
             one_at_a_time: self.one_at_a_time,
             avoid: self.avoid.clone(),
             ..Settings::new(choices)

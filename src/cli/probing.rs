@@ -114,11 +114,14 @@ pub(super) fn has(features: &[String], verbose: bool, target: &Target) -> Result
         for probe in probes.into_iter().filter_map(|id| catalogue.get(id)) {
             let lacks_reader = probe.scenes.is_some() && job.look == Look::None;
             if probe.risk != Risk::Private && !lacks_reader {
-                job.only.push(probe.id.clone());
+                job.only.push(probe.id.to_string());
             }
         }
     }
-    let inner = with_known(&catalogue, job.run(&catalogue, target)?, job.measured);
+    let mut inner = job.run(&catalogue, target)?;
+    if !job.measured {
+        inner.add_known_where(&catalogue, &|id| features.contains(id));
+    }
     let report = match &inner.outer {
         Some(Outer::Report(outer)) => outer,
         Some(Outer::Unreachable { reason }) => anyhow::bail!("{reason}"),

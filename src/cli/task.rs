@@ -138,7 +138,9 @@ pub(super) fn run_on_tty<T: TerminalTask>(
         tty.discard_input();
     }
     drop(tty);
-    observation.environment = Some(transport::observe(context.catalogue, size));
+    let is_only_for_answer = context.job.is_minimal && !context.job.is_recorded;
+    let observe = if is_only_for_answer { transport::observe_without_terminfo } else { transport::observe };
+    observation.environment = Some(observe(context.catalogue, size));
     if context.job.asks_tmux {
         outer::add_tmux_account(&mut observation, context.job.timeout);
     }

@@ -132,7 +132,7 @@ fn capability(
         let detail = if works(actual) { "the picture is now right" } else { "the picture is now wrong" };
         return (works(expected) != works(actual)).then(|| (change, detail.to_owned()));
     }
-    let fields = probe.iter().flat_map(|probe| probe.capability.iter());
+    let fields = probe.iter().flat_map(|probe| probe.capability.iter().map(|name| name.as_str()));
     let (name, was, now) = differing(fields, expected, actual)?;
     let change = match (was, now) {
         (Value::Array(was), Value::Array(now)) => {
@@ -149,7 +149,7 @@ fn configuration(probe: Option<&Probe>, expected: &ProbeResult, actual: &ProbeRe
         return None;
     }
     if let Some(Value::Object(fields)) = expected.value()
-        && let Some((name, was, now)) = differing(fields.keys(), expected, actual)
+        && let Some((name, was, now)) = differing(fields.keys().map(String::as_str), expected, actual)
     {
         return Some(describe(name, was, now));
     }
@@ -162,13 +162,13 @@ fn configuration(probe: Option<&Probe>, expected: &ProbeResult, actual: &ProbeRe
 
 /// A documented snapshot may give a status and no more, which leaves nothing to differ.
 fn differing<'a>(
-    mut fields: impl Iterator<Item = &'a String>,
+    mut fields: impl Iterator<Item = &'a str>,
     expected: &'a ProbeResult,
     actual: &'a ProbeResult,
 ) -> Option<(&'a str, &'a Value, &'a Value)> {
     fields.find_map(|name| {
         let (was, now) = (expected.field(name)?, actual.field(name)?);
-        (was != now).then_some((name.as_str(), was, now))
+        (was != now).then_some((name, was, now))
     })
 }
 

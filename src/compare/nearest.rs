@@ -4,7 +4,7 @@ use super::Aspect;
 use super::pair::Pair;
 use crate::analysis::{Nearest, Outer, Report};
 use crate::catalogue::Catalogue;
-use crate::model::{Candidate, Error, ProbeResult, Results, Status, Terminal, ids};
+use crate::model::{Candidate, Error, Probe, ProbeResult, Results, Terminal, ids};
 use crate::store::{BUILTINS, Builtin};
 use crate::version;
 
@@ -67,23 +67,16 @@ fn compare_with(
         agreements.fill(None);
         for tally in &mut tallies {
             let Some(number) = answers.number_of(tally.builtin) else { continue };
-            let agreement =
-                *agreements[number].get_or_insert_with(|| match answers.result_of(tally.builtin) {
-                    Some(expected)
-                        if expected.is_same_as(actual)
-                            || (is_plain_silence(&expected) && is_plain_silence(actual)) =>
-                    {
-                        Agreement::Same
-                    }
-                    expected => {
-                        // Where the cursor goes depends on the window's size.
-                        let size = sizes.filter(|_| {
-                            catalogue.get(answers.id).is_some_and(|probe| probe.measures_cursor())
-                        });
-                        let size = size.and_then(|sizes| sizes.result_of(tally.builtin));
-                        judge(catalogue, report, [(answers.id, expected), (ids::SIZE, size)])
-                    }
-                });
+            let agreement = *agreements[number].get_or_insert_with(|| {
+                if actual.outline().is_some_and(|outline| answers.outline_of(tally.builtin) == Some(outline))
+                {
+                    return Agreement::Same;
+                }
+                // Where the cursor goes depends on the window's size.
+                let size = sizes.filter(|_| catalogue.get(answers.id).is_some_and(Probe::measures_cursor));
+                let size = size.and_then(|sizes| sizes.result_of(tally.builtin));
+                judge(catalogue, report, [(answers.id, answers.result_of(tally.builtin)), (ids::SIZE, size)])
+            });
             let is_own_terminal = report.terminal.name.as_deref() == Some(tally.builtin.terminal);
             tally.compared += usize::from(agreement != Agreement::NotComparable);
             if agreement == Agreement::Different
@@ -111,10 +104,6 @@ fn judge(catalogue: &Catalogue, report: &Report, results: [(&str, Option<ProbeRe
         _ if pair.comparable(id).is_ok() => Agreement::Same,
         _ => Agreement::NotComparable,
     }
-}
-
-fn is_plain_silence(result: &ProbeResult) -> bool {
-    result.status == Status::Silent && result.moved.is_none()
 }
 
 impl Tally {

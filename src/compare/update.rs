@@ -89,7 +89,7 @@ fn skipped(catalogue: &Catalogue, choices: &[Choice], run: &Report) -> Vec<Skipp
             None if probe.risk == Risk::Disposable && !run.run.disposable => NOT_DISPOSABLE,
             None => NO_READER,
         };
-        groups.entry(reason).or_default().push(probe.id.clone());
+        groups.entry(reason).or_default().push(probe.id.to_string());
     }
     groups.sort_by(|_, a, _, b| b.len().cmp(&a.len()));
     groups.into_iter().map(|(reason, probes)| Skipped { reason: reason.to_owned(), probes }).collect()

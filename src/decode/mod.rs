@@ -18,8 +18,6 @@ mod state;
 #[cfg(test)]
 mod tests;
 
-use std::sync::Arc;
-
 use serde_json::json;
 
 use crate::model::{Decoder, Probe, ProbeResult, Reading, Risk, Status, Value};
@@ -141,8 +139,8 @@ impl Decoder {
     }
 
     /// The fields that tell what a terminal can do, as opposed to how it is set up.
-    pub fn capability_fields(self) -> Arc<[String]> {
-        let fields: &[&str] = match self {
+    pub fn capability_fields(self) -> &'static [&'static str] {
+        match self {
             Self::Advance => &["cells"],
             Self::Assignment | Self::Image | Self::Position | Self::Readback => &["conforms"],
             Self::Attributes => &["class", "options", "extensions"],
@@ -150,8 +148,7 @@ impl Decoder {
             Self::CursorShape | Self::Rendition | Self::Resize => &["effect"],
             Self::Mode => &["usable", "changeable"],
             _ => &[],
-        };
-        fields.iter().map(|&field| field.to_owned()).collect()
+        }
     }
 
     /// Whether a probe gives this decoder what it needs.

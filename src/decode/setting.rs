@@ -11,7 +11,7 @@ pub(super) fn setting(reply: &Reply) -> Decoding {
 
 pub(super) fn cursor_shape(reply: &Reply) -> Decoding {
     let setting = parameters(reply).to_owned();
-    let effect = if setting == reply.probe.expect { ReadBackEffect::Kept } else { ReadBackEffect::Changed };
+    let effect = if reply.probe.expect == setting { ReadBackEffect::Kept } else { ReadBackEffect::Changed };
     Ok(Reading::ReadBack(ReadBack { effect, setting }).into())
 }
 

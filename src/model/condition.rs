@@ -3,10 +3,11 @@
 use std::fmt;
 use std::str::FromStr;
 
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
 use super::{ProbeResult, Status};
+use crate::wire::CowStr;
 
 /// What the results say of a condition. The order is that of `&`, which gives the least of its parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,32 +24,35 @@ impl From<bool> for Truth {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'static"))]
 enum Test {
     Status(Status),
-    Field(String, Comparison),
+    Field(CowStr, Comparison),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'static"))]
 enum Comparison {
     /// The field has this value or, if it is a list, holds it.
-    Is(String),
-    IsNot(String),
+    Is(CowStr),
+    IsNot(CowStr),
     AtLeast(u64),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'static"))]
 struct Clause {
-    probe: String,
+    probe: CowStr,
     test: Test,
     /// It began with `not`.
     is_negated: bool,
 }
 
 /// Holds when all of its clauses do.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 pub(crate) struct Condition {
-    text: String,
+    text: CowStr,
     clauses: Vec<Clause>,
 }
 
@@ -107,14 +111,14 @@ impl Clause {
             None => Test::Status(Status::ALL.into_iter().find(|status| status.name() == test)?),
             Some((name, value)) => {
                 let comparison = match name.chars().last() {
-                    Some('!') => Comparison::IsNot(value.to_owned()),
+                    Some('!') => Comparison::IsNot(value.into()),
                     Some('>') => Comparison::AtLeast(value.parse().ok()?),
-                    _ => Comparison::Is(value.to_owned()),
+                    _ => Comparison::Is(value.into()),
                 };
-                Test::Field(name.trim_end_matches(['!', '>']).to_owned(), comparison)
+                Test::Field(name.trim_end_matches(['!', '>']).into(), comparison)
             }
         };
-        Some(Self { probe: probe.to_owned(), test, is_negated: negated.is_some() })
+        Some(Self { probe: probe.into(), test, is_negated: negated.is_some() })
     }
 }
 
@@ -147,21 +151,20 @@ impl FromStr for Condition {
 
     fn from_str(text: &str) -> Result<Self, String> {
         match text.split(" & ").map(Clause::parse).collect() {
-            Some(clauses) => Ok(Self { text: text.to_owned(), clauses }),
+            Some(clauses) => Ok(Self { text: text.into(), clauses }),
             None => Err(format!("condition {text:?} is not `PROBE STATUS` or `PROBE FIELD=VALUE`")),
         }
     }
 }
 
-impl Serialize for Condition {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(&self.text)
-    }
-}
-
-impl<'de> Deserialize<'de> for Condition {
+/// A file holds its text, and the packed catalogue holds it parsed.
+impl<'de: 'static> Deserialize<'de> for Condition {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
+        if deserializer.is_human_readable() {
+            return String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom);
+        }
+        let (text, clauses) = Deserialize::deserialize(deserializer)?;
+        Ok(Self { text, clauses })
     }
 }
 

@@ -1,12 +1,10 @@
 //! One question to a terminal, as the rest of the program sees it.
 
-use std::sync::Arc;
-
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::{Condition, Decoder, Scenes};
-use crate::wire::{Bytes, Frame, Kind, Shape};
+use crate::wire::{Bytes, CowStr, Frame, Kind, Shape, copy_whole};
 
 pub(crate) const CPR_QUERY: &[u8] = b"\x1b[6n";
 
@@ -39,7 +37,7 @@ pub(crate) enum Area {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Part {
-    Bytes(Vec<u8>),
+    Bytes(#[serde(deserialize_with = "copy_whole")] Vec<u8>),
     /// Ask where the cursor is.
     Position,
     /// The reply to this query is due.
@@ -58,28 +56,30 @@ pub(crate) struct Resize {
     pub opens_gate: bool,
 }
 
+/// A run unpacks hundreds, so what few probes have is boxed, and texts are borrowed.
 #[derive(Debug, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'static"))]
 pub(crate) struct Probe {
-    pub id: String,
-    pub title: String,
-    pub source: Arc<str>,
-    pub before: String,
+    pub id: CowStr,
+    pub title: CowStr,
+    pub source: CowStr,
+    pub before: CowStr,
     pub script: Vec<Part>,
-    pub after: String,
+    pub after: CowStr,
     /// The syntax families that the script uses.
-    pub families: Vec<String>,
-    pub replies: Vec<Shape>,
-    pub refusals: Vec<Shape>,
+    pub families: Box<[CowStr]>,
+    pub replies: Box<[Shape]>,
+    pub refusals: Box<[Shape]>,
     /// What broken terminals send in place of the reply.
-    pub mistakes: Vec<Shape>,
+    pub mistakes: Box<[Shape]>,
     pub decoder: Decoder,
-    pub fields: Arc<[String]>,
-    pub meanings: Arc<IndexMap<String, String>>,
-    pub expect: String,
+    pub fields: Box<[CowStr]>,
+    pub meanings: Option<Box<IndexMap<String, String>>>,
+    pub expect: CowStr,
     /// Whether a result other than `expect` breaks a standard that every terminal follows.
     pub mandatory: bool,
     /// The fields of the value that are capability. The others are configuration.
-    pub capability: Arc<[String]>,
+    pub capability: Box<[CowStr]>,
     /// Whether even the status depends on configuration.
     pub configuration: bool,
     /// Whether the value changes from run to run, as the cursor's position does.
@@ -88,18 +88,23 @@ pub(crate) struct Probe {
     pub area: Area,
     pub requires: Vec<Condition>,
     /// The probe whose answer is the setting to put back afterwards.
-    pub restores: Option<String>,
-    pub resize: Option<Resize>,
+    pub restores: Option<CowStr>,
+    pub resize: Option<Box<Resize>>,
     /// Whether the reply may wait for the user's consent.
     pub prompts: bool,
     /// Set for a content probe, whose script draws a picture and asks nothing.
-    pub scenes: Option<Scenes>,
+    pub scenes: Option<Box<Scenes>>,
 }
 
 impl Probe {
     /// Whether a report leaves it out, unless the run can send it or the user has named it.
     pub fn is_optional(&self) -> bool {
         self.scenes.is_some() || self.risk == Risk::Disposable
+    }
+
+    /// The words for a number or a code in the reply.
+    pub fn meaning_of(&self, code: &str) -> Option<&String> {
+        self.meanings.as_ref()?.get(code)
     }
 
     pub fn shapes(&self) -> impl Iterator<Item = &Shape> {

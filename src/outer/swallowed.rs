@@ -24,9 +24,9 @@ pub(super) fn families(catalogue: &Catalogue, name: &str, release: Option<&str>)
             let was_taken = matches!(result.status, Status::Answered | Status::Refused)
                 || (result.status == Status::Silent && builtin.origin != Origin::Documented);
             if result.moved.is_some() {
-                printed.extend(probe.families.iter().cloned());
+                printed.extend(probe.families.iter().map(String::from));
             } else if was_taken && is_no_newer {
-                taken.extend(probe.families.iter().cloned());
+                taken.extend(probe.families.iter().map(String::from));
             }
         }
     }

@@ -137,7 +137,10 @@ impl Terminal<'_> {
         let probe = sample.probe.as_ref().and_then(|id| self.catalogue.get(id));
         let covers_sample = |quirk: &&Quirk| {
             probe.is_some_and(|probe| quirk.covers(probe))
-                || quirk.families.iter().any(|held| families.iter().any(|family| family.starts_with(held)))
+                || quirk
+                    .families
+                    .iter()
+                    .any(|held| families.iter().any(|family| family.starts_with(held.as_str())))
         };
         if self.quirks.iter().any(covers_sample) {
             return Some("it would harm this terminal");

@@ -162,7 +162,7 @@ pub(crate) fn explain_probe(catalogue: &Catalogue, probe: &Probe, known: &[Repor
         if probe.measures_cursor() || probe.decoder == Decoder::Readback { &probe.expect } else { "" },
     );
     fact("Needs", &join(probe.requires.iter().map(Condition::to_string).collect()));
-    let capability = ["the status".to_owned()].into_iter().chain(probe.capability.iter().cloned());
+    let capability = ["the status".to_owned()].into_iter().chain(probe.capability.iter().map(String::from));
     fact(
         "Checked",
         &if probe.configuration { "only with --strict".to_owned() } else { join(capability.collect()) },

@@ -26,7 +26,7 @@ pub(crate) fn printing(bytes: &[u8]) -> String {
 fn script(probe: Option<&Probe>, result: &ProbeResult) -> Option<Vec<u8>> {
     let sent = result.sent.as_ref()?;
     let (mut before, mut after) =
-        probe.map(|probe| (probe.before.clone(), probe.after.clone())).unwrap_or_default();
+        probe.map(|probe| (probe.before.to_string(), probe.after.to_string())).unwrap_or_default();
     if let Some(moved) = result.moved {
         // Two positions that should be the same, with another one saved if that is where it goes.
         let save = if moved.printed_cells().is_none() { "\x1b7\x1b[s\x1b[9C" } else { "" };

@@ -20,7 +20,7 @@ mod undo;
 use std::panic::{self, AssertUnwindSafe};
 
 pub(crate) use exchange::*;
-pub(crate) use screen::{AlternateScreen, Screen};
+pub(crate) use screen::{AlternateScreen, Gap, Screen};
 pub(crate) use settings::{DEFAULT_TIMEOUT, Settings};
 pub(crate) use task::{Stage, Task};
 pub(crate) use undo::Change;

@@ -24,6 +24,8 @@ pub(crate) struct Settings {
     pub identifies: bool,
     /// Whether a slow run says on the terminal what it is waiting for.
     pub shows_progress: bool,
+    /// Whether the observation gets all that was sent and received. Only a recording needs that.
+    pub keeps_transcript: bool,
     /// Each request is a batch of its own, so that a crash or a hang points to one of them.
     pub one_at_a_time: bool,
     /// The labels of requests that made the terminal crash or hang. They are never sent.
@@ -43,6 +45,7 @@ impl Settings {
             no_quirks: false,
             identifies: true,
             shows_progress: false,
+            keeps_transcript: true,
             one_at_a_time: false,
             avoid: Vec::new(),
         }

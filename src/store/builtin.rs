@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::SavedFile;
 use crate::analysis::Report;
 use crate::catalogue::Catalogue;
-use crate::model::{Error, ErrorKind, Origin, ProbeResult, Results};
+use crate::model::{Error, ErrorKind, Origin, Outline, ProbeResult, Results};
 use crate::suggest;
 use crate::transport::{display_name, read_text};
 use crate::version;
@@ -42,8 +42,14 @@ pub(crate) struct BuiltinAnswers {
     pub id: &'static str,
     /// For each snapshot, the number of its answer from 1, or 0 if it has none.
     numbers: &'static [u8],
-    /// In JSON, one a line.
+    /// A packed list of `PackedAnswer`.
     answers: &'static [u8],
+}
+
+#[derive(Deserialize)]
+struct PackedAnswer {
+    outline: &'static [u8],
+    json: &'static [u8],
 }
 
 impl BuiltinAnswers {
@@ -54,8 +60,19 @@ impl BuiltinAnswers {
 
     /// A snapshot's result, without the bytes that were sent, and not yet decoded.
     pub fn result_of(&self, builtin: &Builtin) -> Option<ProbeResult> {
-        let line = self.answers.split(|&byte| byte == b'\n').nth(self.number_of(builtin)?)?;
-        Some(serde_json::from_slice(line).expect("the build script wrote it"))
+        Some(serde_json::from_slice(self.answer_of(builtin)?.json).expect("the build script wrote it"))
+    }
+
+    /// It costs much less than the whole result.
+    pub fn outline_of(&self, builtin: &Builtin) -> Option<Outline<'static>> {
+        postcard::from_bytes(self.answer_of(builtin)?.outline).expect("the build script packed it")
+    }
+
+    fn answer_of(&self, builtin: &Builtin) -> Option<PackedAnswer> {
+        let number = self.number_of(builtin)?;
+        let answers: Vec<PackedAnswer> =
+            postcard::from_bytes(self.answers).expect("the build script packed it");
+        answers.into_iter().nth(number)
     }
 }
 

@@ -75,7 +75,7 @@ impl Layout {
 
     fn close<W: Write + ?Sized>(&mut self, out: &mut W, bracket: &[u8]) -> io::Result<()> {
         if self.is_unfolded() && !self.is_empty {
-            write!(out, "\n{:1$}", "", 2 * (self.depth - 1))?;
+            new_line(out, self.depth - 1)?;
         }
         (self.depth, self.is_empty) = (self.depth - 1, false);
         out.write_all(bracket)
@@ -84,11 +84,17 @@ impl Layout {
     fn member<W: Write + ?Sized>(&mut self, out: &mut W, is_first: bool) -> io::Result<()> {
         self.is_empty = false;
         match (self.is_unfolded(), is_first) {
-            (true, _) => write!(out, "{}\n{:2$}", if is_first { "" } else { "," }, "", 2 * self.depth),
+            (true, true) => new_line(out, self.depth),
+            (true, false) => out.write_all(b",").and_then(|()| new_line(out, self.depth)),
             (false, true) => Ok(()),
             (false, false) => out.write_all(b", "),
         }
     }
+}
+
+fn new_line<W: Write + ?Sized>(out: &mut W, depth: usize) -> io::Result<()> {
+    out.write_all(b"\n")?;
+    (0..depth).try_for_each(|_| out.write_all(b"  "))
 }
 
 impl Formatter for Layout {
@@ -126,7 +132,7 @@ impl Formatter for Layout {
         if self.in_key && self.depth == 1 {
             self.in_nested_document = ["outer", "mode2027", "baseline"].contains(&fragment);
         }
-        if fragment.is_ascii() && !fragment.as_bytes().contains(&0x7f) {
+        if fragment.bytes().all(|byte| byte < 0x7f) {
             return out.write_all(fragment.as_bytes());
         }
         fragment.encode_utf16().try_for_each(|unit| match u8::try_from(unit) {

@@ -23,18 +23,27 @@ const TERMINFO_FOLDERS: [&str; 7] = [
 ];
 
 pub(crate) fn observe(catalogue: &Catalogue, size: Option<Size>) -> Environment {
-    let is_set = |name: &str| env::var_os(name).is_some_and(|value| !value.is_empty());
-    let term = word("TERM");
+    let environment = observe_without_terminfo(catalogue, size);
     // FreeBSD before 14, OpenBSD and NetBSD keep databases that this cannot read.
     let has_terminfo = cfg!(any(target_os = "linux", target_os = "macos"));
     let wanted: Vec<&String> = catalogue.features.iter().flat_map(|feature| &feature.terminfo).collect();
-    let readable = term.as_deref().filter(|term| has_terminfo && *term != WITHHELD);
+    let readable = environment.term.as_deref().filter(|term| has_terminfo && *term != WITHHELD);
     let entry = readable.map(|term| terminfo(term, &wanted));
+    Environment {
+        terminfo_found: entry.as_ref().map(Option::is_some),
+        terminfo: entry.flatten().unwrap_or_default(),
+        ..environment
+    }
+}
+
+/// It opens no file. Terminfo gives only hints and findings, and never changes an answer.
+pub(crate) fn observe_without_terminfo(catalogue: &Catalogue, size: Option<Size>) -> Environment {
+    let is_set = |name: &str| env::var_os(name).is_some_and(|value| !value.is_empty());
     let multiplexer =
         catalogue.terminals.iter().find(|known| known.multiplexer.as_deref().is_some_and(is_set));
     Environment {
         os: Environment::this_os(),
-        term,
+        term: word("TERM"),
         colorterm: word("COLORTERM"),
         locale: locale(),
         ssh: ["SSH_CONNECTION", "SSH_TTY", "SSH_CLIENT"].into_iter().any(is_set),
@@ -46,8 +55,8 @@ pub(crate) fn observe(catalogue: &Catalogue, size: Option<Size>) -> Environment 
             .filter(|name| is_set(name))
             .collect(),
         size,
-        terminfo_found: entry.as_ref().map(Option::is_some),
-        terminfo: entry.flatten().unwrap_or_default(),
+        terminfo_found: None,
+        terminfo: Vec::new(),
         tmux_features: Vec::new(),
         tmux_unavailable: None,
     }
@@ -78,6 +87,8 @@ fn terminfo(term: &str, wanted: &[&String]) -> Option<Vec<String>> {
     let listed = env::var_os("TERMINFO_DIRS").unwrap_or_default();
     let own =
         under("TERMINFO", "").into_iter().chain(under("HOME", ".terminfo")).chain(env::split_paths(&listed));
+    // An empty name does not mean the current folder.
+    let own = own.filter(|root| !root.as_os_str().is_empty());
     let roots = own.chain(under("PREFIX", "share/terminfo")).chain(TERMINFO_FOLDERS.map(Into::into));
     let initials = [char::from(first).to_string(), format!("{first:x}")];
     let mut paths = roots.flat_map(|root| initials.clone().map(|initial| root.join(initial).join(term)));
@@ -85,7 +96,7 @@ fn terminfo(term: &str, wanted: &[&String]) -> Option<Vec<String>> {
 }
 
 fn capabilities(path: &Path, wanted: &[&String]) -> Option<Vec<String>> {
-    let mut bytes = Vec::new();
+    let mut bytes = Vec::with_capacity(LONGEST_ENTRY as usize);
     File::open(path).ok()?.take(LONGEST_ENTRY).read_to_end(&mut bytes).ok()?;
     let entry = terminfo_lean::parse::parse(&bytes).ok()?;
     let has = |name: &str| {

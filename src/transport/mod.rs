@@ -24,7 +24,7 @@ mod write_file;
 
 pub(crate) use command::{command_output, shell_output};
 pub(crate) use connection::Connection;
-pub(crate) use environment::{locale_is_utf8, observe};
+pub(crate) use environment::{locale_is_utf8, observe, observe_without_terminfo};
 pub(crate) use exit_details::ExitDetails;
 pub(crate) use launch::{Launch, Launched};
 pub(crate) use pipes::Pipes;

@@ -11,7 +11,7 @@ use crate::analysis::UnicodeVersion;
 use crate::catalogue::Catalogue;
 use crate::model::{Error, ErrorKind, ModeState, Observation, Reading, ids};
 use crate::session::{
-    self, AlternateScreen, Change, ColumnReader, Extras, Series, Settings, Stage, Stop, Task,
+    self, AlternateScreen, Change, ColumnReader, Extras, Gap, Series, Settings, Stage, Stop, Task,
 };
 use crate::transport::Connection;
 use crate::wire::Position;
@@ -83,23 +83,22 @@ struct Measuring {
     passes: Vec<Vec<Option<i32>>>,
 }
 
-/// Cells on one line that are opened before each batch and closed after it, so nothing is covered.
-struct Gap {
-    start: Position,
-    cells: u32,
+/// Measures texts in a gap that is opened before each batch and closed after it.
+struct Measurer {
+    gap: Gap,
     reader: ColumnReader,
 }
 
 impl Task for Measuring {
     fn run(&mut self, stage: &mut Stage) -> Result<(), Stop> {
-        let mut gap = match self.find_gap(stage) {
-            Ok(gap) => gap,
+        let mut measurer = match self.find_room(stage) {
+            Ok(measurer) => measurer,
             Err(refusal) => {
                 self.refusal = Some(refusal);
                 return Ok(());
             }
         };
-        if !gap.measures_letters_rightly(stage)? {
+        if !measurer.measures_letters_rightly(stage)? {
             self.refusal = Some(Refusal::WrongPositions);
             return Ok(());
         }
@@ -117,10 +116,16 @@ impl Task for Measuring {
             }
             let count = widths.len();
             let progress = |done| format!("widths: {}%", 100 * (pass * count + done) / (pass_count * count));
-            gap.measure(stage, mode, &text, &progress, widths)?;
+            measurer.measure(stage, mode, &text, &progress, widths)?;
             recheck(&self.samples, widths, |indexes| {
                 let mut again = vec![None; indexes.len()];
-                gap.measure(stage, mode, &|at| text(indexes[at]), &|_| progress(count - 1), &mut again)?;
+                measurer.measure(
+                    stage,
+                    mode,
+                    &|at| text(indexes[at]),
+                    &|_| progress(count - 1),
+                    &mut again,
+                )?;
                 Ok(again)
             })?;
         }
@@ -133,7 +138,7 @@ fn reading<'s>(stage: &'s Stage, id: &str) -> Option<&'s Reading> {
 }
 
 impl Measuring {
-    fn find_gap(&self, stage: &mut Stage) -> Result<Gap, Refusal> {
+    fn find_room(&self, stage: &mut Stage) -> Result<Measurer, Refusal> {
         let origin = stage.screen.origin().ok_or(Refusal::NoPositionReports)?;
         let longest = self.samples.iter().map(|sample| sample.text.chars().count()).max().unwrap_or(0);
         let cells = FEWEST_CELLS.max(2 * longest as u32 + SPARE_CELLS);
@@ -159,7 +164,8 @@ impl Measuring {
             stage.exchange.set_progress_room(column.checked_sub(origin.column).ok_or(no_room)?);
             Position { column, ..origin }
         };
-        Ok(Gap { start, cells, reader: ColumnReader::new(stage.exchange, size, origin) })
+        let gap = Gap { start, cells, keeps_text: true };
+        Ok(Measurer { gap, reader: ColumnReader::new(stage.exchange, size, origin) })
     }
 
     fn conclude(self, texts: &[PlainText]) -> Result<Measurements, Refusal> {
@@ -180,10 +186,10 @@ impl Measuring {
     }
 }
 
-impl Gap {
+impl Measurer {
     /// Whether each number of letters that fits comes out as that many cells.
     fn measures_letters_rightly(&mut self, stage: &mut Stage) -> Result<bool, Stop> {
-        let letters = "a".repeat(self.cells as usize - 1);
+        let letters = "a".repeat(self.gap.cells as usize - 1);
         let mut widths = vec![None; letters.len()];
         self.measure(stage, "", &|count| &letters[..count], &|_| "widths".to_owned(), &mut widths)?;
         Ok((0..).zip(widths).all(|(count, width)| width == Some(count)))
@@ -198,12 +204,10 @@ impl Gap {
         progress: &dyn Fn(usize) -> String,
         widths: &mut [Option<i32>],
     ) -> Result<(), Stop> {
-        let Position { row, column } = self.start;
-        // Without the carriage return, GNU screen and its host drift apart where their widths differ.
-        let to_start = if column == 1 { format!("\x1b[{row}H") } else { format!("\r{}", self.start.cup()) };
+        let (to_start, column) = (self.gap.to_start(), self.gap.start.column);
         let series = Series {
-            opening: &format!("{mode}\x1b[4l{to_start}\x1b[{}@", self.cells),
-            closing: &format!("{to_start}\x1b[{}P", self.cells),
+            opening: &format!("{mode}{}", self.gap.open()),
+            closing: &self.gap.close(),
             write: &|index, bytes| {
                 bytes.extend(to_start.as_bytes());
                 bytes.push(LETTER);

@@ -26,7 +26,7 @@ impl Samples {
     /// Code points in their order, then emoji sequences, then clusters of scripts.
     pub fn all() -> Self {
         let mut samples = Self::default();
-        for character in ('\0'..=char::MAX).filter(|&character| tables::is_printable(character)) {
+        for character in tables::printable_characters() {
             samples.push(character.encode_utf8(&mut [0; 4]), tables::of_character(character));
         }
         let mut seen = HashSet::new();

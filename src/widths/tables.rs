@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 use std::sync::LazyLock;
 
+use icu_properties::CodePointMapData;
 use icu_properties::props::{
     BidiControl, BinaryProperty, DefaultIgnorableCodePoint, EastAsianWidth, Emoji, EmojiModifier,
     EmojiPresentation, EnumeratedProperty, GeneralCategory, GraphemeClusterBreak, RegionalIndicator,
@@ -26,13 +27,14 @@ const ENCLOSED_IDEOGRAPHS: RangeInclusive<char> = '\u{1f200}'..='\u{1f2ff}';
 const AGES: &[(u32, u32, u8, u8)] = &include!(concat!(env!("OUT_DIR"), "/ages.rs"));
 
 /// Every emoji of several code points that Unicode recommends, and the version that added it.
-pub(super) static EMOJI_SEQUENCES: LazyLock<IndexMap<&str, UnicodeVersion>> = LazyLock::new(|| {
-    let parse = |line: &'static str| {
-        let (version, text) = line.split_once(' ')?;
-        Some((text, UnicodeVersion::parse(version)?))
-    };
-    include_str!(concat!(env!("OUT_DIR"), "/emoji.txt")).lines().filter_map(parse).collect()
-});
+pub(super) static EMOJI_SEQUENCES: LazyLock<IndexMap<&str, UnicodeVersion, foldhash::fast::RandomState>> =
+    LazyLock::new(|| {
+        let parse = |line: &'static str| {
+            let (version, text) = line.split_once(' ')?;
+            Some((text, UnicodeVersion::parse(version)?))
+        };
+        include_str!(concat!(env!("OUT_DIR"), "/emoji.txt")).lines().filter_map(parse).collect()
+    });
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Expectation {
@@ -44,8 +46,19 @@ pub(super) struct Expectation {
 
 /// Whether it is assigned, and is neither a control, a line break nor for private use.
 pub(super) fn is_printable(character: char) -> bool {
+    is_printable_category(GeneralCategory::for_char(character))
+}
+
+/// In order. Going by ranges passes over the 800,000 code points that are not assigned.
+pub(super) fn printable_characters() -> impl Iterator<Item = char> {
+    let ranges = CodePointMapData::<GeneralCategory>::new().iter_ranges();
+    let printable = ranges.filter(|range| is_printable_category(range.value));
+    printable.flat_map(|range| range.range).filter_map(char::from_u32)
+}
+
+fn is_printable_category(category: GeneralCategory) -> bool {
     !matches!(
-        GeneralCategory::for_char(character),
+        category,
         GeneralCategory::Unassigned
             | GeneralCategory::Control
             | GeneralCategory::PrivateUse

@@ -50,6 +50,7 @@ pub(crate) enum End {
 pub(crate) struct Frame {
     pub kind: Kind,
     pub end: End,
+    #[serde(deserialize_with = "super::copy_whole")]
     pub raw: Vec<u8>,
     pub(super) body: Range<usize>,
 }
@@ -68,6 +69,12 @@ impl Position {
     pub fn cup(self) -> String {
         format!("\x1b[{};{}H", self.row, self.column)
     }
+}
+
+/// `None` unless these are the digits of a number that fits.
+fn decimal(digits: &[u8]) -> Option<u32> {
+    let add = |number: u32, &digit: &u8| number.checked_mul(10)?.checked_add(char::from(digit).to_digit(10)?);
+    digits.iter().try_fold(0, add).filter(|_| !digits.is_empty())
 }
 
 impl Frame {
@@ -93,12 +100,11 @@ impl Frame {
 
     /// The cell that this names, if it is a cursor position report.
     pub fn position(&self) -> Option<Position> {
-        let body = self.body();
-        if self.kind != Kind::Csi || !body.ends_with(b"R") || !body[0].is_ascii_digit() {
-            return None;
-        }
-        match self.numbers()?[..] {
-            [Some(row), Some(column)] => Some(Position { row, column }),
+        // This runs for each of Unicode's characters, so it does without the list that `numbers` makes.
+        let parameters = self.body().strip_suffix(b"R").filter(|_| self.kind == Kind::Csi)?;
+        let mut numbers = parameters.split(|&byte| byte == b';').map(decimal);
+        match (numbers.next()?, numbers.next()?, numbers.next()) {
+            (Some(row), Some(column), None) => Some(Position { row, column }),
             _ => None,
         }
     }

@@ -1,11 +1,13 @@
 //! Bytes to frames. Nothing here knows about probes.
 
 mod bytes;
+mod cow_str;
 mod frame;
 mod shape;
 mod tokenizer;
 
-pub(crate) use bytes::{Bytes, printable};
+pub(crate) use bytes::{Bytes, copy_whole, printable};
+pub(crate) use cow_str::CowStr;
 pub(crate) use frame::{End, Frame, Kind, Position};
 pub(crate) use shape::Shape;
 pub(crate) use tokenizer::{FRAME_LIMIT, Tokenizer, tokenize};

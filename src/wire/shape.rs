@@ -5,16 +5,17 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::{End, Frame, Kind};
+use super::{CowStr, End, Frame, Kind};
 
 const GAP: &str = "...";
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'static"))]
 pub(crate) struct Shape {
     pub kind: Kind,
-    pub head: Box<str>,
+    pub head: CowStr,
     /// What follows the gap. Without one, the head is the whole body.
-    pub tail: Option<Box<str>>,
+    pub tail: Option<CowStr>,
 }
 
 impl Shape {
@@ -50,14 +51,17 @@ impl Shape {
     }
 
     /// Whether one frame could match both. It errs towards yes, which only costs a fence.
+    #[inline]
     pub fn overlaps(&self, other: &Self) -> bool {
+        // A run asks this of thousands of pairs. Their heads mostly differ towards the end.
+        let mut from_the_end = self.head.bytes().zip(other.head.bytes()).rev();
+        self.kind == other.kind
+            && from_the_end.all(|(a, b)| a == b || (a.is_ascii_alphabetic() && a.eq_ignore_ascii_case(&b)))
+            && self.overlaps_with_like_head(other)
+    }
+
+    fn overlaps_with_like_head(&self, other: &Self) -> bool {
         let (head, other_head) = (self.head.as_bytes(), other.head.as_bytes());
-        // Heads mostly differ towards their ends, so those are compared first.
-        if self.kind != other.kind
-            || head.iter().zip(other_head).rev().any(|(a, b)| !a.eq_ignore_ascii_case(b))
-        {
-            return false;
-        }
         let (Some(tail), Some(other_tail)) = (&self.tail, &other.tail) else {
             return match self.tail {
                 None => other.gap_in(head).is_some(),

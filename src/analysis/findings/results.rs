@@ -102,7 +102,7 @@ fn behaviour(probe: &Probe, result: &ProbeResult) -> Option<Caused> {
         return None;
     }
     let cell = |at: Position| format!("row {}, column {}", at.row, at.column);
-    let mut cause = probe.id.clone();
+    let mut cause = probe.id.to_string();
     let (actual, expected) = match result.reading()? {
         _ if probe.scenes.is_some() => {
             // The probes of one operation, such as `content.dch.*`.

@@ -30,13 +30,13 @@ fn answer(snapshots: &[(&'static str, &'static str)], facts: &[Fact], release: O
 
 fn fact(support: Support, since: &str, until: &str) -> Fact {
     Fact {
-        terminal: "mine".to_owned(),
-        features: vec![Catalogue::builtin().features[0].id.clone()],
+        terminal: "mine".into(),
+        features: vec![Catalogue::builtin().features[0].id.as_str().into()],
         support,
-        since: Some(since.to_owned()),
-        until: Some(until.to_owned()),
+        since: Some(since.into()),
+        until: Some(until.into()),
         off_by_default: None,
-        source: "a test".to_owned(),
+        source: "a test".into(),
     }
 }
 

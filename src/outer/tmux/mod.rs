@@ -89,7 +89,7 @@ impl Multiplexer for Tmux {
             } else {
                 format!("its reply could press {}, which is bound in tmux", self.bindings.fired_by(probe)?)
             };
-        let known = self.known_answers.get(&probe.id).cloned();
+        let known = self.known_answers.get(probe.id.as_str()).cloned();
         Some(known.unwrap_or_else(|| ProbeResult::skipped(SkipCause::Multiplexer, reason)))
     }
 

@@ -103,7 +103,9 @@ fn about_question(matrix: &Matrix, row: &Row) -> Vec<Fact> {
         Subject::Feature(rule) if rule.probes().is_empty() => vec![fact("Decided by", "documents alone")],
         Subject::Feature(rule) => vec![fact("Decided by", rule.probes().join(", "))],
         Subject::Probe(id) => match matrix.catalogue.get(id) {
-            Some(probe) => vec![fact("Reply form", probe.expected_form()), fact("Source", &probe.source)],
+            Some(probe) => {
+                vec![fact("Reply form", probe.expected_form()), fact("Source", probe.source.as_str())]
+            }
             None => vec![fact("Source", "a probe that this catalogue lacks")],
         },
     }

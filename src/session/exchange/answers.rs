@@ -16,7 +16,8 @@ use crate::wire::{Bytes, Frame};
 /// Probes are named by their places in the catalogue.
 pub(crate) struct Answers<'c> {
     catalogue: &'c Catalogue,
-    results: Vec<Option<ProbeResult>>,
+    /// Boxed, since most runs leave most of them empty.
+    results: Vec<Option<Box<ProbeResult>>>,
     /// Every probe that has been sent.
     asked: Vec<usize>,
     /// A late reply could have been this probe's or another's, so it must be asked again alone.
@@ -45,7 +46,7 @@ impl<'c> Answers<'c> {
     }
 
     pub fn at(&self, probe: usize) -> Option<&ProbeResult> {
-        self.results[probe].as_ref()
+        self.results[probe].as_deref()
     }
 
     pub fn get(&self, id: &str) -> Option<&ProbeResult> {
@@ -71,7 +72,7 @@ impl<'c> Answers<'c> {
 
     /// A probe that has a result is not sent.
     pub fn set(&mut self, probe: usize, result: ProbeResult) {
-        self.results[probe] = Some(result);
+        self.results[probe] = Some(Box::new(result));
     }
 
     /// Changes a probe's result, if it has one.
@@ -82,7 +83,7 @@ impl<'c> Answers<'c> {
     }
 
     pub(in crate::session) fn take(&mut self, probe: usize) -> Option<ProbeResult> {
-        self.results[probe].take()
+        self.results[probe].take().map(|result| *result)
     }
 
     pub(super) fn strays(&self) -> &[Bytes] {

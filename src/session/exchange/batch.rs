@@ -33,7 +33,8 @@ pub(super) struct Batch<'c> {
     pub request_ends: Vec<usize>,
     pub likely_reply_bytes: usize,
     pub fences: Fences<'c>,
-    first_slot_after_fence: usize,
+    /// Those of the replies to the queries since the last fence.
+    shapes_since_fence: Vec<&'c Shape>,
     first_byte_after_fence: usize,
 }
 
@@ -46,7 +47,7 @@ impl<'c> Batch<'c> {
             request_ends: Vec::new(),
             likely_reply_bytes: LIKELY_CLOSING_REPLY,
             fences,
-            first_slot_after_fence: 0,
+            shapes_since_fence: Vec::new(),
             first_byte_after_fence: 0,
         };
         // Whatever comes before the first fence's reply is left over from an earlier batch.
@@ -100,6 +101,7 @@ impl<'c> Batch<'c> {
                     self.add_fence();
                 }
                 self.bytes.extend(bytes);
+                self.shapes_since_fence.extend(probe.shapes());
                 self.slots.push(Slot { probe, is_fence: false, owner: Some((place, recipient)) });
             }
             // A position is always answered, so it is a fence itself.
@@ -129,7 +131,7 @@ impl<'c> Batch<'c> {
         self.slots.push(Slot { probe: kind, is_fence: true, owner });
         self.likely_reply_bytes += LIKELY_FENCE_REPLY;
         self.fences.last_sent = Some(kind);
-        self.first_slot_after_fence = self.slots.len();
+        self.shapes_since_fence.clear();
         self.first_byte_after_fence = self.bytes.len();
     }
 
@@ -142,8 +144,7 @@ impl<'c> Batch<'c> {
     }
 
     fn resembles_query_since_fence(&self, probe: &Probe) -> bool {
-        let overlaps = |slot: &Slot| slot.probe.shapes().any(|a| probe.shapes().any(|b| a.overlaps(b)));
-        self.slots[self.first_slot_after_fence..].iter().any(overlaps)
+        probe.shapes().any(|shape| self.shapes_since_fence.iter().any(|earlier| earlier.overlaps(shape)))
     }
 }
 

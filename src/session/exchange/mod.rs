@@ -337,7 +337,8 @@ impl<'c, 'l> Exchange<'c, 'l> {
             strays: self.answers.strays().to_vec(),
             ..Run::default()
         };
-        (run, self.stream.into_transcript(self.catalogue), self.in_flight)
+        let events = self.settings.keeps_transcript.then(|| self.stream.into_transcript(self.catalogue));
+        (run, events.unwrap_or_default(), self.in_flight)
     }
 
     fn send_and_wait(&mut self, batch: &Batch<'c>) -> Result<BatchOutcome, Stop> {
@@ -387,5 +388,5 @@ impl<'c, 'l> Exchange<'c, 'l> {
 }
 
 fn in_flight(probe: &Probe) -> InFlight {
-    InFlight { label: probe.id.clone(), bytes: probe.sent() }
+    InFlight { label: probe.id.to_string(), bytes: probe.sent() }
 }

@@ -21,6 +21,8 @@ use window::Window;
 const TRIES: u32 = 5;
 /// A terminal that spoils more queries than this is not worth going on with.
 const MOST_GIVEN_UP: usize = 100;
+/// The limits on input leave room for so many whole windows of replies, none of which is believed.
+const MOST_WINDOWS_IN_VAIN: usize = 8;
 const LIKELY_REPLY_BYTES: usize = 8;
 
 /// What to send around the queries. Queries are known by their index.
@@ -61,7 +63,9 @@ pub(crate) struct ColumnReader {
 impl ColumnReader {
     pub const FEWEST_ROWS: u32 = marks::FEWEST_ROWS;
 
-    pub fn new(exchange: &Exchange, size: Size, origin: Position) -> Self {
+    pub fn new(exchange: &mut Exchange, size: Size, origin: Position) -> Self {
+        let most_unbelieved = MOST_WINDOWS_IN_VAIN * window::LARGEST_SIZE;
+        exchange.raise_limits(LIKELY_REPLY_BYTES * most_unbelieved, most_unbelieved, Duration::ZERO);
         let pipelines = exchange.timing.pipelines;
         let most_replies =
             exchange.budget.bytes(pipelines, exchange.stream.reply_room()) / LIKELY_REPLY_BYTES;

@@ -247,7 +247,7 @@ impl<'l> Stream<'l> {
             let probe = match role {
                 Role::Input | Role::Private => continue,
                 Role::Answer(probe) if catalogue.probes[probe].risk == Risk::Private => continue,
-                Role::Answer(probe) => Some(catalogue.probes[probe].id.clone()),
+                Role::Answer(probe) => Some(catalogue.probes[probe].id.to_string()),
                 Role::Reply => None,
             };
             events.push(Event { ms: milliseconds(at), sent: None, received: Some(Bytes(frame.raw)), probe });

@@ -20,7 +20,7 @@ use super::{PassthroughRules, Settings};
 use crate::catalogue::{Catalogue, Choice, Identity, Quirk, Resizing};
 use crate::decode::restoring_sequence;
 use crate::model::{Area, Probe, Risk, Status, ids};
-use crate::wire::Kind;
+use crate::wire::{CowStr, Kind};
 
 /// These are safe before the terminal has given its name, and are asked together with it.
 const FIRST_WAVE: [&str; 4] = [ids::XTVERSION, ids::DA3, ids::MODE_ALTERNATE_SCREEN, ids::SIZE];
@@ -139,8 +139,9 @@ impl<'a, 'c> Schedule<'a, 'c> {
         let mut candidates: Vec<(usize, &Probe)> =
             self.pending().filter(|&(at, _)| self.joins_waves(at, may_reset)).collect();
         // Plain queries first, so that they become the canaries for which the others wait.
-        candidates
-            .sort_by_key(|(_, probe)| (!FIRST_WAVE.contains(&probe.id.as_str()), !probe.is_plain_query()));
+        candidates.sort_by_cached_key(|(_, probe)| {
+            (!FIRST_WAVE.contains(&probe.id.as_str()), !probe.is_plain_query())
+        });
         let asks_name =
             candidates.iter().any(|(_, probe)| probe.id == ids::XTVERSION && self.is_ready(probe));
 
@@ -163,7 +164,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
                 self.screen.alternate_request(self.catalogue, test, self.answers),
             ));
         }
-        requests.sort_by_key(|(purpose, request)| (purpose.rank(), request.probe()));
+        requests.sort_by_cached_key(|(purpose, request)| (purpose.rank(), request.probe()));
         Wave { requests, canaries: self.canaries }
     }
 
@@ -197,7 +198,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
         let is_osc_silent =
             osc.clone().next().is_some() && osc.clone().all(|(_, status)| status == Status::Silent);
         let is_silent =
-            |id: &String| self.catalogue.position(id).is_some_and(|at| self.answers.is_silent(at));
+            |id: &CowStr| self.catalogue.position(id).is_some_and(|at| self.answers.is_silent(at));
         self.identity.known().is_some_and(|known| {
             (is_osc_silent && !known.ignores_osc) || known.always_answers.iter().any(is_silent)
         })
@@ -229,7 +230,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
 
     fn may_precede_name(&self, probe: &Probe) -> bool {
         if FIRST_WAVE.contains(&probe.id.as_str())
-            || (probe.families == [MODE_FAMILY] && probe.is_plain_query())
+            || (*probe.families == [MODE_FAMILY] && probe.is_plain_query())
         {
             return true;
         }
@@ -249,7 +250,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
     }
 
     fn needs_canary(&self, probe: &Probe) -> bool {
-        let is_new = |family: &String| !self.canaries.contains_key(family.as_str());
+        let is_new = |family: &CowStr| !self.canaries.contains_key(family.as_str());
         self.passthrough.is_none() && probe.is_plain_query() && probe.families.iter().any(is_new)
     }
 
@@ -263,7 +264,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
         if let Some(resize) = ResizeProbe::new(at, probe, self.resizing()) {
             return (Purpose::Resize(resize), resize.request_with_undo(screen, self.answers));
         }
-        let after = probe.after.clone() + &self.restoring_bytes(probe).unwrap_or_default();
+        let after = probe.after.to_string() + &self.restoring_bytes(probe).unwrap_or_default();
         let whole = |preparation: &str| {
             let request = Request::for_probe(at, probe).write(preparation).write(&probe.before);
             request.script(probe, &probe.script).write(&after)
@@ -271,7 +272,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
         match probe.area {
             Area::None => (Purpose::Query, whole("")),
             Area::Cursor => (Purpose::Query, whole("").write(screen.to_origin())),
-            Area::Line => (Purpose::Behaviour, screen.line_request(at, probe, &after)),
+            Area::Line => (Purpose::Behaviour, screen.line_request(at, probe, &after, self.answers)),
             Area::Screen => {
                 (Purpose::Behaviour, whole(&screen.to_standard_state(self.answers)).write(screen.to_origin()))
             }

@@ -4,7 +4,7 @@ use super::SkipReason;
 use crate::catalogue::{Catalogue, Choice, KnownTerminal};
 use crate::model::{Area, Condition, Probe, Risk, ids};
 use crate::session::Settings;
-use crate::wire::Kind;
+use crate::wire::{CowStr, Kind};
 
 const NAMING_PROBES: [&str; 2] = [ids::XTVERSION, ids::DA3];
 /// Nearly every terminal answers one of these. If neither comes, the replies to any OSC may be late.
@@ -59,23 +59,24 @@ impl<'c> Plan<'c> {
         };
         let mut is_planned = vec![false; probes.len()];
         let mut queue = reported.clone();
+        let naming_probes = NAMING_PROBES.iter().filter_map(|id| catalogue.position(id));
         let mut needs_name = settings.identifies;
         if needs_name {
-            queue.extend(NAMING_PROBES.iter().filter_map(|id| catalogue.position(id)));
+            queue.extend(naming_probes.clone());
         }
-        let mut families_with_canary: Vec<&String> = Vec::new();
+        let mut families_with_canary: Vec<&CowStr> = Vec::new();
         while let Some(at) = queue.pop() {
             if is_planned[at] || !is_allowed(at) {
                 continue;
             }
             is_planned[at] = true;
             let probe = &probes[at];
-            queue.extend(prerequisites(probe).into_iter().filter_map(|id| catalogue.position(id)));
+            queue.extend(prerequisites(probe).filter_map(|id| catalogue.position(id)));
             if !needs_name
                 && (probe.area == Area::Screen || catalogue.quirks.iter().any(|quirk| quirk.covers(probe)))
             {
                 needs_name = true;
-                queue.extend(NAMING_PROBES.iter().filter_map(|id| catalogue.position(id)));
+                queue.extend(naming_probes.clone());
             }
             // A probe of several sequences cannot be a canary, so its strings need one.
             for family in
@@ -150,27 +151,22 @@ pub(in crate::session) fn ruled_out_by_settings<'c>(
         Risk::Intrusive if settings.allows_intrusion() => None,
         Risk::Intrusive if probe.resize.is_some() => Some(SkipReason::MayResize),
         Risk::Intrusive => Some(SkipReason::MayNotBeUndone),
-        Risk::Private if !settings.named.contains(&probe.id) => Some(SkipReason::Private),
+        Risk::Private if !settings.named.iter().any(|id| probe.id == *id) => Some(SkipReason::Private),
         Risk::Disposable if !settings.disposable => Some(SkipReason::NotDisposable),
         _ => None,
     }
 }
 
 /// The ids of the probes whose answers this one needs.
-fn prerequisites(probe: &Probe) -> Vec<&str> {
-    let mut needed: Vec<&str> = probe.requires.iter().flat_map(Condition::probes).collect();
-    needed.extend(probe.restores.as_deref());
-    for id in safety_checks(probe) {
-        needed.push(id);
-    }
-    if probe.risk == Risk::Safe && probe.is_answered_by(|kind| kind == Kind::Osc) {
-        needed.extend(ANSWERED_BY_MOST);
-    }
-    needed
+fn prerequisites(probe: &Probe) -> impl Iterator<Item = &str> {
+    let required = probe.requires.iter().flat_map(Condition::probes).chain(probe.restores.as_deref());
+    let may_be_late = probe.risk == Risk::Safe && probe.is_answered_by(|kind| kind == Kind::Osc);
+    let signs_of_lateness: &[&str] = if may_be_late { &ANSWERED_BY_MOST } else { &[] };
+    required.chain(safety_checks(probe)).chain(signs_of_lateness.iter().copied())
 }
 
 /// The ids of the probes that say what this one would disturb, and what to put back after it.
-pub(super) fn safety_checks(probe: &Probe) -> impl Iterator<Item = &'static str> {
+pub(super) fn safety_checks<'a>(probe: &Probe) -> impl Iterator<Item = &'a str> + use<'a> {
     let checks: [(bool, &[&str]); 5] = [
         (probe.id == ids::ALTERNATE_SCREEN_TEST, &READ_FOR_ALTERNATE),
         (probe.area >= Area::Line, &READ_FOR_LINE),

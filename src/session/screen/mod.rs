@@ -2,14 +2,17 @@
 //!
 //! [`Screen`] holds where the cursor was, the size, the user's margins, and whether the
 //! [`AlternateScreen`] can be used. A [`Canary`] is the first query of its syntax family, sent between
-//! two cursor positions to see whether the terminal prints it. `resize` has the probes that change the
-//! width. An [`Inspection`] reads the state back after the undo, and says what is not as it was.
+//! two cursor positions to see whether the terminal prints it. A [`Gap`] is where a probe prints on
+//! the cursor's line. `resize` has the probes that change the width. An [`Inspection`] reads the state
+//! back after the undo, and says what is not as it was.
 
 mod canary;
+mod gap;
 mod inspection;
 pub(super) mod resize;
 
 pub(super) use canary::Canary;
+pub(crate) use gap::Gap;
 pub(super) use inspection::{Check, Inspection};
 
 use super::exchange::{Answers, Exchange, Request};
@@ -147,15 +150,22 @@ impl Screen {
     }
 
     /// Opens a gap on the cursor's line, runs the probe in it, and closes it again.
-    ///
-    /// GNU screen moves its host's cursor by counting cells, which goes wrong where the two disagree
-    /// about a width. The carriage return puts them in step again.
-    pub(super) fn line_request<'c>(&self, at: usize, probe: &'c Probe, after: &str) -> Request<'c> {
-        let cell = self.line_cell(LINE_PROBE_CELLS).map(Position::cup).unwrap_or_default();
+    pub(super) fn line_request<'c>(
+        &self,
+        at: usize,
+        probe: &'c Probe,
+        after: &str,
+        answers: &Answers,
+    ) -> Request<'c> {
+        let is_surely_alternate = self.alternate == AlternateScreen::Confirmed
+            && answers.mode(ids::ALTERNATE_SCREEN_MODE) == Some(true);
+        let gap = |start| Gap { start, cells: LINE_PROBE_CELLS, keeps_text: !is_surely_alternate };
+        let gap = self.line_cell(LINE_PROBE_CELLS).map(gap);
+        let (open, close) = gap.map(|gap| (gap.open(), gap.close())).unwrap_or_default();
         Request::for_probe(at, probe)
-            .write(format!("{REPLACE_MODE}{cell}\x1b[{LINE_PROBE_CELLS}@{}", probe.before))
+            .write(open + &probe.before)
             .script(probe, &probe.script)
-            .write(format!("{after}\r{cell}\x1b[{LINE_PROBE_CELLS}P{}", self.to_origin()))
+            .write(format!("{after}{close}{}", self.to_origin()))
     }
 
     /// Finds the margins that the user has set. Many terminals have one pair for both screens, and

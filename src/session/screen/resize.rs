@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::{Inspection, Screen, TO_FAR_CORNER};
 use crate::catalogue::{Catalogue, Resizing};
-use crate::model::{CPR_QUERY, Part, Probe, ProbeResult, Reading, Resize, ResizeEffect, Size, ids};
+use crate::model::{CPR_QUERY, Part, Probe, Reading, Resize, ResizeEffect, ResizeReport, Size, ids};
 use crate::session::exchange::{Answers, Exchange, Request, Stop, TRIES};
 use crate::session::undo::Change;
 
@@ -95,13 +95,19 @@ impl<'c> ResizeProbe<'c> {
 
     /// urxvt can report its old size, and then pass once more through the sizes of the last undo.
     fn began_at_passing_width(&self, screen: &Screen, answers: &Answers) -> bool {
-        let Some(Reading::Resize(report)) = answers.at(self.at).and_then(ProbeResult::reading) else {
-            return false;
-        };
+        let Some(report) = self.report(answers) else { return false };
         // In mlterm, setting mode 40 changes the width by itself, so there another width is no accident.
         self.resizing == Some(Resizing::Restorable)
             && !self.resize.opens_gate
             && report.columns_before != screen.size.columns
+    }
+
+    /// What its replies so far say.
+    fn report<'a>(&self, answers: &'a Answers) -> Option<&'a ResizeReport> {
+        match answers.at(self.at)?.reading()? {
+            Reading::Resize(report) => Some(report),
+            _ => None,
+        }
     }
 
     fn request(&self, screen: &Screen, answers: &Answers) -> Request<'c> {
@@ -160,10 +166,7 @@ impl<'c> ResizeProbe<'c> {
         let target = if screen.size.columns == WIDE { NARROW } else { WIDE };
         let began = exchange.elapsed();
         loop {
-            let Some(Reading::Resize(report)) = exchange.answers().at(self.at).and_then(ProbeResult::reading)
-            else {
-                return Ok(true);
-            };
+            let Some(report) = self.report(exchange.answers()) else { return Ok(true) };
             // DECCOLM homes the cursor if it is obeyed. DECSCPP gives no such sign.
             let was_ignored = report.effect == ResizeEffect::Ignored && self.resize.gated;
             let has_waited = exchange.elapsed().saturating_sub(began) >= RESIZE_LAG;

@@ -17,6 +17,8 @@ pub(crate) struct Signals {
     /// While this is set, signals have their usual effect.
     idle: Arc<AtomicBool>,
     fatal: Arc<AtomicUsize>,
+    /// Until this is set, counting needs no system call.
+    has_had_any: Arc<AtomicBool>,
     /// Gets a byte for each signal, which ends a wait.
     wakeups: UnixStream,
     count: Cell<usize>,
@@ -32,6 +34,7 @@ impl Signals {
         let mut signals = Self {
             idle: Arc::new(AtomicBool::new(true)),
             fatal: Arc::default(),
+            has_had_any: Arc::default(),
             wakeups,
             count: Cell::new(0),
             on_suspend: None,
@@ -39,9 +42,11 @@ impl Signals {
         for signal in [SIGINT, SIGTERM, SIGHUP, SIGQUIT].into_iter().filter(|&signal| !is_ignored(signal)) {
             flag::register_conditional_default(signal, signals.idle.clone())?;
             flag::register_usize(signal, signals.fatal.clone(), signal as usize)?;
+            flag::register(signal, signals.has_had_any.clone())?;
             low_level::pipe::register(signal, waker.try_clone()?)?;
         }
         if !is_ignored(SIGTSTP) {
+            flag::register(SIGTSTP, signals.has_had_any.clone())?;
             low_level::pipe::register(SIGTSTP, waker)?;
             signals.on_suspend = Some(swap_action(SIGTSTP, Some(&usual_action())));
         }
@@ -57,7 +62,9 @@ impl Signals {
     }
 
     pub fn count(&self) -> usize {
-        while let Ok(read @ 1..) = (&self.wakeups).read(&mut [0; 16]) {
+        while self.has_had_any.load(SeqCst)
+            && let Ok(read @ 1..) = (&self.wakeups).read(&mut [0; 16])
+        {
             self.count.set(self.count.get() + read);
         }
         self.count.get()

@@ -1,13 +1,15 @@
 //! How many queries may be unanswered at once.
 //!
-//! The number starts small and doubles while answers come quickly. So a slow line never has much to
+//! The number starts small and grows while answers come quickly. So a slow line never has much to
 //! deliver after Ctrl-C, and a small reply buffer is found by overflowing it only a little.
 
 use std::time::Duration;
 
 const FIRST_SIZE: usize = 32;
-/// Enough for all of Unicode in some 50 round trips.
-const LARGEST_SIZE: usize = 4096;
+/// A terminal that has answered all it was sent stops to draw a frame, so each round trip is costly.
+pub(super) const LARGEST_SIZE: usize = 32_768;
+/// The most by which the size grows in one step, if the terminal is known to pipeline. Otherwise it doubles.
+const FASTEST_GROWTH: usize = 8;
 /// While one batch's replies are read, a terminal that pipelines works on the others.
 const BATCHES_IN_PIPELINE: usize = 4;
 /// A batch that takes longer than this, beyond its round trips, is large enough.
@@ -19,6 +21,7 @@ pub(super) struct Window {
     size: usize,
     largest: usize,
     batches: usize,
+    fastest_growth: usize,
     quick: Duration,
     /// Queries answered since the size last changed.
     answered: usize,
@@ -34,6 +37,7 @@ impl Window {
             size: FIRST_SIZE.min(largest),
             largest,
             batches: if pipelines { BATCHES_IN_PIPELINE } else { 1 },
+            fastest_growth: if pipelines { FASTEST_GROWTH } else { 2 },
             quick: QUICK + 2 * round_trip,
             answered: 0,
             windows_to_grow: 1,
@@ -56,7 +60,9 @@ impl Window {
             && latency < self.quick
             && self.answered / self.size >= self.windows_to_grow
         {
-            self.size = (2 * self.size).min(self.largest);
+            // The larger window should still be answered quickly, even if the time grows with its size.
+            let growth = (self.quick.div_duration_f64(latency) as usize).clamp(2, self.fastest_growth);
+            self.size = (growth * self.size).min(self.largest);
             self.answered = 0;
             self.has_just_grown = true;
         }
@@ -71,4 +77,15 @@ impl Window {
         self.answered = 0;
         self.has_just_grown = false;
     }
+}
+
+#[test]
+fn it_grows_only_as_fast_as_answers_stay_quick() {
+    let next_batch = |pipelines, milliseconds| {
+        let mut window = Window::new(usize::MAX, pipelines, Duration::ZERO);
+        window.note_answers(FIRST_SIZE, Duration::from_millis(milliseconds));
+        window.next_batch(0, 0).unwrap()
+    };
+    assert_eq!([0, 10, 60, 200, 300].map(|milliseconds| next_batch(true, milliseconds)), [64, 64, 32, 16, 8]);
+    assert_eq!(next_batch(false, 10), 64);
 }
