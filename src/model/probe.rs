@@ -135,12 +135,15 @@ impl Probe {
     }
 
     pub fn sent(&self) -> Bytes {
-        let bytes = self.script.iter().flat_map(|part| match part {
-            Part::Bytes(bytes) => &bytes[..],
-            Part::Position => CPR_QUERY,
-            Part::Reply(_) => &[],
-        });
-        Bytes(bytes.copied().collect())
+        let mut sent = Vec::new();
+        for part in &self.script {
+            match part {
+                Part::Bytes(bytes) => sent.extend_from_slice(bytes),
+                Part::Position => sent.extend_from_slice(CPR_QUERY),
+                Part::Reply(_) => {}
+            }
+        }
+        Bytes(sent)
     }
 
     /// The forms that a right reply takes, for people.

@@ -60,7 +60,8 @@ impl<'c> Session<'c, '_> {
         }
         let mut results = Results::with_capacity_and_hasher(self.plan.reported().len(), Default::default());
         for &at in self.plan.reported() {
-            results.extend(answers.take(at).map(|result| (self.catalogue.probes[at].id.to_string(), result)));
+            results
+                .extend(answers.take(at).map(|result| (String::from(&self.catalogue.probes[at].id), result)));
         }
 
         self.not_restored.extend(self.check.into_iter().flat_map(|check| check.differences));

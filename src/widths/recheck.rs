@@ -18,14 +18,14 @@ pub(super) fn recheck<E>(
     widths: &mut [Option<i32>],
     mut measure: impl FnMut(&[usize]) -> Result<Vec<Option<i32>>, E>,
 ) -> Result<(), E> {
-    let mut doubtful: Vec<(usize, Vec<i32>)> = Vec::new();
+    let mut doubtful: Vec<Readings> = Vec::new();
     for (index, sample) in samples.iter().enumerate() {
         let stands_apart = matches!(
             sample.expected.category,
             Category::Narrow | Category::Wide | Category::Emoji | Category::Ambiguous
         );
         if !stands_apart && let Some(width) = widths[index] {
-            doubtful.push((index, vec![width]));
+            doubtful.push(Readings { index, expected: sample.expected.cells, widths: vec![width] });
         }
     }
     for _ in 0..MOST_ROUNDS {
@@ -34,24 +34,44 @@ pub(super) fn recheck<E>(
         }
         // In the same order, the same cluster could straddle the reads again.
         doubtful.rotate_left(1);
-        let indexes: Vec<usize> = doubtful.iter().map(|(index, _)| *index).collect();
-        for ((_, readings), width) in doubtful.iter_mut().zip(measure(&indexes)?) {
-            readings.extend(width);
+        // A round costs round trips, so it asks for two readings where one could not be enough.
+        let needing_two = (0..doubtful.len()).filter(|&at| doubtful[at].fewest_needed() > 1);
+        let asked: Vec<usize> = (0..doubtful.len()).chain(needing_two).collect();
+        let indexes: Vec<usize> = asked.iter().map(|&at| doubtful[at].index).collect();
+        for (at, width) in asked.into_iter().zip(measure(&indexes)?) {
+            doubtful[at].widths.extend(width);
         }
-        doubtful.retain(|(index, readings)| {
-            let count = |width: i32| readings.iter().filter(|&&other| other == width).count();
-            let commonest = readings.iter().copied().max_by_key(|&width| count(width)).unwrap_or_default();
-            widths[*index] = Some(commonest);
-            let lead = if commonest == samples.get(*index).expected.cells {
-                LEAD_IF_EXPECTED
-            } else {
-                LEAD_OTHERWISE
-            };
-            let others = readings.len() - count(commonest);
-            count(commonest) < others + lead
-        });
+        for readings in &doubtful {
+            widths[readings.index] = Some(readings.commonest());
+        }
+        doubtful.retain(|readings| readings.fewest_needed() > 0);
     }
     Ok(())
+}
+
+/// Those of one sample.
+struct Readings {
+    index: usize,
+    expected: i32,
+    widths: Vec<i32>,
+}
+
+impl Readings {
+    fn count(&self, width: i32) -> usize {
+        self.widths.iter().filter(|&&other| other == width).count()
+    }
+
+    fn commonest(&self) -> i32 {
+        self.widths.iter().copied().max_by_key(|&width| self.count(width)).unwrap_or_default()
+    }
+
+    /// How many more must give the commonest width before it is believed.
+    fn fewest_needed(&self) -> usize {
+        let commonest = self.commonest();
+        let lead = if commonest == self.expected { LEAD_IF_EXPECTED } else { LEAD_OTHERWISE };
+        let others = self.widths.len() - self.count(commonest);
+        (others + lead).saturating_sub(self.count(commonest))
+    }
 }
 
 #[cfg(test)]

@@ -123,7 +123,7 @@ impl Tokenizer {
             return self.ground(byte);
         }
         self.raw.push(byte);
-        if self.raw[self.body_start..] == *b"M" {
+        if byte == b'M' && self.raw.len() == self.body_start + 1 {
             self.state = State::Mouse { owed: 3 };
         } else if byte >= b'@' {
             self.emit(Kind::Csi, End::Proper, 0);

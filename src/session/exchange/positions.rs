@@ -22,7 +22,7 @@ const TRIES: u32 = 5;
 /// A terminal that spoils more queries than this is not worth going on with.
 const MOST_GIVEN_UP: usize = 100;
 /// The limits on input leave room for so many whole windows of replies, none of which is believed.
-const MOST_WINDOWS_IN_VAIN: usize = 8;
+const MOST_WINDOWS_IN_VAIN: usize = 4;
 const LIKELY_REPLY_BYTES: usize = 8;
 
 /// What to send around the queries. Queries are known by their index.

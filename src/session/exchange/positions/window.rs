@@ -7,9 +7,9 @@ use std::time::Duration;
 
 const FIRST_SIZE: usize = 32;
 /// A terminal that has answered all it was sent stops to draw a frame, so each round trip is costly.
-pub(super) const LARGEST_SIZE: usize = 32_768;
+pub(super) const LARGEST_SIZE: usize = 65_536;
 /// The most by which the size grows in one step, if the terminal is known to pipeline. Otherwise it doubles.
-const FASTEST_GROWTH: usize = 8;
+const FASTEST_GROWTH: usize = 16;
 /// While one batch's replies are read, a terminal that pipelines works on the others.
 const BATCHES_IN_PIPELINE: usize = 4;
 /// A batch that takes longer than this, beyond its round trips, is large enough.
@@ -86,6 +86,9 @@ fn it_grows_only_as_fast_as_answers_stay_quick() {
         window.note_answers(FIRST_SIZE, Duration::from_millis(milliseconds));
         window.next_batch(0, 0).unwrap()
     };
-    assert_eq!([0, 10, 60, 200, 300].map(|milliseconds| next_batch(true, milliseconds)), [64, 64, 32, 16, 8]);
+    assert_eq!(
+        [0, 10, 60, 200, 300].map(|milliseconds| next_batch(true, milliseconds)),
+        [128, 128, 32, 16, 8]
+    );
     assert_eq!(next_batch(false, 10), 64);
 }
