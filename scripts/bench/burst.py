@@ -7,6 +7,7 @@ import json
 import os
 import select
 import sys
+import termios
 import time
 import tty
 from pathlib import Path
@@ -19,6 +20,7 @@ def main(recording: Path, result: Path) -> None:
     times_due = sum(event.get("received") == last_reply for event in events)
 
     terminal = os.open("/dev/tty", os.O_RDWR | os.O_NONBLOCK)
+    settings = termios.tcgetattr(terminal)
     tty.setraw(terminal)
     incoming, began = b"", time.monotonic()
     while incoming.count(last_reply.encode("latin1")) < times_due:
@@ -30,6 +32,7 @@ def main(recording: Path, result: Path) -> None:
         if writable:
             outgoing = outgoing[os.write(terminal, outgoing) :]
     result.write_text(str(time.monotonic() - began))
+    termios.tcsetattr(terminal, termios.TCSANOW, settings)
 
 
 if __name__ == "__main__":

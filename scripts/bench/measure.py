@@ -4,9 +4,11 @@ measure.py speed|limits TERMPROBE UCS_DETECT TERMINAL_NAME TABLE
 """
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
@@ -14,20 +16,34 @@ from typing import Any
 
 HERE = Path(__file__).resolve().parent
 PEER_OPTIONS = ["--test-only", "terminal", "--no-final-summary", "--probe-silently"]
-RUNS_BY_ROUND_TRIP = {0: 15, 50: 3}
+# Each has its label, the options of the link or None for no link, and the number of runs.
+LINES: list[tuple[str, list[str] | None, int]] = [
+    ("Local", None, 31),
+    ("Link, 0 ms", ["--rtt", "0"], 31),
+    ("Link, 50 ms", ["--rtt", "50"], 3),
+]
+PAUSE_SECONDS = 0.1
 
 
 def load(path: Path) -> Any:
     return json.loads(path.read_text())
 
 
-def seconds(folder: Path, link: list[str], command: list[str]) -> float:
+def seconds(folder: Path, link: list[str] | None, command: list[str]) -> float:
     """The whole process, from its start to its end."""
-    log = folder / "link.json"
-    subprocess.run([str(HERE.parent / "link"), *link, "--log", str(log), *command], check=False)
-    if load(log)["status"] not in (0, 1):
+    if link is None:
+        # The terminal may still be drawing what the last command printed.
+        time.sleep(PAUSE_SECONDS)
+        began = time.monotonic()
+        status = os.waitstatus_to_exitcode(os.waitpid(os.posix_spawn(command[0], command, os.environ), 0)[1])
+        elapsed = time.monotonic() - began
+    else:
+        log = folder / "link.json"
+        subprocess.run([str(HERE.parent / "link"), *link, "--log", str(log), *command], check=False)
+        status, elapsed = load(log)["status"], float(load(log)["seconds"])
+    if status not in (0, 1):
         sys.exit(f"{command} failed")
-    return float(load(log)["seconds"])
+    return elapsed
 
 
 def discarding(*command: str) -> list[str]:
@@ -36,14 +52,14 @@ def discarding(*command: str) -> list[str]:
 
 
 def speed(folder: Path, termprobe: str, peer: str, name: str) -> Iterator[list[str]]:
-    yield ["Terminal", "Round trip", "termprobe", "Trips", "ucs-detect", "Ratio", "Floor", "`has`"]
+    yield ["Terminal", "Line", "termprobe", "Trips", "ucs-detect", "Ratio", "Floor", "`has`"]
     recording, floor = folder / "recording.json", folder / "floor"
     # The first run also has the terminal load its fonts.
     for _ in range(2):
         seconds(folder, [], discarding(termprobe, "--record", str(recording)))
     burst = [sys.executable, str(HERE / "burst.py"), str(recording), str(floor)]
-    for round_trip, runs in RUNS_BY_ROUND_TRIP.items():
-        link, rounds = ["--rtt", str(round_trip)], []
+    for line, link, runs in LINES:
+        rounds = []
         for _ in range(runs):
             ours = seconds(folder, link, discarding(termprobe))
             theirs = seconds(folder, link, [peer, *PEER_OPTIONS])
@@ -52,8 +68,8 @@ def speed(folder: Path, termprobe: str, peer: str, name: str) -> Iterator[list[s
             rounds.append((ours, theirs, float(floor.read_text()), has))
         ours, theirs, least, has = (1000 * median(times) for times in zip(*rounds, strict=True))
         trips = load(recording)["run"]["round_trips"]
-        cells = f"{round_trip} ms,{ours:.1f} ms,{trips},{theirs:.0f} ms,{theirs / ours:.1f},{least:.1f} ms,{has:.1f} ms"
-        yield [name, *cells.split(",")]
+        cells = f"{ours:.1f} ms,{trips},{theirs:.0f} ms,{theirs / ours:.1f},{least:.1f} ms,{has:.1f} ms"
+        yield [name, line, *cells.split(",")]
 
 
 def more_probes(copies: int) -> str:
@@ -68,23 +84,23 @@ def limits(folder: Path, termprobe: str, _peer: str, _name: str) -> Iterator[lis
     yield ["Run", "Probes sent", "Time", "Peak memory", "Complete"]
     report, probes, memory = folder / "report.json", folder / "probes.toml", folder / "memory"
     probes.write_text(more_probes(9))
-    cases: list[tuple[str, list[str], list[str], int]] = [
-        ("Default", [], [], 15),
-        ("Not named, so compared with every snapshot", [], ["--skip", "xtversion", "--no-quirks"], 15),
-        ("Ten times the probes", [], ["--probes", str(probes)], 15),
+    cases: list[tuple[str, list[str] | None, list[str], int]] = [
+        ("Default", None, [], 15),
+        ("Not named, so compared with every snapshot", None, ["--skip", "xtversion", "--no-quirks"], 15),
+        ("Ten times the probes", None, ["--probes", str(probes)], 15),
         ("600 ms round trip", ["--rtt", "600"], [], 1),
         ("9600 baud", ["--baud", "9600"], [], 1),
     ]
     for label, link, options, runs in cases:
         command = [termprobe, *options]
-        time = median(seconds(folder, link, discarding(*command)) for _ in range(runs))
+        elapsed = median(seconds(folder, link, discarding(*command)) for _ in range(runs))
         seconds(folder, link, ["/usr/bin/time", "-f", "%M", "-o", str(memory), *command, "-o", str(report)])
         sent = sum(result["status"] != "skipped" for result in load(report)["probes"].values())
         complete = "yes" if load(report)["run"]["complete"] else "no"
         yield [
             label,
             str(sent),
-            f"{1000 * time:.1f} ms",
+            f"{1000 * elapsed:.1f} ms",
             f"{int(memory.read_text()) / 1000:.1f} MB",
             complete,
         ]

@@ -24,7 +24,9 @@ def verdicts(report: Path) -> dict[str, str]:
 
 def row(case: str, runs: list[dict[str, str]]) -> list[str]:
     seconds = [float(path.read_text()) for path in Path(case).glob("*.seconds")]
-    judged = sum(probe.startswith("content.") and verdict in ("True", "False") for probe, verdict in runs[0].items())
+    judged = sum(
+        probe.startswith("content.") and verdict in ("True", "False") for probe, verdict in runs[0].items()
+    )
     if judged == 0:
         sys.exit(f"{case}: no picture was judged")
     same = max(runs.count(run) for run in runs)

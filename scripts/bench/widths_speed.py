@@ -18,7 +18,7 @@ from statistics import median
 from typing import Any
 
 LINK = Path(__file__).resolve().parent.parent / "link"
-RUNS = 3
+RUNS = 7
 # Of each of its categories. All of its work would take ten minutes in kitty.
 PEER_SAMPLE = 400
 HEADER = [

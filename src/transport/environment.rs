@@ -1,9 +1,10 @@
 //! Reads the environment, through an allow list.
 
 use std::env;
+use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, IsTerminal, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::catalogue::Catalogue;
 use crate::model::{Environment, Size, is_plain};
@@ -82,17 +83,25 @@ fn word(variable: &str) -> Option<String> {
 /// Those of the wanted capabilities that the entry has. The crate's own search knows fewer folders.
 fn terminfo(term: &str, wanted: &[&String]) -> Option<Vec<String>> {
     let first = term.bytes().next()?;
-    let under =
-        |variable: &str, folder: &str| env::var_os(variable).map(|root| Path::new(&root).join(folder));
-    let listed = env::var_os("TERMINFO_DIRS").unwrap_or_default();
-    let own =
-        under("TERMINFO", "").into_iter().chain(under("HOME", ".terminfo")).chain(env::split_paths(&listed));
-    // An empty name does not mean the current folder.
-    let own = own.filter(|root| !root.as_os_str().is_empty());
-    let roots = own.chain(under("PREFIX", "share/terminfo")).chain(TERMINFO_FOLDERS.map(Into::into));
     let initials = [char::from(first).to_string(), format!("{first:x}")];
-    let mut paths = roots.flat_map(|root| initials.clone().map(|initial| root.join(initial).join(term)));
+    let folders = terminfo_folders(|name| env::var_os(name)).into_iter();
+    let mut paths =
+        folders.flat_map(|folder| initials.clone().map(|initial| folder.join(initial).join(term)));
     paths.find_map(|path| capabilities(&path, wanted))
+}
+
+/// In the order of searching. An empty name does not mean the current folder.
+fn terminfo_folders(variable: impl Fn(&str) -> Option<OsString>) -> Vec<PathBuf> {
+    let under = |name: &str, folder: &str| {
+        variable(name).filter(|root| !root.is_empty()).map(|root| Path::new(&root).join(folder))
+    };
+    let listed = variable("TERMINFO_DIRS").unwrap_or_default();
+    let mut folders = Vec::from_iter(under("TERMINFO", ""));
+    folders.extend(under("HOME", ".terminfo"));
+    folders.extend(env::split_paths(&listed).filter(|folder| !folder.as_os_str().is_empty()));
+    folders.extend(under("PREFIX", "share/terminfo"));
+    folders.extend(TERMINFO_FOLDERS.map(PathBuf::from));
+    folders
 }
 
 fn capabilities(path: &Path, wanted: &[&String]) -> Option<Vec<String>> {
@@ -116,4 +125,11 @@ fn a_cancelled_capability_does_not_shift_those_after_it() {
     let names = ["Tc", "csr", "smcup", "BE", "Ms", "Sync", "fe", "rep"].map(str::to_owned);
     let found = capabilities(&folder.path().join("m/mine"), &names.each_ref());
     assert_eq!(found.unwrap(), ["Tc", "csr", "Ms", "fe"]);
+}
+
+#[test]
+fn terminfo_is_not_looked_for_in_the_current_folder() {
+    let usual = TERMINFO_FOLDERS.map(PathBuf::from);
+    assert_eq!(terminfo_folders(|_| None), usual);
+    assert_eq!(terminfo_folders(|_| Some(OsString::new())), usual);
 }

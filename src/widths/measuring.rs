@@ -1,5 +1,8 @@
 //! Prints each sample after a letter, and notes how far the cursor has moved.
 
+use std::sync::OnceLock;
+use std::thread;
+
 use serde::{Deserialize, Serialize};
 
 use super::document::Versions;
@@ -63,19 +66,27 @@ pub(crate) fn measure(
     settings: &Settings,
     connection: &mut dyn Connection,
 ) -> (Observation, Result<Measurements, Refusal>) {
+    let made = OnceLock::new();
+    let samples = || made.get_or_init(|| assignment.samples());
     let mut task = Measuring {
-        samples: assignment.samples(),
+        samples: &samples,
         refusal: Some(Refusal::Stopped),
         mode2027_state: None,
         passes: Vec::new(),
     };
-    let extras = Extras { task: Some(&mut task), ..Extras::default() };
-    let observation = session::run_with(catalogue, settings, connection, extras);
+    let observation = thread::scope(|scope| {
+        // Listing all of Unicode takes about as long as the session's first round trips.
+        // If there is no thread to be had, the task makes the list itself.
+        let _ = thread::Builder::new().spawn_scoped(scope, samples);
+        let extras = Extras { task: Some(&mut task), ..Extras::default() };
+        session::run_with(catalogue, settings, connection, extras)
+    });
     (observation, task.conclude(&assignment.texts))
 }
 
-struct Measuring {
-    samples: Samples,
+struct Measuring<'s> {
+    /// Waits until they are made.
+    samples: &'s dyn Fn() -> &'s Samples,
     /// `None` once the terminal has proved fit.
     refusal: Option<Refusal>,
     mode2027_state: Option<ModeState>,
@@ -89,8 +100,9 @@ struct Measurer {
     reader: ColumnReader,
 }
 
-impl Task for Measuring {
+impl Task for Measuring<'_> {
     fn run(&mut self, stage: &mut Stage) -> Result<(), Stop> {
+        let samples = (self.samples)();
         let mut measurer = match self.find_room(stage) {
             Ok(measurer) => measurer,
             Err(refusal) => {
@@ -107,8 +119,8 @@ impl Task for Measuring {
             self.mode2027_state = Some(mode.state).filter(|state| *state != ModeState::Unknown);
         }
         let pass_count = if self.mode2027_state == Some(ModeState::Reset) { 2 } else { 1 };
-        self.passes = vec![vec![None; self.samples.len()]; pass_count];
-        let text = |index| self.samples.get(index).text;
+        self.passes = vec![vec![None; samples.len()]; pass_count];
+        let text = |index| samples.get(index).text;
         for (pass, widths) in self.passes.iter_mut().enumerate() {
             let mode = if pass == 0 { "" } else { SET_MODE_2027 };
             if pass == 1 {
@@ -117,7 +129,7 @@ impl Task for Measuring {
             let count = widths.len();
             let progress = |done| format!("widths: {}%", 100 * (pass * count + done) / (pass_count * count));
             measurer.measure(stage, mode, &text, &progress, widths)?;
-            recheck(&self.samples, widths, |indexes| {
+            recheck(samples, widths, |indexes| {
                 let mut again = vec![None; indexes.len()];
                 measurer.measure(
                     stage,
@@ -137,10 +149,10 @@ fn reading<'s>(stage: &'s Stage, id: &str) -> Option<&'s Reading> {
     stage.exchange.answers().get(id)?.reading()
 }
 
-impl Measuring {
+impl Measuring<'_> {
     fn find_room(&self, stage: &mut Stage) -> Result<Measurer, Refusal> {
         let origin = stage.screen.origin().ok_or(Refusal::NoPositionReports)?;
-        let longest = self.samples.iter().map(|sample| sample.text.chars().count()).max().unwrap_or(0);
+        let longest = (self.samples)().iter().map(|sample| sample.text.chars().count()).max().unwrap_or(0);
         let cells = FEWEST_CELLS.max(2 * longest as u32 + SPARE_CELLS);
         let no_room = Refusal::NoRoom { rows: ColumnReader::FEWEST_ROWS, cells };
         match reading(stage, ids::UTF8) {
@@ -172,15 +184,15 @@ impl Measuring {
         if let Some(refusal) = self.refusal {
             return Err(refusal);
         }
+        let samples = (self.samples)();
         let (as_found, mode2027) = (&self.passes[0], self.passes.get(1).map(Vec::as_slice));
-        let followed = texts.is_empty().then(|| version::followed(&self.samples, as_found)).flatten();
-        let tally =
-            |widths| Pass::of(&self.samples, widths, followed.as_deref().and_then(UnicodeVersion::parse));
+        let followed = texts.is_empty().then(|| version::followed(samples, as_found)).flatten();
+        let tally = |widths| Pass::of(samples, widths, followed.as_deref().and_then(UnicodeVersion::parse));
         Ok(Measurements {
             as_found: tally(as_found),
             mode2027: mode2027.map(tally),
             mode2027_state: self.mode2027_state.map(|state| state.name().to_owned()),
-            texts: MeasuredText::all(texts, &self.samples, as_found, mode2027),
+            texts: MeasuredText::all(texts, samples, as_found, mode2027),
             unicode: Versions { tables: super::tables::VERSION.to_string(), terminal: followed },
         })
     }

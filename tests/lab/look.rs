@@ -56,6 +56,25 @@ fn pixels_show_a_sequence_that_was_dropped() {
 }
 
 #[test]
+fn scenes_that_share_a_frame_are_judged_one_by_one() {
+    let folder = Folder::new();
+    let styles = ["bold", "underline", "reverse", "strike"].map(|style| format!("content.sgr.{style}"));
+    let only = styles.each_ref().map(|id| format!("--only {id} ")).concat();
+    // With this form of DISPLAY the pixels come through the socket, as they do over ssh.
+    let script = format!(
+        r"DISPLAY=unix/$DISPLAY $LINK --log log.json '{ROOT}/tests/lab/drop_sequence.py' $'\e[9m' \
+            $T --look x11 {only} --timeout 20s -o report.json"
+    );
+    folder.run_in("xterm", &script).expect(0);
+    let report = folder.json("report.json");
+    let conforms = styles.map(|id| report["probes"][id]["value"]["conforms"].as_bool());
+    assert_eq!(conforms, [true, true, true, false].map(Some));
+    let log = folder.json("log.json");
+    let mut frames = log["sent"].as_str().unwrap().split("\x1b[2J");
+    assert!(frames.any(|frame| frame.matches("Hxg").count() > 4));
+}
+
+#[test]
 fn a_window_that_cannot_be_read_gives_a_reason() {
     let (folder, only) = (Folder::new(), only_sound());
     // The second window is no ancestor's, and lies over the first.

@@ -81,8 +81,8 @@ fn assert_is_faithful(report: &Value) {
     let expected: Value = serde_json::from_str(&expected).unwrap();
     let run = &report["run"];
     assert!(run["complete"] == true && run["not_restored"].is_null(), "{run}");
-    // A disposable core's state may be left unchecked, on Linux too.
-    assert!(run["restored"] == true || run["disposable"] == true, "{run}");
+    // A disposable core is sent DECCOLM, and no query tells whether its history has survived that.
+    assert_eq!(run["restored"], run["disposable"] != true, "{run}");
     for (id, result) in expected["probes"].as_object().unwrap() {
         // A disposable terminal is also sent what a default run holds back.
         if run["disposable"] == true && result["status"] == "skipped" {

@@ -12,7 +12,9 @@ use super::stack::Stack;
 use super::text_area::{self, TextArea};
 use crate::transport::screen::{Desktop, Image};
 
-const POLL_INTERVAL: Duration = Duration::from_millis(1);
+const POLL_INTERVAL: Duration = Duration::from_micros(500);
+/// A frame that took longer than this was held up, and says little of the next.
+const LONGEST_USUAL_FRAME: Duration = Duration::from_millis(32);
 const WAIT_WHILE_COVERED: Duration = Duration::from_millis(30);
 /// Terminals may decode an image after they have drawn the text that follows it.
 const IMAGE_DELAY: Duration = Duration::from_millis(60);
@@ -36,6 +38,8 @@ pub(super) struct PixelReader {
     earlier_image: Image,
     /// The number in the latest marker.
     code: u8,
+    /// How long the latest marker took to show.
+    frame_time: Duration,
     stale_scenes: usize,
     /// A row of the first picture, and so a blank one. What is like it need not be hashed.
     blank_row: Vec<u8>,
@@ -51,6 +55,7 @@ impl PixelReader {
             image: Image::black(place.area),
             earlier_image: Image::black(place.area),
             code: 0,
+            frame_time: Duration::ZERO,
             stale_scenes: 0,
             blank_row: Vec::new(),
             uses_stacks: false,
@@ -130,11 +135,12 @@ impl PixelReader {
         let mut problem = Problem::Stale;
         // Since when the window has shown `self.image`.
         let mut unchanged_since: Option<Duration> = None;
+        // Polling takes the processor from the terminal, so it starts only shortly before the frame is due.
+        canvas.pause(self.frame_time.min(LONGEST_USUAL_FRAME) * 3 / 4)?;
         while canvas.now() < deadline {
             let strip = self.desktop.grab(window, marker::middle_row(marker))?;
             if marker::code_in(&strip, marker) != Some(self.code) {
-                // Polling less often leaves the processor to a terminal that is slow to draw.
-                canvas.pause(POLL_INTERVAL.max((canvas.now() - began) / 8))?;
+                canvas.pause(POLL_INTERVAL.max((canvas.now() - began) / 32))?;
                 continue;
             }
             let now = canvas.now();
@@ -142,7 +148,10 @@ impl PixelReader {
             self.desktop.grab_into(window, &mut self.image)?;
             self.image.blank_out(marker);
             match unchanged_since {
-                None => unchanged_since = Some(now),
+                None => {
+                    self.frame_time = now - began;
+                    unchanged_since = Some(now);
+                }
                 Some(_) if self.image != self.earlier_image => {
                     problem = Problem::Unsteady;
                     unchanged_since = Some(now);
