@@ -75,6 +75,15 @@ fn scenes_that_share_a_frame_are_judged_one_by_one() {
 }
 
 #[test]
+fn a_picture_in_konsole_does_not_depend_on_the_one_before() {
+    // Konsole draws an overline just outside the cells, where it repaints nothing unless it must.
+    let report = report("konsole", "--look x11 --only 'content.sgr.*' --timeout 20s");
+    for id in ["content.sgr.overline", "content.sgr.overline.off", "content.sgr.bold.off"] {
+        assert_eq!(report["probes"][id]["value"]["conforms"], true, "{id}");
+    }
+}
+
+#[test]
 fn a_window_that_cannot_be_read_gives_a_reason() {
     let (folder, only) = (Folder::new(), only_sound());
     // The second window is no ancestor's, and lies over the first.

@@ -106,7 +106,11 @@ impl Pictures {
 
     /// Settles what two readings disagreed on, by two more that each start from a checked screen.
     fn read_slowly(&mut self, canvas: &mut Canvas, scene: &Scene) -> Result<Shot, Abort> {
-        let first = self.read_checked(canvas, &[scene], Pace::Slow)?;
+        let first = self.reader.read(canvas, &[scene], Pace::Slow)?;
+        // The control scene does not blink, so it need not be watched for as long.
+        if !self.is_clean(canvas)? {
+            self.repair(canvas)?;
+        }
         let second = self.read_checked(canvas, &[scene], Pace::Careful)?;
         Ok(match (&first[0], &second[0]) {
             (Ok(first), Ok(second)) if first != second => Err(Problem::Unsteady),

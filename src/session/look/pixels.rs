@@ -8,7 +8,7 @@ use super::canvas::Canvas;
 use super::marker;
 use super::reader::{Abort, Pace, Picture, Problem, Reader, Shot};
 use super::scene::Scene;
-use super::stack::Stack;
+use super::stack::{self, Stack};
 use super::text_area::{self, TextArea};
 use crate::transport::screen::{Desktop, Image};
 
@@ -25,8 +25,11 @@ const PIECE_BYTES: usize = 256;
 /// So many scenes in a row that never show mean that the window is no longer drawn.
 const MOST_STALE_SCENES: usize = 4;
 
+/// Konsole repaints only the cells that have changed, and cuts off what a glyph draws beyond them. A picture
+/// then depends on the one before it. Erasing in two text colours by turns changes every cell unseen.
+const CHANGE_EVERY_CELL: [&str; 2] = ["\x1b[31m\x1b[2J\x1b[m", "\x1b[32m\x1b[2J\x1b[m"];
 const STACK_LABEL: &str = "look.stack";
-/// It must look the same on every row that a stack uses, or else no scene is moved.
+/// It has what might reach beyond its row.
 const STACK_TEST: &str = "\x1b[1;3;4;32;44mHgj_|\x1b[0;9;53m@Q\x1b[0;4:3mxy\x1b[m\x1b[1;999H\x1b[7m#";
 
 pub(super) struct PixelReader {
@@ -43,6 +46,7 @@ pub(super) struct PixelReader {
     stale_scenes: usize,
     /// A row of the first picture, and so a blank one. What is like it need not be hashed.
     blank_row: Vec<u8>,
+    /// Whether the terminal passed the test of stacks, which also tests `CHANGE_EVERY_CELL`.
     uses_stacks: bool,
 }
 
@@ -61,21 +65,22 @@ impl PixelReader {
             uses_stacks: false,
         };
         // The search for what crashes an emulator needs to know the one scene that did it.
-        reader.uses_stacks =
-            !canvas.stage.settings.one_at_a_time && reader.looks_the_same_on_any_row(canvas)?;
+        if !canvas.stage.settings.one_at_a_time && !canvas.stage.settings.avoids(STACK_LABEL) {
+            reader.test_stacks(canvas)?;
+        }
         Ok(reader)
     }
 
-    fn looks_the_same_on_any_row(&mut self, canvas: &mut Canvas) -> Result<bool, Abort> {
-        if canvas.stage.settings.avoids(STACK_LABEL) {
-            return Ok(false);
-        }
+    /// Stacks are used if one scene looks the same everywhere in a stack as it does alone.
+    fn test_stacks(&mut self, canvas: &mut Canvas) -> Result<(), Abort> {
         let scene = Scene::new(STACK_LABEL, STACK_TEST).movable();
-        let alone = self.read_alone(canvas, &scene, Pace::Careful)?;
         let copies = vec![&scene; canvas.size().rows as usize / 2];
-        let Some(stack) = Stack::all_of(&copies, canvas.size()).into_iter().next() else { return Ok(false) };
+        let Some(stack) = Stack::all_of(&copies, canvas.size()).into_iter().next() else { return Ok(()) };
+        let alone = self.read_alone(canvas, &scene, Pace::Careful)?;
+        self.uses_stacks = true;
         let shots = self.read_stack(canvas, &stack, Pace::Careful)?;
-        Ok(alone.is_ok() && shots.iter().all(|shot| *shot == alone))
+        self.uses_stacks = alone.is_ok() && shots.iter().all(|shot| *shot == alone);
+        Ok(())
     }
 
     fn read_alone(&mut self, canvas: &mut Canvas, scene: &Scene, pace: Pace) -> Result<Shot, Abort> {
@@ -108,7 +113,12 @@ impl PixelReader {
     ) -> Result<Result<(), Problem>, Abort> {
         self.code = (self.code + 1) % marker::CODES;
         let marker = marker::marker(self.code);
-        let shown = canvas.showing(scene, &marker, |canvas| self.await_frame(canvas, scene, pace))?;
+        let mut scene = scene.clone();
+        // A scene that is not plain could make the text colour of an erased cell visible.
+        if self.uses_stacks && stack::is_plain(&scene, canvas.size()) {
+            scene.bytes.splice(..0, CHANGE_EVERY_CELL[usize::from(self.code % 2)].bytes());
+        }
+        let shown = canvas.showing(&scene, &marker, |canvas| self.await_frame(canvas, &scene, pace))?;
         self.stale_scenes = if shown == Err(Problem::Stale) { self.stale_scenes + 1 } else { 0 };
         match shown {
             Err(Problem::Covered) => Err(Problem::Covered.into()),

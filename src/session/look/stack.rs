@@ -66,7 +66,12 @@ impl Stack {
     }
 }
 
-/// All that a scene which is moved may do.
+/// Whether it has only text, attributes and moves of the cursor, and neither wraps nor scrolls.
+pub(super) fn is_plain(scene: &Scene, size: Size) -> bool {
+    height(&frames(&scene.bytes), size.columns).is_some_and(|height| height <= size.rows)
+}
+
+/// All that a plain scene may do.
 enum Action {
     /// With the most cells that any terminal gives the character.
     Print(u32),
