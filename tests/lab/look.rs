@@ -84,6 +84,13 @@ fn a_picture_in_konsole_does_not_depend_on_the_one_before() {
 }
 
 #[test]
+fn nothing_that_the_reader_adds_cuts_a_glyph_off_in_st() {
+    // The reference ends in a `w`, which reaches one pixel beyond its cell.
+    let report = report("st", "--disposable --look x11 --only content.alternate.1049.clears --timeout 20s");
+    assert_eq!(report["probes"]["content.alternate.1049.clears"]["value"]["conforms"], true);
+}
+
+#[test]
 fn a_window_that_cannot_be_read_gives_a_reason() {
     let (folder, only) = (Folder::new(), only_sound());
     // The second window is no ancestor's, and lies over the first.

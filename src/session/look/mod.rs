@@ -17,6 +17,7 @@ mod dump;
 mod marker;
 mod pictures;
 mod pixels;
+mod plain;
 mod reader;
 mod scene;
 mod stack;

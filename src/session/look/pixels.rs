@@ -6,11 +6,14 @@ use std::time::Duration;
 
 use super::canvas::Canvas;
 use super::marker;
+use super::plain::{PlainScene, middle_column};
 use super::reader::{Abort, Pace, Picture, Problem, Reader, Shot};
 use super::scene::Scene;
-use super::stack::{self, Stack};
+use super::stack::Stack;
 use super::text_area::{self, TextArea};
+use crate::model::Size;
 use crate::transport::screen::{Desktop, Image};
+use crate::wire::Position;
 
 const POLL_INTERVAL: Duration = Duration::from_micros(500);
 /// A frame that took longer than this was held up, and says little of the next.
@@ -25,9 +28,6 @@ const PIECE_BYTES: usize = 256;
 /// So many scenes in a row that never show mean that the window is no longer drawn.
 const MOST_STALE_SCENES: usize = 4;
 
-/// Konsole repaints only the cells that have changed, and cuts off what a glyph draws beyond them. A picture
-/// then depends on the one before it. Erasing in two text colours by turns changes every cell unseen.
-const CHANGE_EVERY_CELL: [&str; 2] = ["\x1b[31m\x1b[2J\x1b[m", "\x1b[32m\x1b[2J\x1b[m"];
 const STACK_LABEL: &str = "look.stack";
 /// It has what might reach beyond its row.
 const STACK_TEST: &str = "\x1b[1;3;4;32;44mHgj_|\x1b[0;9;53m@Q\x1b[0;4:3mxy\x1b[m\x1b[1;999H\x1b[7m#";
@@ -46,7 +46,7 @@ pub(super) struct PixelReader {
     stale_scenes: usize,
     /// A row of the first picture, and so a blank one. What is like it need not be hashed.
     blank_row: Vec<u8>,
-    /// Whether the terminal passed the test of stacks, which also tests `CHANGE_EVERY_CELL`.
+    /// Whether the terminal passed the test of stacks, which also tests `change_every_row`.
     uses_stacks: bool,
 }
 
@@ -114,9 +114,10 @@ impl PixelReader {
         self.code = (self.code + 1) % marker::CODES;
         let marker = marker::marker(self.code);
         let mut scene = scene.clone();
-        // A scene that is not plain could make the text colour of an erased cell visible.
-        if self.uses_stacks && stack::is_plain(&scene, canvas.size()) {
-            scene.bytes.splice(..0, CHANGE_EVERY_CELL[usize::from(self.code % 2)].bytes());
+        let is_middle_clear =
+            || PlainScene::of(&scene, canvas.size()).is_some_and(|it| it.leaves_middle_clear);
+        if self.uses_stacks && is_middle_clear() {
+            scene.bytes.splice(..0, change_every_row(canvas.size(), self.code).into_bytes());
         }
         let shown = canvas.showing(&scene, &marker, |canvas| self.await_frame(canvas, &scene, pace))?;
         self.stale_scenes = if shown == Err(Problem::Stale) { self.stale_scenes + 1 } else { 0 };
@@ -228,4 +229,17 @@ impl Reader for PixelReader {
     fn image(&mut self, canvas: &mut Canvas, scene: &Scene) -> Result<Option<(Picture, Image)>, Abort> {
         Ok(self.read_alone(canvas, scene, Pace::Careful)?.ok().map(|picture| (picture, self.image.clone())))
     }
+}
+
+/// Konsole repaints only the rows that have changed, and cuts off what is drawn beyond them. A picture
+/// then depends on the one before it. A space in two text colours by turns changes each row unseen.
+///
+/// It must stand clear of all text, since st cuts a glyph off where the colour changes.
+fn change_every_row(size: Size, turn: u8) -> String {
+    let mut bytes = format!("\x1b[{}m", 31 + turn % 2);
+    for row in 1..=size.rows {
+        bytes += &Position { row, column: middle_column(size) }.cup();
+        bytes += " ";
+    }
+    bytes + "\x1b[m\x1b[H"
 }

@@ -33,7 +33,7 @@ pub(crate) struct Scene<'c> {
     after: &'c str,
     /// Whether it shows an image, which a terminal may draw late or keep when the screen is cleared.
     pub has_image: bool,
-    /// Whether it may be drawn on other rows than its own, if it is plain enough for a `Stack`.
+    /// Whether it may be drawn on other rows than its own, if it is a `PlainScene`.
     pub may_be_moved: bool,
 }
 
