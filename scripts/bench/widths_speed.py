@@ -42,6 +42,8 @@ def load(path: Path) -> Any:
 def ours(folder: Path, termprobe: str, link: list[str]) -> tuple[float, int, int]:
     """The whole process's seconds, its measurements, and its peak memory in KB."""
     result, memory = folder / "widths.json", folder / "memory"
+    # Replacing a file waits for the disk, which is not part of the measurement.
+    result.unlink(missing_ok=True)
     command = ["/usr/bin/time", "-f", "%e %M", "-o", str(memory), termprobe, "widths", "-o", str(result)]
     subprocess.run([*link, *command], check=True)
     seconds, kilobytes = memory.read_text().split()

@@ -28,6 +28,8 @@ pub(super) struct Window {
     /// How many full windows must be answered before it grows.
     windows_to_grow: usize,
     has_just_grown: bool,
+    /// It has neither grown nor stalled yet.
+    is_untried: bool,
 }
 
 impl Window {
@@ -42,6 +44,7 @@ impl Window {
             answered: 0,
             windows_to_grow: 1,
             has_just_grown: false,
+            is_untried: true,
         }
     }
 
@@ -56,10 +59,11 @@ impl Window {
         if self.answered >= self.size {
             self.has_just_grown = false;
         }
-        if self.size < self.largest
-            && latency < self.quick
-            && self.answered / self.size >= self.windows_to_grow
-        {
+        // The first window is so small that half of it is proof enough.
+        let needed =
+            if self.is_untried { self.size / 2 } else { self.size.saturating_mul(self.windows_to_grow) };
+        if self.size < self.largest && latency < self.quick && self.answered >= needed {
+            self.is_untried = false;
             // The larger window should still be answered quickly, even if the time grows with its size.
             let growth = (self.quick.div_duration_f64(latency) as usize).clamp(2, self.fastest_growth);
             self.size = (growth * self.size).min(self.largest);
@@ -74,6 +78,7 @@ impl Window {
             self.windows_to_grow = self.windows_to_grow.saturating_mul(BACK_OFF);
         }
         self.size = self.size.div_ceil(2);
+        self.is_untried = false;
         self.answered = 0;
         self.has_just_grown = false;
     }
