@@ -14,6 +14,7 @@ use super::output::EmulatorFailed;
 use super::send_alone::SendAlone;
 use super::task::{Attempt, RunProbes, TIMEOUTS_TO_START, TaskContext, TerminalTask, run_on_tty};
 use crate::model::{Error, ErrorKind, InFlight, Observation};
+use crate::session::Settings;
 use crate::store::{Recording, SavedFile, json};
 use crate::transport::{Connection, Launch, Launched, Signals, Tty};
 use crate::widths::Assignment;
@@ -82,7 +83,8 @@ fn respond<T: TerminalTask>(request: Request, signals: &Signals) -> Result<Strin
     let task: T = serde_json::from_value(request.task)
         .map_err(|error| Error::caused_by(ErrorKind::Internal, "cannot read the task", error))?;
     let catalogue = request.job.catalogue()?;
-    let settings = request.job.settings(&catalogue)?;
+    // The replies go back as a recording, which takes them from the transcript.
+    let settings = Settings { keeps_transcript: true, ..request.job.settings(&catalogue)? };
     let tty = Tty::open(signals)?;
     wait_for_steady_size(&tty);
     let context = TaskContext { job: &request.job, catalogue: &catalogue, settings: &settings };

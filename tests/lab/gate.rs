@@ -122,6 +122,7 @@ fn twenty_runs_give_one_verdict() {
 fn launch_brings_the_verdict_back() {
     let folder = Folder::new();
     folder.run_with_display("$T check base.json --update --launch 'xterm -e {}; exit 7'").expect(0);
+    assert_eq!(folder.json("base.json")["probes"]["dsr"]["reply"], "\x1b[0n");
     let failed =
         folder.run_with_display("$T check base.json --launch 'xterm -ti vt100 -e {}' -o junit.xml").expect(1);
     assert!(
