@@ -1,24 +1,18 @@
 //! `--stdio` and `--launch` when the command misbehaves. The lab tests have them on real emulators.
 
-use std::time::Duration;
+use crate::support::{Folder, Ran, TERMPROBE};
 
-use rustix::process::{Pid, test_kill_process};
+/// Leaves a process behind, which speaks up on descriptor 9 unless it is ended.
+const LINGERS: &str = "{ sleep 120 && echo left running >&9; } &";
 
-use crate::support::Folder;
-
-/// Leaves a process behind, and writes down its id.
-const LINGERS: &str = "sleep 600 & echo $! >pid;";
-
-fn assert_nothing_is_left(folder: &Folder) {
-    let id = folder.read("pid").trim().to_owned();
-    // Where nothing reaps orphans, it stays on as a zombie.
-    let is_zombie =
-        || std::fs::read_to_string(format!("/proc/{id}/stat")).is_ok_and(|stat| stat.contains(") Z "));
-    let is_gone = |_| {
-        std::thread::sleep(Duration::from_millis(20));
-        test_kill_process(Pid::from_raw(id.parse().unwrap()).unwrap()).is_err() || is_zombie()
-    };
-    assert!((0..250).any(is_gone), "process {id} was left running");
+/// Descriptor 9 is a copy of the pipe that termprobe prints to. Every process that it starts inherits
+/// that, so the output ends only when the last of them has.
+#[track_caller]
+fn run_and_leave_nothing(arguments: &[&str]) -> Ran {
+    let shell = ["-c", r#"exec "$0" "$@" 9>&1"#, TERMPROBE];
+    let ran = Folder::new().run_without_terminal("sh", &[&shell, arguments].concat());
+    assert!(!ran.stdout.contains("left running"), "a process was left running");
+    ran
 }
 
 #[test]
@@ -31,30 +25,21 @@ fn a_core_that_crashes_is_reported_with_its_stderr() {
 
 #[test]
 fn a_core_that_never_answers_is_ended() {
-    let folder = Folder::new();
-    folder
-        .termprobe(&["--timeout", "500ms", "--stdio", &format!("trap '' TERM; {LINGERS} wait")])
+    run_and_leave_nothing(&["--timeout", "500ms", "--stdio", &format!("trap '' TERM; {LINGERS} wait")])
         .expect_trouble("flush its stdout");
-    assert_nothing_is_left(&folder);
 }
 
 #[test]
 fn an_emulator_that_fails_is_reported_with_its_stderr() {
-    let folder = Folder::new();
-    folder
-        .termprobe(&["--launch", &format!("{LINGERS} echo 'cannot open display' >&2; false {{}}")])
+    run_and_leave_nothing(&["--launch", &format!("{LINGERS} echo 'cannot open display' >&2; false {{}}")])
         .expect_trouble("cannot open display");
-    assert_nothing_is_left(&folder);
-    folder.termprobe(&["--launch", "xterm"]).expect_trouble("needs {}");
+    Folder::new().termprobe(&["--launch", "xterm"]).expect_trouble("needs {}");
 }
 
 #[test]
 fn an_emulator_that_never_starts_the_program_is_ended() {
-    let folder = Folder::new();
-    folder
-        .termprobe(&["--timeout", "200ms", "--launch", &format!("{LINGERS} : {{}}; wait")])
+    run_and_leave_nothing(&["--timeout", "200ms", "--launch", &format!("{LINGERS} : {{}}; wait")])
         .expect_trouble("did not start the program within 1s");
-    assert_nothing_is_left(&folder);
 }
 
 #[test]

@@ -193,62 +193,6 @@ fn a_bad_file_gets_its_cause() {
     folder.termprobe(&["--format", "junit"]).expect_trouble("does not write junit");
 }
 
-/// These files are never written again. Each later release has to open them as they are.
-#[test]
-fn released_files_still_open_whole() {
-    let (folder, kept) = (Folder::new(), |name: &str| format!("{ROOT}/tests/released/{name}"));
-    let read = |name: &str| -> Value {
-        serde_json::from_str(&std::fs::read_to_string(kept(name)).unwrap()).unwrap()
-    };
-    for name in ["1/xterm-398", "1/putty-0.78", "1/urxvt-9.30"] {
-        let (recording, report) =
-            (kept(&format!("{name}.recording.json")), read(&format!("{name}.report.json")));
-        let replayed = folder.termprobe(&["replay", &recording]).expect(0).json();
-        for (id, then) in report["probes"].as_object().unwrap() {
-            let now = &replayed["probes"][id];
-            assert!(
-                ["status", "sent", "reply", "moved"].iter().all(|field| now[field] == then[field]),
-                "{name} {id}: {now}"
-            );
-            let mut fields = then["value"].as_object().into_iter().flatten();
-            assert!(fields.all(|(field, value)| now["value"][field] == *value), "{name} {id}: {now}");
-        }
-        for (id, probe) in crate::support::findings(&report) {
-            let covers = |now: &Value| {
-                let also = now["also"].as_array().is_some_and(|also| also.contains(&json!(probe)));
-                now["id"] == id && (now["probe"].as_str().unwrap_or("") == probe || also)
-            };
-            assert!(replayed["findings"].as_array().unwrap().iter().any(covers), "{name}: {id} in {probe}");
-        }
-        folder.termprobe(&["diff", "--strict", &kept(&format!("{name}.report.json")), &recording]).expect(0);
-    }
-    let probes = kept("1/probes.toml");
-    let verdict = folder
-        .termprobe(&[
-            "diff",
-            &kept("1/xterm-398.snapshot.json"),
-            &kept("1/xterm-398.report.json"),
-            "--probes",
-            &probes,
-        ])
-        .expect(0);
-    assert!(verdict.stdout.contains("no differences"));
-}
-
-#[test]
-fn released_files_with_crashes_still_open_whole() {
-    let kept = |kind: &str| format!("{ROOT}/tests/released/2/pyte-0.8.2.{kind}.json");
-    let folder = Folder::new();
-    for kind in ["baseline", "recording"] {
-        let report = folder.termprobe(&["replay", &kept(kind)]).expect(0).json();
-        assert_eq!(crate::support::findings(&report)[0], ("terminal-crashed", "decxcpr"));
-        assert_eq!(report["run"]["crashes"][0]["also"], json!(["dsr.printer"]));
-        assert_eq!(report["run"]["crashes"][1]["during"], "measure-margins");
-    }
-    folder.termprobe(&["diff", &kept("baseline"), &kept("recording")]).expect(0);
-    folder.termprobe(&["diff", "xterm", &kept("recording"), "--only", "decxcpr"]).expect(1);
-}
-
 #[test]
 fn the_summary_wraps_to_any_width() {
     let folder = Folder::new();

@@ -16,17 +16,17 @@ mod gate;
 mod harm;
 #[cfg(unix)]
 mod look;
-#[cfg(unix)]
 mod manual;
+#[path = "../support/manual_page.rs"]
+mod manual_page;
 mod matrix;
 mod platforms;
 #[cfg(unix)]
 mod probing;
 #[cfg(unix)]
 mod pty;
+mod released;
 #[path = "../support/mod.rs"]
 mod support;
-#[cfg(unix)]
-mod verdicts;
 #[cfg(unix)]
 mod widths;

@@ -56,7 +56,6 @@ fn assert_measured_bytes(terminal: &str, report: &Value) {
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn the_dec_functions_and_the_bytes_are_as_measured() {
     each(&DEC_FUNCTIONS, |&(terminal, has_extent, set, switch, with_mode_40)| {
         let report = report(terminal, "--intrusive");
@@ -82,7 +81,6 @@ fn the_dec_functions_and_the_bytes_are_as_measured() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn deccolm_runs_by_default_only_where_it_is_harmless() {
     let cases = [
         ("screen", "100x30", json!(null)),
@@ -107,7 +105,6 @@ fn deccolm_runs_by_default_only_where_it_is_harmless() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn decaupss_puts_back_the_set_that_it_found() {
     let folder = Folder::new();
     let script = r"printf '\033P1!uF\033\\'; $T --intrusive --only 'de*upss' -o first.json; $T --only decrqupss -o second.json";
@@ -117,7 +114,6 @@ fn decaupss_puts_back_the_set_that_it_found() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn features_and_findings_are_as_known() {
     type Pairs = &'static [(&'static str, &'static str)];
     let cases: [(&str, Pairs, Pairs); 11] = [
@@ -183,7 +179,6 @@ fn features_and_findings_are_as_known() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn what_is_known_answers_has_but_no_gate() {
     let folder = Folder::new();
     let script = "$T has -v truecolor >has.txt && ! $T has --measured truecolor \
@@ -197,7 +192,6 @@ fn what_is_known_answers_has_but_no_gate() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn a_query_asked_alone_gets_the_same_reply() {
     each(&["xterm@13", "kitty", "foot", "konsole"], |terminal| {
         let folder = Folder::new();

@@ -12,7 +12,6 @@ fn crash_on<'a>(report: &'a Value, bytes: &str) -> &'a Value {
 }
 
 #[test]
-#[ignore = "needs scripts/setup cores"]
 fn stock_pyte_gets_a_baseline_in_spite_of_its_crashes() {
     let (folder, core) = (Folder::new(), format!("{} pyte", script("core")));
     let check = |more: &[&str]| {
@@ -32,7 +31,6 @@ fn stock_pyte_gets_a_baseline_in_spite_of_its_crashes() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup cores"]
 fn a_window_that_shrinks_is_the_one_cause_of_all_that_is_lost() {
     let (folder, core) = (Folder::new(), format!("{} xtermjs", script("core")));
     let check = |core: &str, option| folder.termprobe(&["check", "base.json", "--stdio", core, option]);
@@ -50,7 +48,6 @@ fn a_window_that_shrinks_is_the_one_cause_of_all_that_is_lost() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn foot_dies_of_osc_99_and_the_run_goes_on() {
     let (folder, launch) = (Folder::new(), format!("{} foot@13 {{}}", script("in-terminal")));
     let options = ["--launch", &launch, "--timeout", "10s", "--only", "kitty.*", "--only", "cursor.cup"];

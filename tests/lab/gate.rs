@@ -1,95 +1,9 @@
-//! `check` as an emulator's CI would run it, and each snapshot against its terminal.
+//! `check` as an emulator's CI would run it.
 
-use serde_json::Value;
-
-use crate::lab::{each, is_as_captured, script};
+use crate::lab::{each, script};
 use crate::support::{Folder, Ran};
 
-const CAPTURED: &str = "xterm xterm@13 kitty kitty@13 alacritty alacritty@13 foot foot@13 konsole konsole@13 gnome-terminal \
-    gnome-terminal@13 vte@13 mlterm urxvt urxvt@13 st st@13 putty putty@13 zutty zutty@13 tmux tmux@13 screen screen@13 linux linux@13";
-
 #[test]
-#[ignore = "needs scripts/setup terminals"]
-fn each_terminal_is_identified_and_matches_its_snapshot() {
-    let listed = Folder::new().termprobe(&["snapshots", "--format", "json"]).json();
-    each(&CAPTURED.split_whitespace().collect::<Vec<_>>(), |&terminal| {
-        let folder = Folder::new();
-        let (application, release) = terminal.split_once('@').unwrap_or((terminal, "12"));
-        let text = |entry: &Value, field: &str| entry[field].as_str().unwrap().to_owned();
-        let is_it = |entry: &&Value| {
-            text(entry, "name").starts_with(&format!("{application}-"))
-                && text(entry, "source").starts_with(&format!("Debian {release}"))
-        };
-        let snapshot = listed.as_array().unwrap().iter().rfind(is_it).unwrap();
-        let place = match application {
-            "tmux" | "screen" => format!("{terminal}/xterm{}", &terminal[application.len()..]),
-            _ => terminal.to_owned(),
-        };
-        let ran = folder.run_in(
-            &place,
-            &format!("env -i $T check {} --record run.json -o verdict.json", text(snapshot, "name")),
-        );
-
-        let (verdict, identity) = (folder.json("verdict.json"), &folder.json("run.json")["terminal"]);
-        assert_eq!(identity["name"], snapshot["terminal"], "{terminal}");
-        // The source reads "Debian 12's package 379-1, default settings, ...".
-        let source = text(snapshot, "source");
-        let package = source.split([' ', ',']).nth(3).unwrap();
-        if is_as_captured(terminal, package) {
-            assert_eq!(identity["version"].as_str().unwrap_or(""), snapshot["version"], "{terminal}");
-            assert_eq!((ran.status, &verdict["differences"]), (0, &Value::Array(Vec::new())), "{terminal}");
-        } else {
-            assert!(
-                ran.status < 2 && verdict["differences"].as_array().unwrap().len() <= 20,
-                "{terminal}: {verdict}"
-            );
-        }
-        assert!(verdict["compared"].as_u64() > Some(250), "{terminal}");
-    });
-}
-
-#[test]
-#[ignore = "needs scripts/setup terminals"]
-fn a_multiplexer_matches_its_snapshot_whatever_is_behind_it() {
-    each(
-        &[("tmux@13/kitty", "tmux-3.5a"), ("tmux/xterm", "tmux-3.3a"), ("screen/xterm", "screen-4.9.0")],
-        |(terminal, snapshot)| {
-            let folder = Folder::new();
-            assert_eq!(
-                folder.run_in(terminal, &format!("$T check {snapshot} >log")).status,
-                0,
-                "{}",
-                folder.read("log")
-            );
-        },
-    );
-}
-
-#[test]
-#[ignore = "needs scripts/setup cores"]
-fn each_core_matches_its_snapshot() {
-    each(&["ghostty", "wezterm", "xtermjs"], |core| {
-        let ran = Folder::new()
-            .termprobe(&[
-                "check",
-                core,
-                "--intrusive",
-                "--timeout",
-                "20s",
-                "--stdio",
-                &format!("{} {core}", script("core")),
-            ])
-            .expect(0);
-        assert!(
-            ran.stdout.starts_with(&format!("PASS {core}")) && ran.stdout.contains("(core)"),
-            "{}",
-            ran.stdout
-        );
-    });
-}
-
-#[test]
-#[ignore = "needs scripts/setup terminals"]
 fn settings_fail_only_a_strict_check() {
     let cases = [
         ("xterm@13", "-bg black -fg white -cr red -bc -uc"),
@@ -107,7 +21,6 @@ fn settings_fail_only_a_strict_check() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn twenty_runs_give_one_verdict() {
     each(&["xterm@13", "kitty", "gnome-terminal", "tmux"], |terminal| {
         let script =
@@ -118,7 +31,6 @@ fn twenty_runs_give_one_verdict() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn launch_brings_the_verdict_back() {
     let folder = Folder::new();
     folder.run_with_display("$T check base.json --update --launch 'xterm -e {}; exit 7'").expect(0);
@@ -137,16 +49,22 @@ fn launch_brings_the_verdict_back() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn an_emulator_that_dies_midway_is_trouble() {
-    let slow = format!("{} --rtt 1000 {{}}", script("link"));
-    let launch = format!("xterm -e {slow} & sleep 2.5; echo Segmentation fault >&2; kill -KILL $!");
-    let ran = Folder::new().run_with_display(&format!("$T check xterm --launch '{launch}'")).expect(2);
+    // It dies in the largest batch. When it is started again it dies at once, so no query can be blamed.
+    let emulator = r#"
+        at=$'\e'; mkdir started 2>/dev/null && at=$'\e]4;5;'
+        mkfifo reached.$$
+        xterm -e $RELAY at "$at" "echo >reached.$$; exec sleep infinity" "$@" &
+        read -r <reached.$$; echo Segmentation fault >&2; kill -KILL $!"#;
+    let folder = Folder::new();
+    folder.write("emulator", emulator);
+    let ran =
+        folder.run_with_display("$T check xterm --launch 'bash emulator {}' --record run.json").expect(2);
     assert!(ran.stderr.contains("Segmentation fault"), "{}", ran.stderr);
+    assert_eq!(folder.json("run.json")["terminal"]["name"], "xterm");
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn reproductions_reproduce() {
     let cases = [
         ("putty", "decrqss.sgr", "^[[2;1R^[[2;4R"),
@@ -165,7 +83,6 @@ fn reproductions_reproduce() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup cores"]
 fn each_adapter_digests_what_can_be_seen_and_nothing_else() {
     // The scenes in a group look alike, and no two groups do.
     let groups: [&[&str]; 9] = [
@@ -207,7 +124,6 @@ fn each_adapter_digests_what_can_be_seen_and_nothing_else() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup cores"]
 fn the_cores_answer_what_their_applications_do() {
     let cases = [
         ("ghostty", "background-query,pixel-size,size-query"),
@@ -223,7 +139,6 @@ fn the_cores_answer_what_their_applications_do() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn real_events_tell_what_a_terminal_has_from_what_it_lacks() {
     let cases = [
         (

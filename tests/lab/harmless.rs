@@ -11,16 +11,35 @@ const TERMINALS: &str = "xterm xterm@13 xterm-132 xterm-latin1@13 xterm-vt100 ki
 /// Left to itself, Konsole shows its size for a moment, and puts the running program in its title.
 const STILL_KONSOLE: &str = "-p ShowTerminalSizeHint=false -p LocalTabTitleFormat=%w";
 
+/// A script that runs `command` under observe.sh, once the window shows `title`.
+pub fn observing(title: &str, command: &str) -> String {
+    format!("TITLE='{title}' {ROOT}/tests/lab/observe.sh {command}")
+}
+
+/// Compares what observe.sh saw before and after its command.
+#[track_caller]
+pub fn assert_left_as_it_was(folder: &Folder, terminal: &str) {
+    let before = folder.read("before");
+    assert!(before.starts_with("cursor 20;20, size 30 100"), "{terminal}: {before}");
+    assert_eq!(folder.read("after"), before, "{terminal}");
+    let picture = |name: &str| std::fs::read(folder.path(name)).unwrap();
+    if terminal != "linux" && picture("before.ppm") != picture("after.ppm") {
+        let kept = format!("{}/{}", env!("CARGO_TARGET_TMPDIR"), terminal.replace('/', "-"));
+        for name in ["before.ppm", "after.ppm"] {
+            std::fs::write(format!("{kept}-{name}"), picture(name)).unwrap();
+        }
+        panic!("{terminal}: the screenshots {kept}-*.ppm differ");
+    }
+}
+
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn a_default_run_leaves_everything_as_it_was() {
     each(&TERMINALS.split_whitespace().collect::<Vec<_>>(), |&terminal| {
         let folder = Folder::new();
         // foot's window is Weston's, and a multiplexer keeps the title to itself.
         let shows_title = !terminal.contains('/') && !terminal.starts_with("foot") && terminal != "linux";
         let title = if shows_title { "the title" } else { "" };
-        let script =
-            format!("TITLE='{title}' {ROOT}/tests/lab/observe.sh $LINK --log link.json $T -o report.json");
+        let script = observing(title, "$LINK --log link.json $T -o report.json");
         let settings = if terminal.starts_with("konsole") { STILL_KONSOLE } else { "" };
         Ran::from(folder.in_terminal(terminal, &script).env("TERMINAL_ARGS", settings).output().unwrap())
             .expect(0);
@@ -31,23 +50,8 @@ fn a_default_run_leaves_everything_as_it_was() {
             "{terminal}"
         );
         assert_eq!(run["restored"], true, "{terminal}: {run}");
-        assert!(
-            folder.read("before").starts_with("cursor 20;20, size 30 100"),
-            "{terminal}: {}",
-            folder.read("before")
-        );
         assert!(folder.read("before").contains(title), "{terminal}: {}", folder.read("before"));
-        assert_eq!(folder.read("after"), folder.read("before"), "{terminal}");
-        if terminal != "linux" {
-            let picture = |name: &str| std::fs::read(folder.path(name)).unwrap();
-            let kept = format!("{}/{}", env!("CARGO_TARGET_TMPDIR"), terminal.replace('/', "-"));
-            if picture("before.ppm") != picture("after.ppm") {
-                ["before.ppm", "after.ppm"]
-                    .iter()
-                    .for_each(|name| std::fs::write(format!("{kept}-{name}"), picture(name)).unwrap());
-                panic!("{terminal}: the screenshots {kept}-*.ppm differ");
-            }
-        }
+        assert_left_as_it_was(&folder, terminal);
         // Vim answers 200 bytes at a time.
         assert!(
             terminal.starts_with("vim") || run["round_trips"].as_u64().unwrap() <= 7,
@@ -57,7 +61,6 @@ fn a_default_run_leaves_everything_as_it_was() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn slow_and_choppy_lines_get_the_same_answers() {
     each(&["--baud 9600", "--rtt 600", "--chunk 7"], |link| {
         let folder = Folder::new();

@@ -15,13 +15,15 @@ pub fn script(name: &str) -> String {
     format!("{ROOT}/scripts/{name}")
 }
 
+fn programs() -> [(&'static str, String); 3] {
+    [("T", TERMPROBE.to_owned()), ("LINK", script("link")), ("RELAY", format!("{ROOT}/tests/lab/relay.py"))]
+}
+
 impl Folder {
-    /// Runs a bash script in a terminal. `$T` is termprobe, and `$LINK` is `scripts/link`.
+    /// Runs a bash script in a terminal. `$T` is termprobe, `$LINK` is `scripts/link`, and `$RELAY` is `relay.py`.
     pub fn in_terminal(&self, terminal: &str, bash: &str) -> Command {
         let mut command = self.command(script("in-terminal"));
-        command
-            .args([terminal, "bash", "-c", &format!("T='{TERMPROBE}' LINK='{}'; {bash}", script("link"))])
-            .env("LIMIT", "120");
+        command.args([terminal, "bash", "-c", bash]).envs(programs()).env("LIMIT", "120");
         command
     }
 
@@ -37,21 +39,10 @@ impl Folder {
         let mut command = self.command("setsid");
         command
             .args(["--wait", &script("with-display"), "bash", "-c", bash])
-            .env("T", TERMPROBE)
+            .envs(programs())
             .env("LC_ALL", "C.UTF-8");
         command.output().unwrap().into()
     }
-}
-
-/// Whether the lab still has this version of the terminal's package. A security update may switch a query
-/// off, which calls for a new capture and not for a red build.
-pub fn is_as_captured(terminal: &str, package: &str) -> bool {
-    let asked = Command::new(script("in-terminal")).args(["--package", terminal]).output().unwrap();
-    let installed = Ran::from(asked).expect(0).stdout;
-    if installed.trim() != package {
-        eprintln!("{terminal} was captured at {package}, and is now {installed}");
-    }
-    installed.trim() == package
 }
 
 /// The report of a run with these options, which must succeed.

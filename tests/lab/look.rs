@@ -3,20 +3,17 @@
 use serde_json::Value;
 
 use crate::lab::{each, report};
-use crate::support::{Folder, ROOT};
+use crate::support::Folder;
 
 const DCH: &str = "content.dch.count";
 /// Every terminal here draws these.
 const SOUND: [&str; 5] =
     [DCH, "content.ich.count", "content.el.left", "content.sgr.bold", "content.color.background.256"];
+/// Runs what follows behind a filter that drops DCH 3.
+const WITHOUT_DCH: &str = r"$RELAY drop $'\e[3P'";
 
 fn only_sound() -> String {
     SOUND.map(|id| format!("--only {id} ")).concat() + "--timeout 20s"
-}
-
-/// Runs what follows behind a filter that drops DCH 3.
-fn without_dch() -> String {
-    format!(r"'{ROOT}/tests/lab/drop_sequence.py' $'\e[3P'")
 }
 
 fn conforming(report: &Value) -> [Option<bool>; 5] {
@@ -37,11 +34,11 @@ fn assert_unread(report: &Value, cause: &str) {
 #[test]
 fn pixels_show_a_sequence_that_was_dropped() {
     each(&["xterm", "kitty", "gnome-terminal", "foot"], |terminal| {
-        let (folder, only, filter) = (Folder::new(), only_sound(), without_dch());
+        let (folder, only) = (Folder::new(), only_sound());
         let script = format!(
             "$T snapshot --look x11 {only} -o baseline.json && $T --look x11 {only} -o sound.json || exit 9
-             {filter} $T --look x11 {only} --pictures pictures -o faulty.json || exit 8
-             {filter} $T check baseline.json --look x11 {only} -o check.txt"
+             {WITHOUT_DCH} $T --look x11 {only} --pictures pictures -o faulty.json || exit 8
+             {WITHOUT_DCH} $T check baseline.json --look x11 {only} -o check.txt"
         );
         folder.run_in(terminal, &script).expect(1);
         assert_eq!(conforming(&folder.json("sound.json")), [Some(true); 5]);
@@ -62,7 +59,7 @@ fn scenes_that_share_a_frame_are_judged_one_by_one() {
     let only = styles.each_ref().map(|id| format!("--only {id} ")).concat();
     // With this form of DISPLAY the pixels come through the socket, as they do over ssh.
     let script = format!(
-        r"DISPLAY=unix/$DISPLAY $LINK --log log.json '{ROOT}/tests/lab/drop_sequence.py' $'\e[9m' \
+        r"DISPLAY=unix/$DISPLAY $LINK --log log.json $RELAY drop $'\e[9m' \
             $T --look x11 {only} --timeout 20s -o report.json"
     );
     folder.run_in("xterm", &script).expect(0);
@@ -97,7 +94,7 @@ fn a_window_that_cannot_be_read_gives_a_reason() {
     let script = format!(
         "env -u DISPLAY $T --look x11 {only} -o no-display.json 2>warning
          mkfifo shown
-         xterm -geometry 20x3+40+40 -e sh -c 'echo >shown; exec sleep 100' & read -r <shown
+         xterm -geometry 20x3+40+40 -e sh -c 'echo >shown; exec sleep infinity' & read -r <shown
          $T --look x11 {short} -o covered.json; kill $!",
         short = only.replace("20s", "2s"),
     );
@@ -109,8 +106,8 @@ fn a_window_that_cannot_be_read_gives_a_reason() {
 
 #[test]
 fn xterms_sums_show_the_fault_and_stay_out_of_the_recording() {
-    let (folder, only, filter) = (Folder::new(), only_sound(), without_dch());
-    let script = format!("{filter} $T --look checksum {only} --record recording.json -o report.json");
+    let (folder, only) = (Folder::new(), only_sound());
+    let script = format!("{WITHOUT_DCH} $T --look checksum {only} --record recording.json -o report.json");
     folder.run_in("xterm", &script).expect(0);
     let report = folder.json("report.json");
     assert_eq!(conforming(&report), [Some(false), Some(true), Some(true), Some(true), None]);
@@ -124,9 +121,9 @@ fn a_checksum_that_is_always_zero_is_no_reader() {
 
 #[test]
 fn a_command_reads_tmux() {
-    let (folder, only, filter) = (Folder::new(), only_sound(), without_dch());
+    let (folder, only) = (Folder::new(), only_sound());
     let script = format!(
-        "{filter} $T --look-with 'tmux capture-pane -pe' {only} -o faulty.json
+        "{WITHOUT_DCH} $T --look-with 'tmux capture-pane -pe' {only} -o faulty.json
          $T --look-with false {only} -o failing.json"
     );
     folder.run_in("tmux", &script).expect(0);

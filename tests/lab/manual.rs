@@ -1,16 +1,15 @@
-//! The README and docs/ are checked against the product: their links lead somewhere, and their commands run.
+//! The commands that the README and docs/ show are run in a real terminal.
 
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
-
-use pulldown_cmark::{CodeBlockKind, Event, Options, Parser, Tag, TagEnd};
+use std::path::Path;
 
 use crate::lab::{each, script};
+use crate::manual_page::{Page, pages, read_page};
 use crate::support::{Folder, ROOT, Ran, TERMPROBE};
 
-/// A command that holds one of these is not run. The first two are steps of .ci/run, and a pager waits for a key.
-const NOT_RUN: [&str; 3] = ["cargo ", "scripts/", "| less"];
+/// A command that holds one of these is not run. The first three are CI's own, and a pager waits for a key.
+const NOT_RUN: [&str; 4] = ["cargo ", "scripts/", ".ci/", "| less"];
 
 /// What the words that stand for an argument are replaced with.
 const ARGUMENTS: [(&str, &str); 13] = [
@@ -29,86 +28,6 @@ const ARGUMENTS: [(&str, &str); 13] = [
     ("x11", "x11 --only 'content.dch.*'"),
     ("'content.*'", "'content.dch.*'"),
 ];
-
-#[derive(Default)]
-struct Page {
-    /// Each line of a `sh` block, and each code span that starts with `termprobe`.
-    commands: Vec<String>,
-    /// The `toml` blocks, joined.
-    probes: String,
-    links: Vec<String>,
-    /// The headings, as GitHub spells them in a link.
-    anchors: Vec<String>,
-}
-
-fn pages() -> Vec<PathBuf> {
-    let mut paths = vec![Path::new(ROOT).join("README.md")];
-    for entry in fs::read_dir(Path::new(ROOT).join("docs")).unwrap() {
-        let path = entry.unwrap().path();
-        if path.extension().is_some_and(|extension| extension == "md") {
-            paths.push(path);
-        }
-    }
-    paths
-}
-
-fn read_page(path: &Path) -> Page {
-    let markdown = fs::read_to_string(path).unwrap();
-    let mut page = Page::default();
-    let mut language = String::new();
-    // The text since a heading or a code block began.
-    let mut text = String::new();
-    for event in Parser::new_ext(&markdown, Options::ENABLE_TABLES) {
-        match event {
-            Event::Start(Tag::Link { dest_url, .. } | Tag::Image { dest_url, .. }) => {
-                page.links.push(dest_url.to_string());
-            }
-            Event::Start(Tag::Heading { .. }) => text.clear(),
-            Event::End(TagEnd::Heading(_)) => page.anchors.push(anchor(&text)),
-            Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(name))) => {
-                language = name.to_string();
-                text.clear();
-            }
-            Event::End(TagEnd::CodeBlock) if language == "sh" => {
-                page.commands.extend(text.replace("\\\n", "").lines().map(str::to_owned));
-            }
-            Event::End(TagEnd::CodeBlock) if language == "toml" => page.probes += &text,
-            Event::Code(code) => {
-                if code.split(' ').next() == Some("termprobe") {
-                    page.commands.push(code.to_string());
-                }
-                text += &code;
-            }
-            Event::Text(more) => text += &more,
-            _ => {}
-        }
-    }
-    page
-}
-
-fn anchor(heading: &str) -> String {
-    let mut anchor = heading.to_lowercase().replace(' ', "-");
-    anchor.retain(|character| character.is_alphanumeric() || "-_".contains(character));
-    anchor
-}
-
-#[test]
-fn every_link_within_the_project_leads_somewhere() {
-    let (mut checked, mut broken) = (0, Vec::new());
-    for path in pages() {
-        for link in read_page(&path).links.iter().filter(|link| !link.contains("://")) {
-            let (file, heading) = link.split_once('#').unwrap_or((link, ""));
-            let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
-            let has_heading = || read_page(&target).anchors.iter().any(|anchor| anchor == heading);
-            if !(target.exists() && (heading.is_empty() || has_heading())) {
-                broken.push(format!("{}: {link}", path.display()));
-            }
-            checked += 1;
-        }
-    }
-    assert!(checked > 0);
-    assert_eq!(broken, Vec::<String>::new());
-}
 
 fn with_arguments(command: &str) -> String {
     let mut words = Vec::new();
@@ -145,7 +64,6 @@ fn folder_for(page: &Page) -> Folder {
 
 /// Status 1 is an answer, such as a feature that is absent. Any higher one means that the command is wrong.
 #[test]
-#[ignore = "needs scripts/setup"]
 fn every_command_that_is_shown_runs() {
     let names: Vec<_> = pages().iter().map(|path| path.strip_prefix(ROOT).unwrap().to_owned()).collect();
     each(&names, |name| {

@@ -1,46 +1,87 @@
 #!/usr/bin/env bash
 # Fills the screen, runs a command, and writes down all that could have changed, before and after.
 # With TITLE, it first waits for the window to show that.
+#
+# No terminal says when it has drawn. So a mark stands on the last row while the command runs, and the
+# window can look as it did before only once it has drawn all up to the mark's removal.
 set -u
 
 describe() {
   local position
-  IFS= read -rsd R -t 5 -p $'\e[6n' position
+  IFS= read -rsd R -p $'\e[6n' position
   echo "cursor ${position#*[}, size $(stty size), settings $(stty -g)"
-  if [[ ${TMUX:-} ]]; then tmux display -p '#{pane_title} #{history_size}'; fi
+  if [[ ${TMUX:-} ]]; then
+    tmux show -g \; show -s \; display -p '#{pane_title} #{history_size} #{client_termfeatures}'
+  fi
   if [[ ${DISPLAY:-} ]]; then
     for window in $(xdotool search --onlyvisible --name .); do xdotool getwindowname "$window"; done
   fi
 }
 
+# The whole display, since Weston puts a window anywhere on it.
 picture() {
-  import -silent -window root -crop 1200x800+0+0 -depth 8 "ppm:$1"
+  import -silent -window root -depth 8 "ppm:$1"
+}
+
+# mark CHARACTER
+mark() {
+  local cells
+  printf -v cells '%40s' ''
+  printf '\e[30;41H%s\e[20;20H' "${cells// /$1}"
+}
+
+# await_picture SECONDS TEST: takes after.ppm until TEST holds, and fails if that takes too long.
+await_picture() {
+  local deadline=$((SECONDS + $1))
+  until picture after.ppm && "$2"; do
+    ((SECONDS < deadline)) || return 1
+    sleep 0.05
+  done
+}
+
+is_as_before() {
+  cmp -s before.ppm after.ppm
+}
+
+# A blinking cursor changes fewer bytes than this, and the mark more.
+shows_mark() {
+  (($(cmp -l before.ppm after.ppm | head -n 1200 | wc -l) == 1200))
+}
+
+# Fails unless before.ppm is of the finished window, to which the terminal comes back after a mark.
+take_first_picture() {
+  describe >before
+  if ! grep -q "${TITLE:-}" before; then
+    # Konsole misses a title that is set while its window is still being made.
+    printf '\e]2;another\a'
+    sleep 0.2
+    printf '\e]2;the title\a'
+    return 1
+  fi
+  picture before.ppm
+  (($(identify -format %k before.ppm) > 6)) || return
+  mark '#'
+  await_picture 60 shows_mark
+  mark ' '
+  await_picture 2 is_as_before && describe | cmp -s - before
 }
 
 printf '\e]2;the title\a'
 for line in {1..40}; do printf '\e[3%sm%02d\e[m %096d\n' $((line % 8)) "$line" 0; done
 printf '\e[20;1H\e[Kleft of the cursor, and right of it\e[20;20H'
-# Until the window has been drawn, and is drawn the same twice.
-for _ in {1..80}; do
-  [[ ${DISPLAY:-} ]] || break
-  sleep 0.3
-  picture now.ppm
-  describe >now
-  grep -q "${TITLE:-}" now && cmp -s now before && cmp -s now.ppm before.ppm && (($(identify -format %k now.ppm) > 6)) && break
-  mv now.ppm before.ppm
-  mv now before
-  # Konsole misses a title that is set while its window is still being made.
-  grep -q "${TITLE:-}" before || { printf '\e]2;another\a'; sleep 0.2; printf '\e]2;the title\a'; }
-done
-describe >before
-"$@"
-describe >after
+if [[ ${DISPLAY:-} ]]; then
+  until take_first_picture; do sleep 0.3; done
+  mark '#'
+  await_picture 60 shows_mark || exit
+else
+  describe >before
+fi
 
-# A window is drawn a little after its contents change, and a cursor may blink.
-for _ in {1..25}; do
-  [[ ${DISPLAY:-} ]] || break
-  sleep 0.15
-  picture after.ppm
-  cmp -s before.ppm after.ppm && break
-done
-exit 0
+"$@"
+
+describe >after
+if [[ ${DISPLAY:-} ]]; then
+  mark ' '
+  # If the pictures stay different, the test says so.
+  await_picture 30 is_as_before || true
+fi

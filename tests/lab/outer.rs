@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use crate::harmless::{assert_left_as_it_was, observing};
 use crate::lab::{each, report};
 use crate::support::{Folder, Ran};
 
@@ -18,19 +19,12 @@ const SET_BY_MULTIPLEXER: [&str; 8] = [
     "mode.dec.1049",
     "mode.dec.2004",
 ];
-/// `ask NAME [OPTION...]` keeps a run's report, stderr and status; `unread NAME`, the input that is left.
-const FUNCTIONS: &str = r#"
-    ask() { $T --outer -o $1.json "${@:2}" 2>$1.err; echo $? >$1.status; }
-    unread() { read -rs -d '' -t ${2:-0.2} left; printf %s "$left" >$1.unread; }
-    await() { until eval "$1"; do sleep 0.02; done; }
-    export T; export -f ask unread await
-    stty -echo -icanon
-"#;
+const FUNCTIONS: &str = concat!("source '", env!("CARGO_MANIFEST_DIR"), "/tests/lab/outer.sh'");
 
 fn run(terminal: &str, config: &str, bash: &str) -> Folder {
     let folder = Folder::new();
     let mut command = folder.in_terminal(terminal, &format!("{FUNCTIONS}\n{bash}\ntrue"));
-    command.env("LIMIT", "40").env("MUX_CONFIG", if terminal.starts_with("tmux") { config } else { "" });
+    command.env("MUX_CONFIG", if terminal.starts_with("tmux") { config } else { "" });
     if terminal.ends_with("kitty") {
         command.env("TERMINAL_ARGS", "-o cursor_blink_interval=0");
     }
@@ -72,22 +66,8 @@ fn assert_same_answers(outer: &Value, direct: &Value) -> usize {
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn the_outer_report_is_a_direct_run_s_and_leaves_no_trace() {
-    let bash = r#"
-        printf '\e]2;my title\a'; echo some text
-        picture() { sleep 0.4; import -silent -window root -depth 8 rgb:- | cksum; }
-        # A busy machine draws late, so a picture counts once it has been the same three times.
-        look() {
-            for _ in {1..20}; do
-                first=$(picture)
-                [[ $(picture) == "$first" && $(picture) == "$first" ]] && break
-            done
-            echo "$first"
-            xdotool getwindowname $WINDOWID || exit
-            [[ -z $TMUX ]] || tmux show -g \; show -s \; display -p '#{pane_title} #{client_termfeatures}'
-        }
-        look >before; ask run --record recording.json; unread run; look >after"#;
+    let bash = observing("", "bash -c 'ask run --record recording.json; unread run'");
     let outers = [
         ("xterm", ["rectangles", "mode-query", "palette-query"], "kitty-keyboard"),
         ("kitty", ["kitty-keyboard", "kitty-graphics", "synchronized-output"], "rectangles"),
@@ -95,13 +75,13 @@ fn the_outer_report_is_a_direct_run_s_and_leaves_no_trace() {
     each(&outers, |(terminal, hidden, not_hidden)| {
         let direct = report(terminal, "");
         for multiplexer in ["tmux", "tmux@13", "screen"] {
-            let folder = run(&format!("{multiplexer}/{terminal}"), PASSTHROUGH, bash);
+            let place = format!("{multiplexer}/{terminal}");
+            let folder = run(&place, PASSTHROUGH, &bash);
             let (outer, whole) = (outer(&folder, "run"), folder.json("run.json"));
             assert!(assert_same_answers(&outer, &direct) > 350, "{multiplexer}");
             assert_eq!(outer["findings"], Value::Array(Vec::new()), "{multiplexer}");
             assert_eq!(folder.read("run.unread"), "", "{multiplexer}");
-            assert!(folder.read("before").contains(" 6220800\n"), "no picture of 1920x1080");
-            assert_eq!(folder.read("before"), folder.read("after"), "{multiplexer}");
+            assert_left_as_it_was(&folder, &place);
 
             let background = &outer["probes"]["color.background"];
             assert_eq!(background["status"], "answered");
@@ -119,7 +99,6 @@ fn the_outer_report_is_a_direct_run_s_and_leaves_no_trace() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn no_reply_fires_a_key_binding() {
     let bash = r#"
         for key in M-P M-] M-_; do tmux bind -n $key set -ga @fired x; done
@@ -143,7 +122,6 @@ fn no_reply_fires_a_key_binding() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn tmux_says_why_the_outer_terminal_is_out_of_reach() {
     let bash = r#"
         refuse() { ask $1 --only da1; }
@@ -157,13 +135,14 @@ fn tmux_says_why_the_outer_terminal_is_out_of_reach() {
         printf '\e[>4;2m'; refuse extended; printf '\e[>4m'
         tmux new-session -d "T='$T'; $(declare -f ask refuse); refuse detached"
         await '[[ -s detached.status ]]'
-        tmux new-window 'sleep 60'; refuse window; tmux kill-window -t :1
-        other=$(tmux split-window -PF '#{pane_id}' 'stty -icanon; cat >typed'); sleep 0.3
+        tmux new-window 'sleep infinity'; refuse window; tmux kill-window -t :1
+        other=$(tmux split-window -PF '#{pane_id}' 'stty -icanon; cat >typed'); await '[[ -e typed ]]'
         refuse pane; tmux last-pane
         TMUX_PANE=$other refuse wrong-pane
         tmux set synchronize-panes on; refuse synchronized; tmux kill-pane -t $other
         env -u TMUX xterm -e tmux -S ${TMUX%%,*} attach -t :0 &
-        await '(($(tmux list-clients | wc -l) == 2))'; sleep 0.3; refuse clients
+        await '(($(tmux list-clients -F \#{client_termtype} | grep -c XTerm) == 2))'
+        await '[[ $(stty size) == "24 80" ]]'; refuse clients
         unread all"#;
     each(&TMUXES, |terminal| {
         let folder = run(terminal, "set -s extended-keys on", bash);
@@ -197,7 +176,6 @@ fn tmux_says_why_the_outer_terminal_is_out_of_reach() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn screen_says_why_the_outer_terminal_is_out_of_reach() {
     let bash = r#"
         refuse() { ask $1 --only da1; }; export -f refuse
@@ -206,7 +184,7 @@ fn screen_says_why_the_outer_terminal_is_out_of_reach() {
         screen -X eval split focus "screen sh -c 'stty -icanon; cat >typed'"; await '[[ -e typed ]]'
         refuse region; screen -X eval focus only
         session=$STY; env -u STY xterm -e screen -x $session -p 0 &
-        await '[[ $(screen -Q @echo -p %f) == *"&"* ]]'; sleep 0.3; refuse displays
+        await '[[ $(screen -Q @echo -p %f) == *"&"* ]]'; refuse displays
         unread all"#;
     let folder = run("screen/xterm", "", bash);
     assert_refused(&folder, "ssh", "STY or WINDOW is not set");
@@ -217,21 +195,23 @@ fn screen_says_why_the_outer_terminal_is_out_of_reach() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
-fn a_mute_outer_terminal_costs_one_timeout() {
-    let bash = "began=${EPOCHREALTIME/.}; ask mute --only da1 --timeout 1s
-        echo -n $(((${EPOCHREALTIME/.} - began) / 1000)) >milliseconds; unread mute";
-    each(&["tmux", "screen"], |terminal| {
-        let folder = run(terminal, PASSTHROUGH, bash);
-        assert_refused(&folder, "mute", "answers, but nothing came from behind it within 1s");
-        let milliseconds: u32 = folder.read("milliseconds").parse().unwrap();
-        assert!((1000..2000).contains(&milliseconds), "{milliseconds}");
-        assert_eq!(folder.read("mute.unread"), "");
-    });
+fn a_mute_outer_terminal_is_sent_nothing_after_the_first_query() {
+    let bash = "$LINK --log link.json bash -c 'ask mute --only da1 --timeout 5s'";
+    each(
+        &[("tmux", "\x1bPtmux;\x1b\x1b[c\x1b\\"), ("screen", "\x1bP\x1b[c\x1b\\")],
+        |&(terminal, wrapped_da1)| {
+            let folder = run(terminal, PASSTHROUGH, bash);
+            assert_refused(&folder, "mute", "answers, but nothing came from behind it within 5s");
+            let link = folder.json("link.json");
+            let (_, later) = link["sent"].as_str().unwrap().split_once(wrapped_da1).unwrap();
+            // DA1 is repeated while the wait lasts, each time with the multiplexer's own CPR.
+            assert_eq!(later.replace(wrapped_da1, "").replace("\x1b[6n", ""), "", "{terminal}");
+            assert_eq!(link["leaked"], "");
+        },
+    );
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn an_outer_multiplexer_keeps_its_quirks() {
     // `--no-quirks` is for the inner run alone, and does tmux 3.3a no harm.
     let cases = [("tmux/tmux@13/xterm", "tmux", "--no-quirks"), ("screen/screen@13/xterm", "screen", "")];
@@ -253,7 +233,6 @@ fn an_outer_multiplexer_keeps_its_quirks() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn has_and_launch_reach_the_outer_terminal() {
     let bash = r#"
         ask bare --only da1
@@ -270,37 +249,32 @@ fn has_and_launch_reach_the_outer_terminal() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn a_reply_that_a_new_tmux_client_keeps_is_not_called_silent() {
     // tmux's own XTVERSION is spelled unlike ours, and is lost on the way, so it waits for the reply.
     let bash = r#"
         echo 'set -g allow-passthrough on' >tmux.conf
-        python3 -c 'import os, pty, sys; pty.spawn(sys.argv[1:], lambda fd: os.read(fd, 65536).replace(b"\x1b[>q", b""))' \
-            tmux -S $HOME/socket -f tmux.conf new-session '
-                known() { tmux display -p \#{client_termtype} >>known; }
-                sleep 0.3; known; ask run --only xtversion; known'"#;
+        $RELAY drop $'\e[>q' tmux -S $HOME/socket -f tmux.conf new-session '
+            known() { tmux display -p \#{client_termtype} >>known; }
+            stty -echo -icanon; known; ask run --only xtversion; known'"#;
     each(&["xterm", "xterm@13"], |terminal| {
-        let folder = run(terminal, "", bash);
-        assert!(folder.read("known").starts_with("\nXTerm("), "tmux kept no reply");
-        assert_eq!(outer(&folder, "run")["probes"]["xtversion"]["status"], "answered");
+        let has_tmux_kept_the_reply = |_| {
+            let folder = run(terminal, "", bash);
+            assert_eq!(outer(&folder, "run")["probes"]["xtversion"]["status"], "answered");
+            folder.read("known").starts_with("\nXTerm(")
+        };
+        // tmux stops waiting by its own clock. A run that came too late must be right too, but shows less.
+        assert!((0..10).any(has_tmux_kept_the_reply), "tmux never kept the reply");
     });
 }
 
-/// The link is between tmux and the terminal, so only the outer run is slow.
-fn over_link(options: &str, bash: &str) -> Folder {
-    let config = format!("{PASSTHROUGH}; set -g status off; set -s escape-time 0");
-    let start = format!(
-        "echo '{config}' >tmux.conf; cat >pane <<'END'\nstty -echo -icanon\n{bash}\nEND
-        $LINK {options} tmux -S $HOME/socket -f tmux.conf new-session bash pane"
-    );
-    run("xterm", "", &start)
-}
-
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn replies_survive_a_slow_link_that_splits_them() {
-    let folder =
-        over_link("--rtt 250 --chunk 7", "ask run --only 'color.*' --only 'mode.ansi.*'; unread run 0.5");
+    // The link is between tmux and the terminal, so only the outer run is slow.
+    let bash = r#"
+        echo 'set -g allow-passthrough on; set -g status off; set -s escape-time 0' >tmux.conf
+        $LINK --rtt 250 --chunk 7 tmux -S $HOME/socket -f tmux.conf new-session "
+            stty -echo -icanon; ask run --only 'color.*' --only 'mode.ansi.*'; unread run""#;
+    let folder = run("xterm", "", bash);
     let outer = outer(&folder, "run");
     assert!(assert_same_answers(&outer, &report("xterm", "")) > 50);
     assert_eq!(outer["findings"], Value::Array(Vec::new()));
@@ -308,23 +282,24 @@ fn replies_survive_a_slow_link_that_splits_them() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
-fn a_signal_or_a_move_to_another_pane_ends_the_outer_run() {
-    // What the pane writes shows how far the run is.
-    let bash = r#"
-        stty -g >before; tmux pipe-pane 'cat >>written'
-        for stage in 'tmux;' '>0q.*tmux;.*>0q'; do
-            : >written; $T --outer -o never.json </dev/tty & probe=$!
-            await "grep -qaz '$stage' written"; kill -TERM $probe; wait $probe; echo $? >>statuses
-            unread stage 0.6; cat stage.unread >>unread
-        done
-        stty -g >after; : >written
-        (await 'grep -qa "tmux;" written'; tmux split-window 'sleep 60') &
-        ask moved; tmux kill-pane -a -t $TMUX_PANE"#;
-    let folder = over_link("--rtt 300", bash);
-    assert_eq!(folder.read("statuses"), "143\n143\n");
-    assert_eq!(folder.read("unread"), "");
-    assert_eq!(folder.read("before"), folder.read("after"));
-    assert!(!folder.path("never.json").exists());
-    assert_refused(&folder, "moved", "another tmux pane is active");
+fn a_signal_ends_the_outer_run() {
+    // The first query that goes outward, and one in the midst of the outer run.
+    each(&[r"\ePtmux;", r"\e\e[>0q"], |stage| {
+        let bash = format!(
+            r#"$RELAY at $'{stage}' 'kill -TERM $(cat pid)' bash -c '
+                stty -echo -icanon; stty -g >before
+                (echo $BASHPID >pid; exec $T --outer -o never.json); echo $? >status
+                stty -g >after; unread run'"#
+        );
+        let folder = run("tmux/xterm", PASSTHROUGH, &bash);
+        assert_eq!((folder.read("status").as_str(), folder.read("run.unread").as_str()), ("143\n", ""));
+        assert_eq!(folder.read("before"), folder.read("after"));
+        assert!(!folder.path("never.json").exists());
+    });
+}
+
+#[test]
+fn a_move_to_another_pane_ends_the_outer_run() {
+    let bash = r#"$RELAY at $'\ePtmux;' 'tmux split-window "sleep infinity"' bash -c 'ask moved'"#;
+    assert_refused(&run("tmux/xterm", PASSTHROUGH, bash), "moved", "another tmux pane is active");
 }

@@ -94,7 +94,6 @@ impl Browser {
 }
 
 #[test]
-#[ignore = "needs scripts/setup browser"]
 fn rows_and_terminals_can_be_narrowed() {
     let mut page = open(&["matrix", "paper.json", "real.json", "lib.json"]);
     assert_eq!(page.visible("thead th + th"), ["paper documented", "real", "lib core"]);
@@ -128,7 +127,6 @@ fn rows_and_terminals_can_be_narrowed() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup browser"]
 fn a_cell_shows_what_lies_behind_it_by_mouse_or_keyboard() {
     let mut page = open(&["diff", "real.json", "lib.json"]);
     page.click(&select("#filter"));
@@ -154,7 +152,6 @@ fn a_cell_shows_what_lies_behind_it_by_mouse_or_keyboard() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup browser"]
 fn headings_stay_in_sight_on_a_narrow_screen() {
     let mut page = open(&["matrix"]);
     page.resize(380, 700);
@@ -176,7 +173,6 @@ fn headings_stay_in_sight_on_a_narrow_screen() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup browser"]
 fn one_report_shows_its_findings_in_light_and_dark() {
     let mut page = open(&["matrix", "lib.json"]);
     assert!(page.visible(".findings li").iter().any(|finding| finding.contains("color.background")));
@@ -194,7 +190,6 @@ fn one_report_shows_its_findings_in_light_and_dark() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup browser"]
 fn hostile_text_stays_text() {
     let mut page = open(&["matrix", "hostile.json", "real.json"]);
     page.click(&cell(HOSTILE_SHOWN, 1));

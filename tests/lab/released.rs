@@ -1,65 +1,81 @@
-//! A baseline that termprobe 0.1.0 wrote still passes on the terminal that it was written on.
+//! A baseline that an earlier release wrote still passes on the terminal that it was written on.
 
-use crate::lab::{each, is_as_captured, script};
+use crate::baseline::assert_same_as_baseline;
+use crate::lab::{each, script};
 use crate::support::{Folder, ROOT};
 
-fn baseline(name: &str) -> String {
-    format!("{ROOT}/tests/released/1/{name}.baseline.json")
+fn kept(name: &str) -> String {
+    format!("{ROOT}/tests/released/{name}.json")
 }
 
-/// `package` is the version of Debian's package that the baseline was written on.
-fn assert_passes(folder: &Folder, terminal: &str, package: &str, status: i32) {
-    let verdict = folder.json("verdict.json");
-    let differences = verdict["differences"].as_array().unwrap();
-    if is_as_captured(terminal, package) {
-        assert_eq!(status, 0, "{terminal}: {differences:#?}");
-    } else {
-        assert!(status < 2 && differences.len() <= 20, "{terminal}: {differences:#?}");
+/// The results of the first release that a later quirk keeps from being asked for again.
+fn is_held_back(terminal: &str, id: &str) -> bool {
+    match id {
+        "xterm.allowed" | "xterm.disallowed" | "xterm.allowable" => terminal != "xterm",
+        "kitty.notifications" => terminal == "screen",
+        _ => false,
     }
-    assert!(verdict["compared"].as_u64() > Some(250), "{terminal}: {}", verdict["compared"]);
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn a_released_baseline_passes_inside_its_terminal() {
     // The multiplexers were captured on a pty that answers nothing, so that is where they run here.
     let cases = [
-        ("xterm", "xterm-379", "379-1"),
-        ("kitty", "kitty-0.26.5", "0.26.5-5+deb12u1"),
-        ("konsole", "konsole-22.12.3", "4:22.12.3-1+deb12u1"),
-        ("gnome-terminal", "gnome-terminal-3.46.8", "3.46.8-1"),
-        ("foot@13", "foot-1.21.0", "1.21.0-2"),
-        ("putty", "putty-0.78", "0.78-2+deb12u2"),
-        ("urxvt", "urxvt-9.30", "9.30-2+b4"),
-        ("tmux", "tmux-3.3a", "3.3a-3"),
-        ("screen", "screen-4.9.0", "4.9.0-4"),
+        ("xterm", "xterm-379"),
+        ("kitty", "kitty-0.26.5"),
+        ("konsole", "konsole-22.12.3"),
+        ("gnome-terminal", "gnome-terminal-3.46.8"),
+        ("foot@13", "foot-1.21.0"),
+        ("putty", "putty-0.78"),
+        ("urxvt", "urxvt-9.30"),
+        ("tmux", "tmux-3.3a"),
+        ("screen", "screen-4.9.0"),
     ];
-    each(&cases, |&(terminal, name, package)| {
-        let folder = Folder::new();
-        let check = format!("env -i $T check '{}' --intrusive --timeout 20s -o verdict.json", baseline(name));
-        let status = folder.run_in(terminal, &check).status;
-        assert_passes(&folder, terminal, package, status);
+    each(&cases, |&(terminal, name)| {
+        let (folder, baseline) = (Folder::new(), kept(&format!("1/{name}.baseline")));
+        let check = format!("env -i $T check '{baseline}' --intrusive --timeout 20s -o verdict.json");
+        let ran = folder.run_in(terminal, &check);
+        assert_same_as_baseline(&folder.json("verdict.json"), &baseline, |id| !is_held_back(terminal, id));
+        ran.expect(0);
     });
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn a_released_baseline_passes_under_launch() {
-    let folder = Folder::new();
-    let check = format!(
-        "$T check '{}' --launch 'xterm -e {{}}' --timeout 20s -o verdict.json",
-        baseline("xterm-379-launched")
-    );
-    let status = folder.run_with_display(&check).status;
-    assert_passes(&folder, "xterm", "379-1", status);
+    let cases = [("1/xterm-379-launched.baseline", ""), ("018639a/xterm-379.baseline", "--look x11")];
+    each(&cases, |&(name, reader)| {
+        let (folder, baseline) = (Folder::new(), kept(name));
+        let check =
+            format!("$T check '{baseline}' --launch 'xterm -e {{}}' {reader} --timeout 20s -o verdict.json");
+        let ran = folder.run_with_display(&check);
+        assert_same_as_baseline(&folder.json("verdict.json"), &baseline, |_| true);
+        ran.expect(0);
+    });
 }
 
 #[test]
-#[ignore = "needs scripts/setup cores"]
 fn a_released_baseline_passes_on_a_core() {
-    let core = format!("{} xtermjs", script("core"));
-    let check =
-        ["check", &baseline("xtermjs-6.0.0"), "--stdio", &core, "--timeout", "20s", "--format", "json"];
-    let verdict = Folder::new().termprobe(&check).expect(0).json();
-    assert!(verdict["compared"].as_u64() > Some(500), "{}", verdict["compared"]);
+    each(&["1/xtermjs-6.0.0.baseline", "018639a/xtermjs-6.0.0.baseline"], |name| {
+        let (core, baseline) = (format!("{} xtermjs", script("core")), kept(name));
+        let ran = Folder::new().termprobe(&[
+            "check",
+            &baseline,
+            "--stdio",
+            &core,
+            "--timeout",
+            "20s",
+            "--format",
+            "json",
+        ]);
+        assert_same_as_baseline(&ran.json(), &baseline, |id| !is_held_back("xtermjs", id));
+        ran.expect(0);
+    });
+}
+
+#[test]
+fn released_widths_pass_on_their_terminal() {
+    let widths = kept("018639a/xterm-379.widths");
+    let check = format!("$T widths --baseline '{widths}' --launch 'xterm -e {{}}' --timeout 20s");
+    let verdict = Folder::new().run_with_display(&check).expect(0).stdout;
+    assert!(verdict.contains(" 0 of 179,887 widths changed"), "{verdict}");
 }

@@ -4,7 +4,6 @@ use crate::lab::each;
 use crate::support::{Folder, ROOT, Ran};
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn no_query_is_left_in_the_buffer_of_emacs() {
     let folder = Folder::new();
     let script = format!("echo hello; $T -o report.json; {ROOT}/scripts/emacs-text text");
@@ -16,7 +15,6 @@ fn no_query_is_left_in_the_buffer_of_emacs() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup cores"]
 fn a_terminal_in_which_deccolm_is_a_full_reset_keeps_its_history() {
     each(&[("", true), ("--intrusive", false)], |&(options, is_restored)| {
         let folder = Folder::new();
@@ -30,7 +28,6 @@ fn a_terminal_in_which_deccolm_is_a_full_reset_keeps_its_history() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn runs_at_the_same_time_take_turns() {
     let script = r#"
         stty -g >before
@@ -45,7 +42,6 @@ fn runs_at_the_same_time_take_turns() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn skipping_the_modes_leaves_another_programs_alternate_screen_alone() {
     let script = r#"
         printf '\033[?1049h'; $T --skip 'mode.*' -o skipping.json; $T --only mode.dec.1049 -o afterwards.json"#;
@@ -56,7 +52,6 @@ fn skipping_the_modes_leaves_another_programs_alternate_screen_alone() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup terminals"]
 fn has_names_the_terminal_within_three_round_trips() {
     each(&["xterm", "alacritty", "konsole", "gnome-terminal", "putty", "st"], |terminal| {
         let folder = Folder::new();

@@ -7,7 +7,11 @@ use std::process::{Command, Output, Stdio};
 
 use serde_json::Value;
 
-pub const TERMPROBE: &str = env!("CARGO_BIN_EXE_termprobe");
+/// The program under test. The variable `TERMPROBE` may give the absolute path of another build of it.
+pub const TERMPROBE: &str = match option_env!("TERMPROBE") {
+    Some(path) => path,
+    None => env!("CARGO_BIN_EXE_termprobe"),
+};
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// A temporary folder in which commands run.
@@ -50,8 +54,8 @@ impl Folder {
     }
 
     /// With no controlling terminal, so that it cannot reach the one that the tests run in.
-    pub fn termprobe(&self, arguments: &[&str]) -> Ran {
-        let mut command = self.command(TERMPROBE);
+    pub fn run_without_terminal(&self, program: impl AsRef<Path>, arguments: &[&str]) -> Ran {
+        let mut command = self.command(program);
         #[cfg(unix)]
         // SAFETY: it is a plain system call, which is safe between fork and exec.
         unsafe {
@@ -60,6 +64,10 @@ impl Folder {
             });
         }
         command.args(arguments).output().unwrap().into()
+    }
+
+    pub fn termprobe(&self, arguments: &[&str]) -> Ran {
+        self.run_without_terminal(TERMPROBE, arguments)
     }
 }
 

@@ -1,20 +1,26 @@
 //! The Windows build under Wine. `scripts/cross` builds it, and `tests/stand-in` with it.
+//! `scripts/cross test` runs these tests; a plain `cargo test` leaves them out.
+
+#![cfg(unix)]
+#![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
 
 #[allow(dead_code, reason = "these tests use a part")]
 #[path = "../command/core.rs"]
 mod core;
+#[path = "../support/mod.rs"]
+mod support;
 
 use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::net::{Ipv4Addr, TcpListener, TcpStream};
 use std::sync::Once;
-use std::thread::{self, JoinHandle};
-use std::time::{Duration, Instant};
+use std::sync::mpsc::{self, Receiver};
+use std::thread;
+use std::time::Duration;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use self::core::{Core, InProcess};
-use crate::lab::script;
 use crate::support::{Folder, ROOT, Ran};
 
 /// Holds termprobe. cmd.exe gives most of these characters a meaning.
@@ -23,6 +29,8 @@ const AWKWARD: &str = "Zoë & co (100%OS%)";
 const STAND_IN: &str = r#""lab tools\stand-in.exe""#;
 const STATUS_CONTROL_C_EXIT: u32 = 0xc000_013a;
 const LEAVE_ALTERNATE_SCREEN: &str = "\x1b[?1049l";
+/// Only a hang reaches this limit.
+const HANG: Duration = Duration::from_secs(120);
 
 struct Windows(Folder);
 
@@ -43,7 +51,9 @@ impl Windows {
 
     /// Output goes to files, since Wine's server would hold a pipe open for seconds.
     fn wine(&self, command: &[&str]) -> Ran {
-        let status = (self.0.command(script("in-debian-13")).args(["timeout", "120", "wine"]).args(command))
+        let status = (self.0.command(format!("{ROOT}/scripts/in-debian-13")))
+            .args(["timeout", &HANG.as_secs().to_string(), "wine"])
+            .args(command)
             .envs([("WINEPREFIX", "/var/tmp/termprobe-wine"), ("WINEDEBUG", "-all"), ("LC_ALL", "C.UTF-8")])
             .env_remove("TERM")
             .stdout(File::create(self.0.path("out")).unwrap())
@@ -75,27 +85,32 @@ fn emulator() -> Core {
 
 /// Every probe must have the result that it has with nothing between termprobe and the core.
 #[track_caller]
-fn assert_is_faithful(report: &Value) {
+fn assert_same_as_direct_run(report: &Value, disposable: bool) {
     let mut direct = InProcess { core: emulator(), spoil: |replies| replies, chunks: Default::default() };
-    let expected = termprobe::probe(&mut direct, &Default::default()).unwrap().to_json();
+    let mut options = termprobe::Options::default();
+    options.disposable = disposable;
+    let expected = termprobe::probe(&mut direct, &options).unwrap().to_json();
     let expected: Value = serde_json::from_str(&expected).unwrap();
-    let run = &report["run"];
-    assert!(run["complete"] == true && run["not_restored"].is_null(), "{run}");
-    // A disposable core is sent DECCOLM, and no query tells whether its history has survived that.
-    assert_eq!(run["restored"], run["disposable"] != true, "{run}");
-    for (id, result) in expected["probes"].as_object().unwrap() {
-        // A disposable terminal is also sent what a default run holds back.
-        if run["disposable"] == true && result["status"] == "skipped" {
-            continue;
-        }
-        assert_eq!(&report["probes"][id], result, "{id}");
+    assert_eq!(report["run"]["complete"], true, "{}", report["run"]);
+    let ids = |report: &Value| report["probes"].as_object().unwrap().keys().cloned().collect::<Vec<_>>();
+    assert_eq!(ids(report), ids(&expected));
+    for id in ids(report) {
+        assert_eq!(report["probes"][&id], expected["probes"][&id], "{id}");
     }
+}
+
+/// A disposable core is sent DECCOLM, and no query tells whether its history has survived that. So
+/// `restored` is false, with nothing in `not_restored`.
+#[track_caller]
+fn assert_is_a_whole_disposable_run(report: &Value) {
+    assert_same_as_direct_run(report, true);
+    assert_eq!((&report["run"]["restored"], &report["run"]["not_restored"]), (&json!(false), &Value::Null));
 }
 
 /// What the stand-in connects to.
 struct Peer {
     port: String,
-    heard: JoinHandle<Vec<u8>>,
+    heard: Receiver<Vec<u8>>,
 }
 
 impl Peer {
@@ -106,14 +121,15 @@ impl Peer {
     ) -> Self {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).unwrap();
         let port = listener.local_addr().unwrap().port().to_string();
-        let heard = thread::spawn(move || {
+        let (tell, heard) = mpsc::channel();
+        thread::spawn(move || {
             let mut stream: TcpStream = listener.accept().unwrap().0;
             let (mut core, mut heard, mut buffer) = (make_core(), Vec::new(), [0; 65536]);
             while let Ok(count @ 1..) = stream.read(&mut buffer) {
                 heard.extend(&buffer[..count]);
                 let _ = stream.write_all(&pass_on(core.feed(&buffer[..count]).concat(), &core));
             }
-            heard
+            tell.send(heard)
         });
         Self { port, heard }
     }
@@ -126,19 +142,14 @@ impl Peer {
         Self::new(emulator, |_, _| Vec::new())
     }
 
-    /// All that it was sent. The stand-in must have connected, and must end soon.
+    /// Waits until the stand-in has ended, and gives all that it was sent.
     fn heard(self) -> String {
-        let began = Instant::now();
-        while !self.heard.is_finished() {
-            assert!(began.elapsed() < Duration::from_secs(10), "the stand-in never connected, or still runs");
-            thread::sleep(Duration::from_millis(10));
-        }
-        String::from_utf8(self.heard.join().unwrap()).unwrap()
+        let heard = self.heard.recv_timeout(HANG).expect("the stand-in never connected, or still runs");
+        String::from_utf8(heard).unwrap()
     }
 }
 
 #[test]
-#[ignore = "needs scripts/setup cross"]
 fn commands_without_a_terminal_print_what_they_do_on_linux() {
     let windows = Windows::new();
     let cases: [(&[&str], i32); 5] = [
@@ -157,7 +168,6 @@ fn commands_without_a_terminal_print_what_they_do_on_linux() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup cross"]
 fn a_baseline_that_powershell_wrote_is_read() {
     let windows = Windows::new();
     let text = fs::read_to_string(format!("{ROOT}/snapshots/xterm-398.json")).unwrap().replace('\n', "\r\n");
@@ -168,44 +178,44 @@ fn a_baseline_that_powershell_wrote_is_read() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup cross"]
 fn stdio_probes_a_core_and_its_recording_replays() {
     let (windows, peer) = (Windows::new(), Peer::emulator());
     let core = format!(r#"{STAND_IN} "pipes" {}"#, peer.port);
-    assert_is_faithful(&windows.termprobe(&["--stdio", &core, "--record", "run 1.json"]).expect(0).json());
-    assert_is_faithful(&windows.termprobe(&["replay", "run 1.json", "--format", "json"]).expect(0).json());
+    assert_is_a_whole_disposable_run(
+        &windows.termprobe(&["--stdio", &core, "--record", "run 1.json"]).expect(0).json(),
+    );
+    assert_is_a_whole_disposable_run(
+        &windows.termprobe(&["replay", "run 1.json", "--format", "json"]).expect(0).json(),
+    );
 }
 
 #[test]
-#[ignore = "needs scripts/setup cross"]
 fn what_a_command_started_ends_with_the_run() {
-    let (windows, peer) = (Windows::new(), Peer::silent());
-    windows.termprobe(&["--stdio", &format!("{STAND_IN} linger {}", peer.port)]).expect(2);
-    assert_eq!(peer.heard(), "");
+    let (windows, peer) = (Windows::new(), Peer::emulator());
+    let core = format!("{STAND_IN} linger {}", peer.port);
+    windows.termprobe(&["--only", "da1", "--stdio", &core]).expect(0);
+    assert!(peer.heard().contains("\x1b[c"));
 }
 
 #[test]
-#[ignore = "needs scripts/setup cross"]
 fn launch_copes_with_awkward_paths_and_leaves_no_files() {
     let (windows, peer) = (Windows::new(), Peer::emulator());
     let emulator = format!("echo {{}}>started.txt & {STAND_IN} console {} {{}}", peer.port);
     let termprobe = format!(r"{AWKWARD}\termprobe.exe");
     let ran = windows.wine(&["lab tools/stand-in.exe", "with-temp", &termprobe, "--launch", &emulator]);
-    assert_is_faithful(&ran.expect(0).json());
+    assert_is_a_whole_disposable_run(&ran.expect(0).json());
     let started = String::from_utf8_lossy(&fs::read(windows.0.path("started.txt")).unwrap()).into_owned();
     assert!(started.contains(r"(100%OS%)\termprobe-"), "{started}");
     assert_eq!(fs::read_dir(windows.0.path(AWKWARD)).unwrap().count(), 1);
 }
 
 #[test]
-#[ignore = "needs scripts/setup cross"]
 fn launch_passes_on_why_an_emulator_failed() {
     let ran = Windows::new().termprobe(&["--launch", "echo no display>&2 & exit 7 & {}"]);
     ran.expect_trouble("exit code: 7; its stderr: no display");
 }
 
 #[test]
-#[ignore = "needs scripts/setup cross"]
 fn the_console_carries_a_whole_run_among_other_events() {
     let (windows, peer) = (Windows::new(), Peer::emulator());
     let console = windows.in_console(&peer, &["-o", "report.json"]);
@@ -214,24 +224,24 @@ fn the_console_carries_a_whole_run_among_other_events() {
     assert_eq!(console["during"]["input"].as_u64().unwrap() & 0x207, 0x201);
     assert_eq!(console["during"]["output"].as_u64().unwrap() & 0xd, 0xd);
     let report = windows.0.json("report.json");
-    assert_is_faithful(&report);
+    assert_same_as_direct_run(&report, false);
+    assert_eq!(report["run"]["restored"], true);
     assert_eq!(report["run"]["discarded_bytes"], 0);
-    assert_eq!(report["environment"]["size"], serde_json::json!({"rows": 30, "columns": 100}));
+    assert_eq!(report["environment"]["size"], json!({"rows": 30, "columns": 100}));
 }
 
+/// The other events never stop, so the run would never end if each began the wait afresh.
 #[test]
-#[ignore = "needs scripts/setup cross"]
-fn a_silent_console_costs_one_timeout_despite_other_events() {
+fn a_silent_console_is_asked_once_despite_other_events() {
     let windows = Windows::new();
     let console = windows.in_console(&Peer::silent(), &["--timeout", "2s", "-o", "report.json"]);
     assert_eq!(console["status"], 2);
-    let elapsed = windows.0.json("report.json")["run"]["elapsed_ms"].as_f64().unwrap();
-    assert!((2000.0..3500.0).contains(&elapsed), "{elapsed} ms");
+    let run = &windows.0.json("report.json")["run"];
+    assert_eq!((&run["failure"], &run["round_trips"]), (&json!("never-answered"), &json!(1)));
 }
 
 /// The bytes are those that the stand-in turns into Ctrl-C, Ctrl-Break and the console's closing.
 #[test]
-#[ignore = "needs scripts/setup cross"]
 fn a_signal_ends_the_run_after_its_clean_up() {
     for signal in [0x03, 0x1c, 0x1d] {
         let (windows, mut unsent) = (Windows::new(), Some(signal));
@@ -239,17 +249,14 @@ fn a_signal_ends_the_run_after_its_clean_up() {
         let peer = Peer::new(emulator, move |replies, core| {
             if core.saw("^]4;5;") { unsent.take().into_iter().collect() } else { replies }
         });
-        let began = Instant::now();
-        let console = windows.in_console(&peer, &["--timeout", "100s", "-o", "report.json"]);
+        let console = windows.in_console(&peer, &["--timeout", "1h", "-o", "report.json"]);
         assert_eq!(console["status"], STATUS_CONTROL_C_EXIT, "signal {signal}");
-        assert!(began.elapsed() < Duration::from_secs(40), "signal {signal} did not end the wait");
         assert!(peer.heard().contains(LEAVE_ALTERNATE_SCREEN), "signal {signal}");
         assert!(!windows.0.path("report.json").exists());
     }
 }
 
 #[test]
-#[ignore = "needs scripts/setup cross"]
 fn a_console_gets_colors_and_keeps_its_mode() {
     let (windows, peer) = (Windows::new(), Peer::silent());
     assert_eq!(windows.in_console(&peer, &["explain", "da1"])["status"], 0);
@@ -257,7 +264,6 @@ fn a_console_gets_colors_and_keeps_its_mode() {
 }
 
 #[test]
-#[ignore = "needs scripts/setup cross"]
 fn without_a_console_it_says_so() {
     Windows::new().termprobe(&[]).expect_trouble("no console");
 }

@@ -1,0 +1,72 @@
+//! Reads the README and the pages of docs/.
+
+#![allow(dead_code, reason = "each test crate uses a part")]
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use pulldown_cmark::{CodeBlockKind, Event, Options, Parser, Tag, TagEnd};
+
+use crate::support::ROOT;
+
+#[derive(Default)]
+pub struct Page {
+    /// Each line of a `sh` block, and each code span that starts with `termprobe`.
+    pub commands: Vec<String>,
+    /// The `toml` blocks, joined.
+    pub probes: String,
+    pub links: Vec<String>,
+    /// The headings, as GitHub spells them in a link.
+    pub anchors: Vec<String>,
+}
+
+pub fn pages() -> Vec<PathBuf> {
+    let mut paths = vec![Path::new(ROOT).join("README.md")];
+    for entry in fs::read_dir(Path::new(ROOT).join("docs")).unwrap() {
+        let path = entry.unwrap().path();
+        if path.extension().is_some_and(|extension| extension == "md") {
+            paths.push(path);
+        }
+    }
+    paths
+}
+
+pub fn read_page(path: &Path) -> Page {
+    let markdown = fs::read_to_string(path).unwrap();
+    let mut page = Page::default();
+    let mut language = String::new();
+    // The text since a heading or a code block began.
+    let mut text = String::new();
+    for event in Parser::new_ext(&markdown, Options::ENABLE_TABLES) {
+        match event {
+            Event::Start(Tag::Link { dest_url, .. } | Tag::Image { dest_url, .. }) => {
+                page.links.push(dest_url.to_string());
+            }
+            Event::Start(Tag::Heading { .. }) => text.clear(),
+            Event::End(TagEnd::Heading(_)) => page.anchors.push(anchor(&text)),
+            Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(name))) => {
+                language = name.to_string();
+                text.clear();
+            }
+            Event::End(TagEnd::CodeBlock) if language == "sh" => {
+                page.commands.extend(text.replace("\\\n", "").lines().map(str::to_owned));
+            }
+            Event::End(TagEnd::CodeBlock) if language == "toml" => page.probes += &text,
+            Event::Code(code) => {
+                if code.split(' ').next() == Some("termprobe") {
+                    page.commands.push(code.to_string());
+                }
+                text += &code;
+            }
+            Event::Text(more) => text += &more,
+            _ => {}
+        }
+    }
+    page
+}
+
+fn anchor(heading: &str) -> String {
+    let mut anchor = heading.to_lowercase().replace(' ', "-");
+    anchor.retain(|character| character.is_alphanumeric() || "-_".contains(character));
+    anchor
+}
