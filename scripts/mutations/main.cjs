@@ -14,7 +14,7 @@ const { program, sample } = require("./faults.cjs");
 const { Random } = require("./random.cjs");
 const { streams } = require("./streams.cjs");
 
-const DEFAULTS = { faults: 100, seed: 1, skip: 0, "at-least": 0 };
+const DEFAULTS = { faults: 100, seed: 1, skip: 0, "at-least": 95 };
 
 function parseOptions(args) {
   const options = Object.fromEntries(Object.keys(DEFAULTS).map((name) => [name, { type: "string" }]));
@@ -84,7 +84,9 @@ async function main([termprobe, folder, ...args]) {
   console.log(`${tally.unreached} were never run, ${tally.same} showed no change, ${tally.broken} broke it outright.`);
   const percent = printFigure("With a reader", outcomes.map(([outcome]) => outcome));
   printFigure("Without a reader", outcomes.map(([, outcome]) => outcome));
-  return percent >= options["at-least"] ? 0 : 1;
+  if (percent >= options["at-least"]) return 0;
+  console.error(`mutation: fewer than ${options["at-least"]}% were caught with a reader`);
+  return 1;
 }
 
 main(process.argv.slice(2)).then(

@@ -1,5 +1,5 @@
 use super::Catalogue;
-use crate::model::Risk;
+use crate::model::{Condition, Risk, Visible};
 
 #[test]
 fn the_catalogue_is_broad_and_sourced() {
@@ -17,6 +17,54 @@ fn the_catalogue_is_broad_and_sourced() {
         assert!(sent.insert(question), "{} repeats another probe", probe.id);
         assert!(catalogue.feature(&probe.id).is_err(), "{} is also a feature", probe.id);
     }
+}
+
+/// The SGR sequences that start blinking if their numbers are read one by one, and that no SGR 25 follows.
+fn sgrs_that_may_blink(scene: &str) -> Vec<Vec<u32>> {
+    let mut found = Vec::new();
+    for (at, introducer) in scene.match_indices("\x1b[") {
+        let Some((parameters, rest)) = scene[at + introducer.len()..].split_once('m') else { continue };
+        if !parameters.chars().all(|character| "0123456789;:".contains(character)) {
+            continue;
+        }
+        let numbers: Vec<u32> = parameters.split([';', ':']).filter_map(|text| text.parse().ok()).collect();
+        if (numbers.contains(&5) || numbers.contains(&6)) && !rest.starts_with("\x1b[25m") {
+            found.push(numbers);
+        }
+    }
+    found
+}
+
+/// A terminal that lacks SGR 58 takes the 5 in `58;5;N` for blinking, and two pictures then differ by chance.
+#[test]
+fn no_scene_starts_blinking_where_a_colour_is_misread() {
+    let catalogue = Catalogue::builtin();
+    let (mut guarded, mut unguarded) = (0, Vec::new());
+    for probe in catalogue.probes.iter() {
+        let Some(scenes) = probe.scenes.as_ref().filter(|scenes| !scenes.sees.contains(&Visible::Blink))
+        else {
+            continue;
+        };
+        let drawn = String::from_utf8_lossy(&probe.sent().0).into_owned();
+        for scene in [&drawn].into_iter().chain(&scenes.like).chain(&scenes.unlike) {
+            for numbers in sgrs_that_may_blink(scene) {
+                // The scene is safe if it is drawn only where such colours have been seen to work.
+                let layers: &[&str] =
+                    if numbers.contains(&58) { &["underline"] } else { &["foreground", "background"] };
+                let shows_they_work = |id: &str| {
+                    let words: Vec<&str> = id.split('.').collect();
+                    matches!(words[..], ["content", "color", layer, "256" | "rgb", ..] if layers.contains(&layer))
+                };
+                if probe.requires.iter().flat_map(Condition::probes).any(shows_they_work) {
+                    guarded += 1;
+                } else {
+                    unguarded.push(format!("{}: {numbers:?}", probe.id));
+                }
+            }
+        }
+    }
+    assert!(guarded > 0);
+    assert_eq!(unguarded, Vec::<String>::new());
 }
 
 #[test]
