@@ -32,16 +32,19 @@ install_packages() {
     -oDpkg::Options::=--path-exclude=/usr/share/{doc,man,help,info}/'*' "${@:2}"
 }
 
+# Prints the address that this machine gets its packages from.
+debian_mirror() {
+  # shellcheck disable=SC2016
+  apt-get indextargets --format '$(REPO_URI)' 'Origin: Debian' 'Codename: bookworm' | sed -n 1p
+}
+
 make_tree() {
   [[ -d $tree ]] && return
-  local mirror
-  # shellcheck disable=SC2016
-  mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Origin: Debian' 'Codename: bookworm' | sed -n 1p)
   # Made under another name, so that an interrupted run leaves nothing that looks finished.
   rm -rf --one-file-system "$tree.part"
   unshare --mount mmdebstrap --variant=apt --skip=cleanup/apt/lists --aptopt='Acquire::Languages "none"' \
     --dpkgopt=force-unsafe-io --dpkgopt=path-exclude=/usr/share/{doc,man,help,info,locale}/'*' \
-    trixie "$tree.part" "deb $mirror trixie main"
+    trixie "$tree.part" "deb $(debian_mirror) trixie main"
   # Packages must not start their services.
   printf '#!/bin/sh\nexit 101\n' | install -m 755 /dev/stdin "$tree.part/usr/sbin/policy-rc.d"
   mv "$tree.part" "$tree"

@@ -19,7 +19,7 @@ unread() {
   if [[ ${TMUX:-} ]]; then query=$'tmux;\e'$query; fi
   until [[ $input == *"$reply"* ]]; do
     # tmux drops passthrough while a redraw is due, so the query may have to be repeated.
-    printf '\eP%s\e\\' "$query"
+    printf '\eP%s\e\x5c' "$query"
     while [[ $input != *"$reply"* ]] && IFS= read -rs -N 1 -t 1 more; do input+=$more; done
   done
   printf %s "${input%%"$reply"*}" >"$1.unread"

@@ -2,13 +2,13 @@
 
 use serde_json::{Value, json};
 
-use crate::baseline::{assert_same_as_baseline, ids_with_results};
+use crate::baseline::{assert_same_as_baseline, is_settled, results};
 use crate::lab::{each, script};
 use crate::support::{Folder, ROOT, Ran};
 
 /// All their pictures are read in a few seconds.
 const QUICK: [&str; 8] = ["xterm", "xterm@13", "st", "st@13", "tmux", "tmux@13", "screen", "screen@13"];
-/// These paint slowly, as through software OpenGL or QEMU, or have scenes that wait for a timeout.
+/// These take up to a minute each, as they paint through software OpenGL or QEMU, or only once in a frame.
 #[rustfmt::skip]
 const SLOW: [&str; 20] = [
     "linux", "linux@13", "kitty", "kitty@13", "zutty", "zutty@13", "alacritty", "alacritty@13",
@@ -70,8 +70,11 @@ fn check_with_reader(terminals: &[&str], is_read: fn(&str) -> bool) {
         let reader =
             if terminal.starts_with("linux") { "--look-with 'cat $LAB_SCREEN'" } else { "--look x11" };
         let mut options = format!("--disposable {reader}");
-        for id in ids_with_results(&baseline).iter().filter(|id| !is_wanted(id)) {
-            options += &format!(" --skip {id}");
+        for (id, result) in results(&baseline) {
+            // What the capture got no result for would only wait for a timeout again.
+            if !is_settled(&result) || !is_wanted(&id) {
+                options += &format!(" --skip {id}");
+            }
         }
         let folder = check(terminal, text(&snapshot, "name"), &options);
         assert_same_as_baseline(&folder.json("verdict.json"), &baseline, is_wanted);

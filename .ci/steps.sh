@@ -1,0 +1,18 @@
+# shellcheck shell=bash
+# What .ci/run and .ci/full share. Source it in the repository's root.
+
+export CARGO_INCREMENTAL=0 CARGO_PROFILE_DEV_DEBUG=false
+
+# step COMMAND...: names the command with the time so far, and runs it.
+step() {
+  echo "=== [$SECONDS s] $*"
+  "$@"
+}
+
+# Has the tests and scripts that follow run the program that is shipped. A debug build takes minutes over
+# the pixels of one terminal.
+use_packaged_program() {
+  scripts/package
+  TERMPROBE=$PWD/target/static/$(rustc -vV | sed -n 's/^host: //p')/release/termprobe
+  export TERMPROBE
+}
