@@ -9,10 +9,8 @@ step() {
   "$@"
 }
 
-# Has the tests and scripts that follow run the program that is shipped. A debug build takes minutes over
-# the pixels of one terminal.
-use_packaged_program() {
-  scripts/package
-  TERMPROBE=$PWD/target/static/$(rustc -vV | sed -n 's/^host: //p')/release/termprobe
-  export TERMPROBE
+# Has the tests and scripts that follow run the program that is installed from the packed crate.
+install_and_use() {
+  .ci/install
+  export TERMPROBE=$PWD/target/installed/bin/termprobe
 }
