@@ -16,7 +16,7 @@ const SLOW: [&str; 20] = [
     "putty", "putty@13", "mlterm", "urxvt", "urxvt@13",
 ];
 
-/// Text, attributes, colours, scrolling and wide characters, with the colours that a terminal may take for blinking.
+/// A few kinds of picture, with the two colours that a terminal may take for blinking.
 const SAMPLE: [&str; 6] = [
     "content.dch.count",
     "content.sgr.reverse",

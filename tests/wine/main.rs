@@ -95,7 +95,17 @@ fn assert_same_as_direct_run(report: &Value, disposable: bool) {
     let ids = |report: &Value| report["probes"].as_object().unwrap().keys().cloned().collect::<Vec<_>>();
     assert_eq!(ids(report), ids(&expected));
     for id in ids(report) {
-        assert_eq!(report["probes"][&id], expected["probes"][&id], "{id}");
+        let (actual, expected) = (&report["probes"][&id], &expected["probes"][&id]);
+        if expected["value"]["columns_after"].is_number() {
+            // A new width is asked for again until a time is up, so the number of queries varies.
+            assert_eq!(
+                (&actual["status"], &actual["value"]),
+                (&expected["status"], &expected["value"]),
+                "{id}"
+            );
+        } else {
+            assert_eq!(actual, expected, "{id}");
+        }
     }
 }
 
