@@ -13,11 +13,12 @@ fn read(name: &str) -> Value {
 }
 
 /// Every field that the file has of a result is the same in the report that is made from it now.
+/// A `reason` is for people, and may be reworded.
 #[track_caller]
 fn assert_has_every_result(report: &Value, name: &str) {
     for (id, then) in read(name)["probes"].as_object().unwrap() {
         let now = &report["probes"][id];
-        for (field, value) in then.as_object().unwrap() {
+        for (field, value) in then.as_object().unwrap().iter().filter(|(field, _)| *field != "reason") {
             match value.as_object() {
                 Some(parts) => {
                     assert!(parts.iter().all(|(part, value)| now[field][part] == *value), "{id}: {now}")
