@@ -9,7 +9,7 @@ step() {
   "$@"
 }
 
-# Has the tests and scripts that follow run the program that is installed from the packed crate.
+# Installs termprobe from the packed crate. The tests and scripts that follow find it through TERMPROBE.
 install_and_use() {
   .ci/install
   export TERMPROBE=$PWD/target/installed/bin/termprobe

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use pulldown_cmark::{Event, Options, Parser, Tag};
 use serde_json::{Value, json};
 
-use crate::support::{Folder, ROOT};
+use crate::support::{Folder, released_file};
 
 /// Stands in a file for each string that may hold anything.
 const ANY_TEXT: &str = "ANY-TEXT";
@@ -94,7 +94,7 @@ fn with_placeholders(value: &Value) -> Value {
 
 /// A real run with few of its many modes and capabilities, which are all alike.
 fn real_run() -> Value {
-    let text = std::fs::read_to_string(format!("{ROOT}/tests/released/1/xterm-398.report.json")).unwrap();
+    let text = std::fs::read_to_string(released_file("1/xterm-398.report.json")).unwrap();
     let mut run: Value = serde_json::from_str(&text).unwrap();
     let is_like_others =
         |id: &str| ["mode.", "xtgettcap.", "color.palette."].iter().any(|it| id.starts_with(it));

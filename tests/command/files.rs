@@ -4,7 +4,7 @@ use std::process::Stdio;
 
 use serde_json::{Value, json};
 
-use crate::support::{Folder, ROOT, Ran, TERMPROBE};
+use crate::support::{Folder, ROOT, Ran, TERMPROBE, released_file};
 
 fn snapshot(name: &str) -> String {
     std::fs::read_to_string(format!("{ROOT}/snapshots/{name}.json")).unwrap()
@@ -197,7 +197,7 @@ fn a_bad_file_gets_its_cause() {
 fn the_summary_wraps_to_any_width() {
     let folder = Folder::new();
     for (columns, most_lines) in [(60, 68), (100, 40), (200, 32)] {
-        let recording = format!("{ROOT}/tests/released/1/urxvt-9.30.recording.json");
+        let recording = released_file("1/urxvt-9.30.recording.json");
         let summary = |more: &[&str]| {
             let mut command = folder.command(TERMPROBE);
             command
@@ -308,7 +308,7 @@ fn the_matrix_and_diff_agree_on_what_a_multiplexer_relays() {
 #[test]
 fn replay_and_bug_report_take_any_saved_file() {
     let folder = Folder::new();
-    let kept = |name: &str| format!("{ROOT}/tests/released/1/{name}.json");
+    let kept = |name: &str| released_file(&format!("1/{name}.json"));
     for file in [kept("urxvt-9.30.recording"), kept("urxvt-9.30.report"), "urxvt-9.30".to_owned()] {
         assert_eq!(folder.termprobe(&["replay", &file]).expect(0).json()["terminal"]["name"], "urxvt");
         assert!(folder.termprobe(&["bug-report", &file]).expect(0).stdout.contains("`reply-terminator`"));

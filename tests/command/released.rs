@@ -2,14 +2,10 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Folder, ROOT, findings};
-
-fn kept(name: &str) -> String {
-    format!("{ROOT}/tests/released/{name}")
-}
+use crate::support::{Folder, findings, released_file};
 
 fn read(name: &str) -> Value {
-    serde_json::from_str(&std::fs::read_to_string(kept(name)).unwrap()).unwrap()
+    serde_json::from_str(&std::fs::read_to_string(released_file(name)).unwrap()).unwrap()
 }
 
 /// Every field that the file has of a result is the same in the report that is made from it now.
@@ -18,6 +14,11 @@ fn read(name: &str) -> Value {
 fn assert_has_every_result(report: &Value, name: &str) {
     for (id, then) in read(name)["probes"].as_object().unwrap() {
         let now = &report["probes"][id];
+        // These must also stay absent where the file lacks them.
+        assert!(
+            ["sent", "reply", "moved"].iter().all(|field| now[field] == then[field]),
+            "{name} {id}: {now}"
+        );
         for (field, value) in then.as_object().unwrap().iter().filter(|(field, _)| *field != "reason") {
             match value.as_object() {
                 Some(parts) => {
@@ -34,17 +35,9 @@ fn released_files_still_open_whole() {
     let folder = Folder::new();
     for name in ["1/xterm-398", "1/putty-0.78", "1/urxvt-9.30"] {
         let (recording, report) =
-            (kept(&format!("{name}.recording.json")), read(&format!("{name}.report.json")));
+            (released_file(&format!("{name}.recording.json")), read(&format!("{name}.report.json")));
         let replayed = folder.termprobe(&["replay", &recording]).expect(0).json();
-        for (id, then) in report["probes"].as_object().unwrap() {
-            let now = &replayed["probes"][id];
-            assert!(
-                ["status", "sent", "reply", "moved"].iter().all(|field| now[field] == then[field]),
-                "{name} {id}: {now}"
-            );
-            let mut fields = then["value"].as_object().into_iter().flatten();
-            assert!(fields.all(|(field, value)| now["value"][field] == *value), "{name} {id}: {now}");
-        }
+        assert_has_every_result(&replayed, &format!("{name}.report.json"));
         for (id, probe) in findings(&report) {
             let covers = |now: &Value| {
                 let also = now["also"].as_array().is_some_and(|also| also.contains(&json!(probe)));
@@ -52,14 +45,16 @@ fn released_files_still_open_whole() {
             };
             assert!(replayed["findings"].as_array().unwrap().iter().any(covers), "{name}: {id} in {probe}");
         }
-        folder.termprobe(&["diff", "--strict", &kept(&format!("{name}.report.json")), &recording]).expect(0);
+        folder
+            .termprobe(&["diff", "--strict", &released_file(&format!("{name}.report.json")), &recording])
+            .expect(0);
     }
-    let probes = kept("1/probes.toml");
+    let probes = released_file("1/probes.toml");
     let verdict = folder
         .termprobe(&[
             "diff",
-            &kept("1/xterm-398.snapshot.json"),
-            &kept("1/xterm-398.report.json"),
+            &released_file("1/xterm-398.snapshot.json"),
+            &released_file("1/xterm-398.report.json"),
             "--probes",
             &probes,
         ])
@@ -69,7 +64,7 @@ fn released_files_still_open_whole() {
 
 #[test]
 fn released_files_with_crashes_still_open_whole() {
-    let kept = |kind: &str| kept(&format!("2/pyte-0.8.2.{kind}.json"));
+    let kept = |kind: &str| released_file(&format!("2/pyte-0.8.2.{kind}.json"));
     let folder = Folder::new();
     for kind in ["baseline", "recording"] {
         let report = folder.termprobe(&["replay", &kept(kind)]).expect(0).json();
@@ -86,7 +81,7 @@ fn released_baselines_keep_their_content_results() {
     for (name, pictures) in
         [("018639a/xterm-379.baseline.json", 701), ("018639a/xtermjs-6.0.0.baseline.json", 652)]
     {
-        let report = Folder::new().termprobe(&["replay", &kept(name)]).expect(0).json();
+        let report = Folder::new().termprobe(&["replay", &released_file(name)]).expect(0).json();
         assert_has_every_result(&report, name);
         let results = report["probes"].as_object().unwrap().values();
         assert_eq!(results.filter(|result| result["value"]["reader"].is_string()).count(), pictures);
@@ -99,20 +94,11 @@ fn a_released_report_keeps_its_crashes() {
     let then = read(name);
     assert_eq!(then["run"]["crashes"].as_array().unwrap().len(), 3);
     for source in [name, "018639a/pyte-0.8.2.recording.json"] {
-        let now = Folder::new().termprobe(&["replay", &kept(source)]).expect(0).json();
+        let now = Folder::new().termprobe(&["replay", &released_file(source)]).expect(0).json();
         assert_has_every_result(&now, name);
         assert_eq!(now["run"]["crashes"], then["run"]["crashes"], "{source}");
         assert_eq!(findings(&now), findings(&then), "{source}");
     }
-}
-
-/// Only `widths` reads such a file, and the lab tests give it a terminal to go on with.
-#[test]
-fn a_released_file_of_widths_is_read() {
-    let (folder, name) = (Folder::new(), "018639a/xterm-379.widths.json");
-    let validator = jsonschema::validator_for(&folder.termprobe(&["schema", "widths"]).json()).unwrap();
-    validator.validate(&read(name)).unwrap();
-    folder.termprobe(&["widths", "--baseline", &kept(name)]).expect_trouble("no controlling terminal");
 }
 
 #[test]
@@ -124,7 +110,7 @@ fn new_reports_are_valid_by_the_released_schemas() {
             "018639a/pyte-0.8.2.recording.json",
             "018639a/xterm-379.baseline.json",
         ] {
-            let report = Folder::new().termprobe(&["replay", &kept(source)]).expect(0).json();
+            let report = Folder::new().termprobe(&["replay", &released_file(source)]).expect(0).json();
             validator.validate(&report).unwrap_or_else(|error| panic!("{source} by {schema}: {error}"));
         }
     }

@@ -5,12 +5,12 @@ use serde_json::{Value, json};
 
 use crate::core::{Core, Rule};
 use crate::pty::{Outcome, clean, run, run_in};
-use crate::support::{Folder, ROOT, TERMPROBE};
+use crate::support::{Folder, TERMPROBE, released_file};
 
 const PROMPT: &str = "\x1b[32m\u{e0b0} \u{1f469}\u{200d}\u{1f4bb}\x1b]0;title\x07 e\u{301}|";
 
 fn released() -> String {
-    std::fs::read_to_string(format!("{ROOT}/tests/released/1/foot-1.21.0.widths.json")).unwrap()
+    std::fs::read_to_string(released_file("1/foot-1.21.0.widths.json")).unwrap()
 }
 
 fn gate(folder: Folder, core: Core, options: &[&str]) -> Outcome {
@@ -116,6 +116,14 @@ fn a_terminal_without_utf8_or_cpr_is_refused() {
 }
 
 #[test]
+fn the_widths_of_the_second_release_are_read() {
+    let path = released_file("018639a/xterm-379.widths.json");
+    expect_valid(&serde_json::from_str(&std::fs::read_to_string(&path).unwrap()).unwrap());
+    // A baseline is read before the terminal is opened, so this error shows that the file was accepted.
+    Folder::new().termprobe(&["widths", "--baseline", &path]).expect_trouble("no controlling terminal");
+}
+
+#[test]
 fn a_bad_baseline_is_refused_before_the_terminal_is_touched() {
     let good: Value = serde_json::from_str(&released()).unwrap();
     expect_valid(&good);
@@ -124,7 +132,7 @@ fn a_bad_baseline_is_refused_before_the_terminal_is_touched() {
         *changed.pointer_mut(pointer).unwrap() = value;
         changed.to_string()
     };
-    let report = std::fs::read_to_string(format!("{ROOT}/tests/released/1/xterm-398.report.json")).unwrap();
+    let report = std::fs::read_to_string(released_file("1/xterm-398.report.json")).unwrap();
     for (contents, cause) in [
         // The released file is read, so the next thing that is missing is a terminal.
         (released(), "no controlling terminal"),

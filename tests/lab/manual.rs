@@ -6,10 +6,10 @@ use std::path::Path;
 
 use crate::lab::{each, script};
 use crate::manual_page::{Page, pages, read_page};
-use crate::support::{Folder, ROOT, Ran, TERMPROBE};
+use crate::support::{Folder, ROOT, Ran, TERMPROBE, released_file};
 
-/// A command that holds one of these is not run. The first three are CI's own, and a pager waits for a key.
-const NOT_RUN: [&str; 4] = ["cargo ", "scripts/", ".ci/", "| less"];
+/// A command that holds one of these is not run. The first two are CI's own, and a pager waits for a key.
+const NOT_RUN: [&str; 3] = ["cargo ", "scripts/", "| less"];
 
 /// What the words that stand for an argument are replaced with.
 const ARGUMENTS: [(&str, &str); 13] = [
@@ -56,7 +56,7 @@ fn folder_for(page: &Page) -> Folder {
         fs::set_permissions(folder.path(name), fs::Permissions::from_mode(0o755)).unwrap();
     }
     fs::create_dir(folder.path("snapshots")).unwrap();
-    fs::copy(format!("{ROOT}/tests/released/1/xterm-398.recording.json"), folder.path("run.json")).unwrap();
+    fs::copy(released_file("1/xterm-398.recording.json"), folder.path("run.json")).unwrap();
     folder.write("mine.toml", &page.probes);
     folder.write("failed", "");
     folder

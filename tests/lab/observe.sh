@@ -2,8 +2,8 @@
 # Fills the screen, runs a command, and writes down all that could have changed, before and after.
 # With TITLE, it first waits for the window to show that.
 #
-# No terminal says when it has drawn. So a mark stands on the last row while the command runs, and the
-# window can look as it did before only once it has drawn all up to the mark's removal.
+# No terminal says when it has finished drawing. So the script puts a row of # on the screen before the
+# command, and removes it afterwards. When the row has gone from the picture, all earlier output is drawn too.
 set -u
 
 describe() {
@@ -23,7 +23,7 @@ picture() {
   import -silent -window root -depth 8 "ppm:$1"
 }
 
-# mark CHARACTER
+# mark CHARACTER: fills 40 cells of the last row.
 mark() {
   local cells
   printf -v cells '%40s' ''
@@ -43,12 +43,13 @@ is_as_before() {
   cmp -s before.ppm after.ppm
 }
 
-# A blinking cursor changes fewer bytes than this, and the mark more.
+# The row of # changes at least 1,200 bytes of the picture. A blinking cursor changes fewer.
 shows_mark() {
   (($(cmp -l before.ppm after.ppm | head -n 1200 | wc -l) == 1200))
 }
 
-# Fails unless before.ppm is of the finished window, to which the terminal comes back after a mark.
+# Takes before.ppm, and fails if the window was still being drawn. A finished window looks the same
+# again once the row of # has been shown and removed.
 take_first_picture() {
   describe >before
   if ! grep -q "${TITLE:-}" before; then

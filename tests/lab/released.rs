@@ -2,11 +2,7 @@
 
 use crate::baseline::assert_same_as_baseline;
 use crate::lab::{each, script};
-use crate::support::{Folder, ROOT};
-
-fn kept(name: &str) -> String {
-    format!("{ROOT}/tests/released/{name}.json")
-}
+use crate::support::{Folder, released_file};
 
 /// The results of the first release that a later quirk keeps from being asked for again.
 fn is_held_back(terminal: &str, id: &str) -> bool {
@@ -32,7 +28,7 @@ fn a_released_baseline_passes_inside_its_terminal() {
         ("screen", "screen-4.9.0"),
     ];
     each(&cases, |&(terminal, name)| {
-        let (folder, baseline) = (Folder::new(), kept(&format!("1/{name}.baseline")));
+        let (folder, baseline) = (Folder::new(), released_file(&format!("1/{name}.baseline.json")));
         let check = format!("env -i $T check '{baseline}' --intrusive --timeout 20s -o verdict.json");
         let ran = folder.run_in(terminal, &check);
         assert_same_as_baseline(&folder.json("verdict.json"), &baseline, |id| !is_held_back(terminal, id));
@@ -42,9 +38,10 @@ fn a_released_baseline_passes_inside_its_terminal() {
 
 #[test]
 fn a_released_baseline_passes_under_launch() {
-    let cases = [("1/xterm-379-launched.baseline", ""), ("018639a/xterm-379.baseline", "--look x11")];
+    let cases =
+        [("1/xterm-379-launched.baseline.json", ""), ("018639a/xterm-379.baseline.json", "--look x11")];
     each(&cases, |&(name, reader)| {
-        let (folder, baseline) = (Folder::new(), kept(name));
+        let (folder, baseline) = (Folder::new(), released_file(name));
         let check =
             format!("$T check '{baseline}' --launch 'xterm -e {{}}' {reader} --timeout 20s -o verdict.json");
         let ran = folder.run_with_display(&check);
@@ -55,8 +52,8 @@ fn a_released_baseline_passes_under_launch() {
 
 #[test]
 fn a_released_baseline_passes_on_a_core() {
-    each(&["1/xtermjs-6.0.0.baseline", "018639a/xtermjs-6.0.0.baseline"], |name| {
-        let (core, baseline) = (format!("{} xtermjs", script("core")), kept(name));
+    each(&["1/xtermjs-6.0.0.baseline.json", "018639a/xtermjs-6.0.0.baseline.json"], |name| {
+        let (core, baseline) = (format!("{} xtermjs", script("core")), released_file(name));
         let ran = Folder::new().termprobe(&[
             "check",
             &baseline,
@@ -74,7 +71,7 @@ fn a_released_baseline_passes_on_a_core() {
 
 #[test]
 fn released_widths_pass_on_their_terminal() {
-    let widths = kept("018639a/xterm-379.widths");
+    let widths = released_file("018639a/xterm-379.widths.json");
     let check = format!("$T widths --baseline '{widths}' --launch 'xterm -e {{}}' --timeout 20s");
     let verdict = Folder::new().run_with_display(&check).expect(0).stdout;
     assert!(verdict.contains(" 0 of 179,887 widths changed"), "{verdict}");

@@ -53,10 +53,10 @@ fn check(terminal: &str, snapshot: &str, options: &str) -> Folder {
         _ => terminal.to_owned(),
     };
     let bare = "env -i $(env | grep -E '^(DISPLAY|WAYLAND_DISPLAY|WINDOWID|LAB_SCREEN)=')";
-    let bash = format!("{bare} $T check {snapshot} --timeout 20s {options} -o verdict.json 2>errors");
+    let bash = format!("{bare} $T check {snapshot} --timeout 20s {options} -o verdict.json &>log");
     let folder = Folder::new();
     let ran = Ran::from(folder.in_terminal(&place, &bash).env("LIMIT", "900").output().unwrap());
-    assert!(matches!(ran.status, 0 | 1), "{terminal}: {}{}", ran.stderr, folder.read("errors"));
+    assert_eq!(ran.status, 0, "{terminal}: {}{}", ran.stderr, folder.read("log"));
     folder
 }
 
@@ -71,7 +71,7 @@ fn check_with_reader(terminals: &[&str], is_read: fn(&str) -> bool) {
             if terminal.starts_with("linux") { "--look-with 'cat $LAB_SCREEN'" } else { "--look x11" };
         let mut options = format!("--disposable {reader}");
         for (id, result) in results(&baseline) {
-            // What the capture got no result for would only wait for a timeout again.
+            // A probe that the capture got no result for is skipped too, since it may wait for a timeout.
             if !is_settled(&result) || !is_wanted(&id) {
                 options += &format!(" --skip {id}");
             }
@@ -131,8 +131,10 @@ fn each_core_matches_its_snapshot() {
     each(&["ghostty", "wezterm", "xtermjs"], |core| {
         let command = format!("{} {core}", script("core"));
         let check = ["check", core, "--timeout", "20s", "--stdio", &command, "--format", "json"];
-        let verdict = Folder::new().termprobe(&check).json();
+        let ran = Folder::new().termprobe(&check);
+        let verdict = ran.json();
         let name = text(&verdict, "baseline").strip_suffix(" (core)").unwrap();
         assert_same_as_baseline(&verdict, &snapshot_file(name), |_| true);
+        ran.expect(0);
     });
 }

@@ -105,6 +105,11 @@ impl Ran {
     }
 }
 
+/// The path of a file that an earlier release wrote.
+pub fn released_file(name: &str) -> String {
+    format!("{ROOT}/tests/released/{name}")
+}
+
 /// A report's findings, as id and probe.
 pub fn findings(report: &Value) -> Vec<(&str, &str)> {
     let all = report["findings"].as_array().unwrap().iter();
