@@ -14,7 +14,7 @@ use super::task::{TaskContext, TerminalTask};
 use crate::model::{Error, Observation};
 use crate::render::{self, Style};
 use crate::transport::{self, Connection};
-use crate::widths::{self, Assignment, Comparison, Measurements, Refusal, Widths};
+use crate::widths::{self, Assignment, BaselineChanges, Measurements, Refusal, Widths};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -106,7 +106,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
             transport::display_name(path),
             if args.update { "left as it is" } else { "not compared" }
         );
-        let mut comparison = Comparison::of(baseline.as_ref().unwrap_or(&widths), &widths);
+        let mut comparison = BaselineChanges::of(baseline.as_ref().unwrap_or(&widths), &widths);
         if args.update {
             transport::write_atomically(path, &Widths { run: None, ..widths.clone() }.to_json())?;
             warn(format!("wrote the baseline {}", path.display()));

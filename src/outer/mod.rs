@@ -8,9 +8,9 @@
 //! [`add_tmux_account`] is for an ordinary run, and only asks tmux what it knows of its client.
 
 mod fence;
+mod gnu_screen;
 mod passthrough;
 mod rules;
-mod screen;
 mod swallowed;
 mod tmux;
 mod unreachable;
@@ -21,9 +21,9 @@ use crate::catalogue::Catalogue;
 use crate::model::{Environment, Observation, OuterObservation, Probe, ProbeResult, Status, ids};
 use crate::session::{self, Extras, Settings};
 use crate::transport::Connection;
+use gnu_screen::GnuScreen;
 use passthrough::Passthrough;
 use rules::Rules;
-use screen::Screen;
 use tmux::Tmux;
 use unreachable::Unreachable;
 
@@ -93,7 +93,7 @@ fn find_multiplexer(
     }
     match inner.terminal.name.as_deref() {
         Some(TMUX) => Ok(Box::new(Tmux::find(catalogue, inner, line.size(), settings.timeout)?)),
-        Some(SCREEN) => Ok(Box::new(Screen::find(settings.timeout)?)),
+        Some(SCREEN) => Ok(Box::new(GnuScreen::find(settings.timeout)?)),
         Some(_) => Err(Unreachable::NoMultiplexer(inner.terminal.label())),
         None => Err(Unreachable::NoMultiplexer("a terminal".to_owned())),
     }

@@ -15,7 +15,7 @@ pub(super) enum Unreachable {
     TmuxSocket(SocketProblem),
     Tmux(TmuxProblem),
     ScreenSocket(SocketProblem),
-    Screen(ScreenProblem),
+    GnuScreen(ScreenProblem),
 }
 
 impl fmt::Display for Unreachable {
@@ -49,7 +49,7 @@ impl fmt::Display for Unreachable {
                 "GNU screen cannot be asked where the replies would go ({cause}); run termprobe directly in one of \
                  its windows, on its machine"
             ),
-            Self::Screen(cause) => cause.fmt(f),
+            Self::GnuScreen(cause) => cause.fmt(f),
         }
     }
 }
@@ -64,7 +64,7 @@ impl From<TmuxProblem> for Unreachable {
 
 impl From<ScreenProblem> for Unreachable {
     fn from(problem: ScreenProblem) -> Self {
-        Self::Screen(problem)
+        Self::GnuScreen(problem)
     }
 }
 

@@ -8,12 +8,12 @@
 mod child;
 mod command;
 mod connection;
+pub(crate) mod desktop;
 mod environment;
 mod exit_details;
 mod launch;
 mod pipes;
 mod read_file;
-pub(crate) mod screen;
 #[cfg(unix)]
 #[path = "unix/mod.rs"]
 mod system;

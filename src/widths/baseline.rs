@@ -15,7 +15,7 @@ use crate::analysis::UnicodeVersion;
 /// What has changed since the baseline. In each range, `expected` is the baseline's width.
 #[derive(Clone, Debug, Default, Serialize, JsonSchema)]
 #[schemars(rename = "WidthsComparison")]
-pub(crate) struct Comparison {
+pub(crate) struct BaselineChanges {
     /// The baseline's terminal.
     pub against: String,
     pub passed: bool,
@@ -36,7 +36,7 @@ pub(crate) struct Comparison {
 /// Whether it is a sequence, its first code point, and the rest. Code points so come first, in order.
 type Key<'p> = (bool, char, &'p str);
 
-impl Comparison {
+impl BaselineChanges {
     pub fn of(baseline: &Widths, actual: &Widths) -> Self {
         let (old, new) = (&baseline.measurements, &actual.measurements);
         let mut comparison = Self { against: baseline.label(), ..Self::default() };

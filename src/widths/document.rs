@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Comparison, MeasuredText};
+use super::{BaselineChanges, MeasuredText};
 use crate::model::{Error, ErrorKind, ModeState, Run, Terminal, Tool, schema_problem};
 use crate::store::json;
 
@@ -28,7 +28,7 @@ pub(crate) struct Widths {
     pub measurements: Measurements,
     /// Only with `--baseline`.
     #[serde(default, skip_deserializing, skip_serializing_if = "Option::is_none")]
-    pub baseline: Option<Comparison>,
+    pub baseline: Option<BaselineChanges>,
 }
 
 /// Who the replies said that the terminal was.

@@ -4,7 +4,7 @@
 //! a text with what Unicode's `tables` expect of it. [`measure`] runs a session that prints
 //! them and notes where the cursor went. Each [`Pass`] over the samples becomes a [`Tally`] for each
 //! [`Category`] and a list of [`Difference`]s. [`Widths`] is the file that holds all this, and a
-//! [`Comparison`] is what has changed between two such files.
+//! [`BaselineChanges`] is what has changed between two such files.
 
 mod baseline;
 mod category;
@@ -21,7 +21,7 @@ mod tests;
 mod text;
 mod version;
 
-pub(crate) use baseline::Comparison;
+pub(crate) use baseline::BaselineChanges;
 use category::Category;
 pub(crate) use document::{Difference, Measurements, Pass, Tally, Widths};
 pub(crate) use measuring::{Assignment, PROBES, TIMEOUTS_OF_A_SLOW_RUN, measure};

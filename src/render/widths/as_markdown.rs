@@ -2,7 +2,7 @@
 
 use super::phrases::{self, EXAMPLES, cells, glyph, number};
 use crate::render::markdown::{self, table};
-use crate::widths::{Cluster, Comparison, Difference, MeasuredText, Pass, Widths, code_points};
+use crate::widths::{BaselineChanges, Cluster, Difference, MeasuredText, Pass, Widths, code_points};
 
 /// Trackers refuse more than some 65,000 characters.
 const RANGES_OF_A_CATEGORY: usize = 12;
@@ -141,7 +141,7 @@ fn clusters(blocks: &mut Vec<String>, text: &MeasuredText, is_verbose: bool) {
     blocks.push(phrases::text_total(text));
 }
 
-fn changes(blocks: &mut Vec<String>, widths: &Widths, comparison: &Comparison, is_verbose: bool) {
+fn changes(blocks: &mut Vec<String>, widths: &Widths, comparison: &BaselineChanges, is_verbose: bool) {
     let (word, sentence) = phrases::verdict(widths, comparison);
     blocks.push(format!("### termprobe widths: {word}"));
     blocks.push(markdown::text(&sentence));

@@ -4,7 +4,7 @@
 use super::phrases::{self, EXAMPLES, cells, glyph, number};
 use crate::model::Support;
 use crate::render::page::{Page, Style, Tone, Word, prose};
-use crate::widths::{Cluster, Comparison, Difference, MeasuredText, Pass, Tally, Widths, code_points};
+use crate::widths::{BaselineChanges, Cluster, Difference, MeasuredText, Pass, Tally, Widths, code_points};
 
 const RANGES_OF_A_CATEGORY: usize = 2;
 const RANGES_OF_CHANGES: usize = 40;
@@ -170,7 +170,7 @@ fn clusters(page: &mut Page, text: &MeasuredText, is_verbose: bool) {
     page.line(Tone::Plain, &phrases::text_total(text));
 }
 
-fn changes(page: &mut Page, widths: &Widths, comparison: &Comparison, is_verbose: bool) {
+fn changes(page: &mut Page, widths: &Widths, comparison: &BaselineChanges, is_verbose: bool) {
     for (title, changes) in phrases::changes(comparison) {
         let shown: Vec<&Difference> =
             changes.iter().take(if is_verbose { usize::MAX } else { RANGES_OF_CHANGES }).collect();

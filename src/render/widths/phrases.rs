@@ -2,7 +2,9 @@
 
 use crate::analysis::UnicodeVersion;
 use crate::render::words::count;
-use crate::widths::{self, Cluster, Comparison, Difference, MeasuredText, Pass, Tally, Widths, code_points};
+use crate::widths::{
+    self, BaselineChanges, Cluster, Difference, MeasuredText, Pass, Tally, Widths, code_points,
+};
 
 pub(super) const EXAMPLES: usize = 3;
 
@@ -117,7 +119,7 @@ pub(super) fn text_total(text: &MeasuredText) -> String {
 }
 
 /// The changes since the baseline, under their titles.
-pub(super) fn changes(comparison: &Comparison) -> impl Iterator<Item = (&'static str, &[Difference])> {
+pub(super) fn changes(comparison: &BaselineChanges) -> impl Iterator<Item = (&'static str, &[Difference])> {
     let lists = [
         ("Changed", &comparison.changes[..]),
         ("Changed under mode 2027", &comparison.mode2027_changes),
@@ -126,7 +128,7 @@ pub(super) fn changes(comparison: &Comparison) -> impl Iterator<Item = (&'static
     lists.into_iter().filter(|(_, changes)| !changes.is_empty())
 }
 
-pub(super) fn verdict(widths: &Widths, comparison: &Comparison) -> (&'static str, String) {
+pub(super) fn verdict(widths: &Widths, comparison: &BaselineChanges) -> (&'static str, String) {
     let measured: u64 = widths.measurements.passes().map(|pass| pass.total(|tally| tally.tested)).sum();
     let mut sentence = format!(
         "{} against {}: {} of {} widths changed",

@@ -6,7 +6,7 @@
 use foldhash::{HashMap, HashMapExt};
 
 use crate::model::Size;
-use crate::transport::screen::{Image, Rect, Rgb};
+use crate::transport::desktop::{Image, Rect, Rgb};
 use crate::wire::Position;
 
 pub(super) const ROW: u32 = 10;

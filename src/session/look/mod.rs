@@ -34,7 +34,7 @@ pub(crate) use scene::{Scene, USUAL_STATE};
 use super::{AlternateScreen, Stage, Stop, Task};
 use crate::catalogue::Choice;
 use crate::model::{Condition, Probe, ProbeResult, ReaderKind, Results, Risk, SkipCause, Status, Visible};
-use crate::transport::screen;
+use crate::transport::desktop;
 use calibration::Abilities;
 use canvas::Canvas;
 use checksum::ChecksumReader;
@@ -86,7 +86,7 @@ impl ContentTask {
 
     fn open(&self, canvas: &mut Canvas) -> Result<(Pictures, Abilities), Abort> {
         // Without a display, nothing need be drawn at all.
-        let desktop = if self.look == Look::X11 { Some(screen::open_x11(canvas.timeout())?) } else { None };
+        let desktop = if self.look == Look::X11 { Some(desktop::open_x11(canvas.timeout())?) } else { None };
         canvas.prepare()?;
         let reader: Box<dyn Reader> = match (&self.look, desktop) {
             (_, Some(desktop)) => Box::new(PixelReader::open(canvas, desktop)?),

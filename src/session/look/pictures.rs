@@ -5,7 +5,7 @@ use foldhash::{HashMap, HashMapExt, HashSet, HashSetExt};
 use super::canvas::{Canvas, Repair};
 use super::reader::{Abort, Pace, Picture, Problem, Reader, Shot};
 use super::scene::Scene;
-use crate::transport::screen::Image;
+use crate::transport::desktop::Image;
 
 const LABEL: &str = "look.control";
 /// Read after each batch. It looks different if a mode, a character set or an image was left behind.

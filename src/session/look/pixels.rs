@@ -12,7 +12,7 @@ use super::scene::Scene;
 use super::stack::Stack;
 use super::text_area::{self, TextArea};
 use crate::model::Size;
-use crate::transport::screen::{Desktop, Image};
+use crate::transport::desktop::{Desktop, Image};
 use crate::wire::Position;
 
 const POLL_INTERVAL: Duration = Duration::from_micros(500);

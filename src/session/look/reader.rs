@@ -6,7 +6,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use super::canvas::Canvas;
 use super::scene::Scene;
 use crate::session::Stop;
-use crate::transport::screen::{DesktopError, Image};
+use crate::transport::desktop::{DesktopError, Image};
 
 /// A digest of the screen. It is only ever compared with another of the same run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,7 +6,7 @@ use super::canvas::Canvas;
 use super::marker::{self, Block};
 use super::reader::{Abort, Problem};
 use super::scene::CLEAR;
-use crate::transport::screen::{Desktop, DesktopError, Rect, WindowId};
+use crate::transport::desktop::{Desktop, DesktopError, Rect, WindowId};
 
 /// The label of what is sent to find the window.
 const LABEL: &str = "look.window";

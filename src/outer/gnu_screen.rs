@@ -15,13 +15,13 @@ const LONGEST_PIECE: usize = 250;
 const FORMAT: &str = "%n|%?%Ffocused%?|%f";
 const ON_ANOTHER_DISPLAY: char = '&';
 
-pub(super) struct Screen {
+pub(super) struct GnuScreen {
     session: String,
     window: String,
     timeout: Duration,
 }
 
-impl Screen {
+impl GnuScreen {
     pub fn find(timeout: Duration) -> Result<Self, Unreachable> {
         match (env::var("STY"), env::var("WINDOW")) {
             (Ok(session), Ok(window)) => Ok(Self { session, window, timeout }),
@@ -36,7 +36,7 @@ impl Screen {
     }
 }
 
-impl Multiplexer for Screen {
+impl Multiplexer for GnuScreen {
     fn name(&self) -> &'static str {
         "GNU screen"
     }
@@ -85,7 +85,7 @@ impl Multiplexer for Screen {
 
 #[test]
 fn a_wrapper_holds_no_terminator_and_is_short() {
-    let screen = Screen { session: String::new(), window: String::new(), timeout: Duration::ZERO };
+    let screen = GnuScreen { session: String::new(), window: String::new(), timeout: Duration::ZERO };
     assert_eq!(screen.wrap(b"\x1b]11;?\x1b\\\x1b[c"), b"\x1bP\x1b]11;?\x1b\x1b\\\x1bP\\\x1b[c\x1b\\");
     assert_eq!(screen.wrap(&[b'x'; 600]).len(), 600 + 3 * 4);
 }
