@@ -8,6 +8,8 @@
 //! The exchange knows nothing of the screen, and has no clock but its connection's.
 
 mod align;
+#[cfg(feature = "cli")]
+mod alone;
 mod answers;
 mod batch;
 mod batch_wait;
@@ -25,6 +27,8 @@ mod timing;
 
 use std::time::Duration;
 
+#[cfg(feature = "cli")]
+pub(crate) use alone::send_alone;
 pub(crate) use answers::Answers;
 pub(crate) use checksums::*;
 pub(crate) use fences::Fences;

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::Stop;
 use super::progress::ProgressLine;
+use super::timing::Timing;
 use crate::catalogue::Catalogue;
 use crate::model::{Event, Risk, milliseconds};
 use crate::transport::Connection;
@@ -34,6 +35,24 @@ pub(super) struct Arrival {
     pub at: Duration,
     pub frame: Frame,
     pub role: Role,
+}
+
+/// What a caller of [`Stream::wait`] makes of the frames so far.
+pub(super) enum Poll<T> {
+    Done(T),
+    /// Poll again when more has arrived, or at the latest when the silence is this long.
+    Wait(Duration),
+}
+
+impl<T> Poll<T> {
+    /// Poll again only when more has arrived.
+    pub const WAIT: Self = Self::Wait(Duration::MAX);
+}
+
+impl Poll<()> {
+    pub fn until_quiet(stream: &Stream, quiet: Duration) -> Self {
+        if stream.quiet_for() < quiet { Self::Wait(quiet) } else { Self::Done(()) }
+    }
 }
 
 /// An amount of input and of time.
@@ -185,6 +204,25 @@ impl<'l> Stream<'l> {
 
     pub fn screen(&mut self) -> Option<std::io::Result<Vec<u8>>> {
         self.connection.screen()
+    }
+
+    /// Writes and reads until `poll` is done. Returns `None` if the terminal is silent for the whole timeout.
+    pub fn wait<T>(
+        &mut self,
+        timing: &Timing,
+        mut poll: impl FnMut(&mut Self) -> Result<Poll<T>, Stop>,
+    ) -> Result<Option<T>, Stop> {
+        loop {
+            let silence = match poll(self)? {
+                Poll::Done(outcome) => return Ok(Some(outcome)),
+                Poll::Wait(silence) => silence,
+            };
+            let longest = timing.longest_silence(self.signals())?;
+            if self.quiet_for() >= longest {
+                return if self.signals() > 0 { Err(Stop::Interrupted) } else { Ok(None) };
+            }
+            self.transfer(silence.min(longest))?;
+        }
     }
 
     /// Writes and reads once. It waits for that, but not beyond a silence of `longest`.

@@ -1,0 +1,53 @@
+//! Sends some bytes to a fresh emulator, without a handshake, and sees whether it survives them.
+
+use std::time::Duration;
+
+use super::Stop;
+use super::progress::ProgressLine;
+use super::stream::{Poll, Stream};
+use super::timing::Timing;
+use crate::model::CrashKind;
+use crate::transport::Connection;
+
+/// After this much silence, the replies to what was sent are taken to be complete.
+const QUIET: Duration = Duration::from_millis(50);
+
+/// Returns `None` if the emulator survived. `fence` holds queries that the emulator answers, and is
+/// sent before and after `bytes`. After a signal the result means nothing.
+pub(crate) fn send_alone(
+    connection: &mut dyn Connection,
+    bytes: &[u8],
+    fence: &[u8],
+    first_reply_timeout: Duration,
+    timeout: Duration,
+) -> Option<CrashKind> {
+    let mut timing = Timing { timeout, first_reply_timeout, round_trip: None, pipelines: false };
+    let mut stream = Stream::new(connection, timeout, ProgressLine::new(false, 0));
+    stream.raise_limits(0, 0, first_reply_timeout);
+    let mut survives = || -> Result<bool, Stop> {
+        if !ask(&mut stream, &timing, fence)? {
+            return Ok(false);
+        }
+        timing.round_trip = Some(stream.elapsed());
+        stream.send(bytes, &[]);
+        stream.wait(&timing, |stream| Ok(Poll::until_quiet(stream, QUIET)))?;
+        // The first answer may be a slow reply to the bytes, so the fence is asked twice.
+        Ok(ask(&mut stream, &timing, fence)? && ask(&mut stream, &timing, fence)?)
+    };
+    match survives() {
+        // An emulator that floods the line is still running.
+        Ok(true) | Err(Stop::Limit(_)) => None,
+        Ok(false) => Some(CrashKind::Hung),
+        Err(_) => Some(CrashKind::Crashed),
+    }
+}
+
+/// Sends the fence, and reads until the replies end. Returns whether anything came.
+fn ask(stream: &mut Stream, timing: &Timing, fence: &[u8]) -> Result<bool, Stop> {
+    let read_before = stream.bytes_read();
+    stream.send(fence, &[]);
+    stream.wait(timing, |stream| {
+        Ok(if stream.bytes_read() > read_before { Poll::until_quiet(stream, QUIET) } else { Poll::WAIT })
+    })?;
+    Ok(stream.bytes_read() > read_before)
+}
