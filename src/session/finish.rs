@@ -65,16 +65,16 @@ impl<'c> Session<'c, '_> {
         }
 
         self.not_restored.extend(self.check.into_iter().flat_map(|check| check.differences));
-        let (run, events, in_flight) = self.exchange.into_record();
+        let traffic = self.exchange.into_observation();
         let run = Run {
             complete: stop.is_none(),
             restored: is_checked && self.not_restored.is_empty(),
             error: stop.as_ref().map(Stop::to_string),
             failure: stop.as_ref().map(Stop::failure),
             not_restored: self.not_restored,
-            ..run
+            ..traffic.run
         };
-        Observation { results, run, terminal, events, in_flight, ..Observation::default() }
+        Observation { results, run, terminal, ..traffic }
     }
 
     fn is_restoration_checked(&self, schedule: &Schedule) -> bool {

@@ -103,7 +103,11 @@ pub(crate) fn run_with(
 
 impl<'c> Session<'c, '_> {
     fn probe(&mut self, task: Option<&mut dyn Task>) -> Result<(), Stop> {
-        self.exchange.raise_limits(0, SEQUENCES_FOR_A_PROBE * self.plan.probes().len(), Default::default());
+        self.exchange.stream.raise_limits(
+            0,
+            SEQUENCES_FOR_A_PROBE * self.plan.probes().len(),
+            Default::default(),
+        );
         self.set_results_known_beforehand();
         self.handshake()?;
         self.send_waves(false)?;
@@ -162,7 +166,7 @@ impl<'c> Session<'c, '_> {
             passthrough: self.passthrough,
             plan: &self.plan,
             answers: self.exchange.answers(),
-            fences: self.exchange.fences(),
+            fences: &self.exchange.fences,
             screen: &self.screen,
             canaries: &self.canaries,
         })
@@ -179,7 +183,7 @@ impl<'c> Session<'c, '_> {
             let wave = schedule.next_wave(may_reset);
             self.exchange.set_pipelines(pipelines);
             if !wave.requests.is_empty() {
-                self.send_together(wave)?;
+                self.send_together(wave, pipelines)?;
                 has_waited = false;
             } else if expects_late_replies && !has_waited {
                 self.exchange.wait_for_late_replies()?;
@@ -195,12 +199,12 @@ impl<'c> Session<'c, '_> {
         }
     }
 
-    fn send_together(&mut self, wave: Wave<'c>) -> Result<(), Stop> {
+    fn send_together(&mut self, wave: Wave<'c>, pipelines: bool) -> Result<(), Stop> {
         let purposes = || wave.requests.iter().map(|(purpose, _)| purpose);
         let queries = purposes().filter(|purpose| matches!(purpose, Purpose::Query)).count();
         let has_canaries = purposes().any(|purpose| matches!(purpose, Purpose::Canary(_)));
         // A lost batch hides what its canaries printed. So the queries go first, to find a small buffer out.
-        let is_split = has_canaries && queries >= MANY_QUERIES && !self.exchange.pipelines();
+        let is_split = has_canaries && queries >= MANY_QUERIES && !pipelines;
         if self.plan.is_queries_only() && self.passthrough.is_none() && !is_split {
             return self.send_with_check(wave);
         }
@@ -267,7 +271,7 @@ impl<'c> Session<'c, '_> {
 
     /// Gives the bytes that erase the canary, if it was printed.
     fn note_canary(&mut self, canary: Canary, request: &Request) -> Option<String> {
-        let (at, moved) = (request.probe()?, Canary::movement(request)?);
+        let (at, moved) = (request.probe?, Canary::movement(request)?);
         self.exchange.answers_mut().update(at, |result| result.moved = Some(moved));
         if moved.to.row > moved.from.row && self.screen.alternate() != AlternateScreen::Confirmed {
             self.not_restored.push(format!("{} may have drawn on the screen", self.catalogue.probes[at].id));

@@ -37,7 +37,7 @@ impl<'c> Stage<'_, 'c, '_> {
             passthrough: None,
             plan: self.plan,
             answers: self.exchange.answers(),
-            fences: self.exchange.fences(),
+            fences: &self.exchange.fences,
             screen: self.screen,
             canaries: self.canaries,
         });

@@ -9,16 +9,17 @@ use crate::wire::{End, Frame, Kind};
 pub(super) enum Place {
     Slot(usize),
     ClosingFence,
-    /// The same as the reply before it.
+    /// A copy of the reply before it.
     Repeat,
+    /// A position report that is likelier to be F3 with a modifier.
     Key,
-    /// It fits nothing at this point: it is late, or stray, or input.
+    /// The frame fits nothing at this point: it is a late reply, a stray or typing.
     Unplaced,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Alignment {
-    /// One for each frame.
+    /// Each frame's place, in the order of arrival.
     pub places: Vec<Place>,
     /// The first slot after the last fence that was answered.
     pub reached: usize,
@@ -31,6 +32,7 @@ pub(super) struct Alignment {
 
 impl Alignment {
     /// A position report from the first row may be F3 with a modifier, so both readings are tried.
+    /// <https://github.com/alacritty/alacritty/issues/4830>
     pub fn of(batch: &Batch, arrivals: &[Arrival]) -> Self {
         let with_keys = align(batch, arrivals, true);
         if with_keys.is_complete(batch) || !with_keys.places.contains(&Place::Key) {

@@ -21,18 +21,17 @@ pub(crate) fn send_alone(
     first_reply_timeout: Duration,
     timeout: Duration,
 ) -> Option<CrashKind> {
-    let mut timing = Timing { timeout, first_reply_timeout, round_trip: None, pipelines: false };
-    let mut stream = Stream::new(connection, timeout, ProgressLine::new(false, 0));
+    let mut stream = Stream::new(connection, Timing::new(first_reply_timeout, timeout), ProgressLine::new(0));
     stream.raise_limits(0, 0, first_reply_timeout);
     let mut survives = || -> Result<bool, Stop> {
-        if !ask(&mut stream, &timing, fence)? {
+        if !ask(&mut stream, fence)? {
             return Ok(false);
         }
-        timing.round_trip = Some(stream.elapsed());
+        stream.timing.round_trip = Some(stream.elapsed());
         stream.send(bytes, &[]);
-        stream.wait(&timing, |stream| Ok(Poll::until_quiet(stream, QUIET)))?;
+        stream.wait(|stream, _| stream.until_quiet(QUIET))?;
         // The first answer may be a slow reply to the bytes, so the fence is asked twice.
-        Ok(ask(&mut stream, &timing, fence)? && ask(&mut stream, &timing, fence)?)
+        Ok(ask(&mut stream, fence)? && ask(&mut stream, fence)?)
     };
     match survives() {
         // An emulator that floods the line is still running.
@@ -43,11 +42,11 @@ pub(crate) fn send_alone(
 }
 
 /// Sends the fence, and reads until the replies end. Returns whether anything came.
-fn ask(stream: &mut Stream, timing: &Timing, fence: &[u8]) -> Result<bool, Stop> {
+fn ask(stream: &mut Stream, fence: &[u8]) -> Result<bool, Stop> {
     let read_before = stream.bytes_read();
     stream.send(fence, &[]);
-    stream.wait(timing, |stream| {
-        Ok(if stream.bytes_read() > read_before { Poll::until_quiet(stream, QUIET) } else { Poll::WAIT })
-    })?;
+    stream.wait(
+        |stream, _| if stream.bytes_read() > read_before { stream.until_quiet(QUIET) } else { Poll::WAIT },
+    )?;
     Ok(stream.bytes_read() > read_before)
 }

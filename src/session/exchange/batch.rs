@@ -1,7 +1,7 @@
 //! Joins requests into one write, with fences between them.
 //!
 //! Between two fences no two replies can look alike, so each is matched by its shape alone.
-//! Neighbouring fences differ in kind, so a doubled or a lost one shows.
+//! Neighbouring fences differ in kind, so that a doubled or lost reply to a fence shows.
 
 use std::ptr;
 
@@ -10,7 +10,7 @@ use super::request::{Recipient, Request, Step};
 use crate::model::Probe;
 use crate::wire::Shape;
 
-/// On a slow line, fences are what shows that the terminal is alive.
+/// On a slow line, only the replies to fences show that the terminal is alive, so they must come often.
 const MOST_BYTES_BETWEEN_FENCES: usize = 512;
 const LIKELY_FENCE_REPLY: usize = 8;
 const LIKELY_CLOSING_REPLY: usize = 16;
@@ -18,11 +18,24 @@ const LIKELY_CLOSING_REPLY: usize = 16;
 /// The place for one reply that is due.
 #[derive(Debug)]
 pub(super) struct Slot<'c> {
-    /// Whose shapes the reply has.
+    /// The probe whose shapes the reply has.
     pub probe: &'c Probe,
     pub is_fence: bool,
     /// The request's place in the batch, and where the reply goes. `None` for a mere fence.
     pub owner: Option<(usize, Recipient)>,
+}
+
+impl Slot<'_> {
+    /// Whether the slot is for the reply to a probe's own query, and not for a position or a fence.
+    pub fn is_probes_query(&self) -> bool {
+        !self.is_fence && matches!(self.owner, Some((_, Recipient::Probe)))
+    }
+
+    /// The probe into whose result the reply goes. `requests` are the batch's.
+    pub fn probe_in(&self, requests: &[Request]) -> Option<usize> {
+        let (request, Recipient::Probe) = self.owner? else { return None };
+        requests[request].probe
+    }
 }
 
 #[derive(Debug)]
@@ -33,16 +46,16 @@ pub(super) struct Batch<'c> {
     pub request_ends: Vec<usize>,
     pub likely_reply_bytes: usize,
     pub fences: Fences<'c>,
-    /// Those of the replies to the queries since the last fence.
+    /// The shapes of the replies that are due since the last fence.
     shapes_since_fence: Vec<&'c Shape>,
     first_byte_after_fence: usize,
 }
 
 impl<'c> Batch<'c> {
-    /// Takes requests while their replies are likely to fit `budget`, and at least one.
-    pub fn pack(fences: Fences<'c>, preamble: &[u8], requests: &[Request<'c>], budget: usize) -> Self {
+    /// Takes at least one request, and more while their replies are likely to fit `budget`.
+    pub fn pack(fences: Fences<'c>, due_undos: &[u8], requests: &[Request<'c>], budget: usize) -> Self {
         let mut batch = Self {
-            bytes: preamble.to_vec(),
+            bytes: due_undos.to_vec(),
             slots: Vec::new(),
             request_ends: Vec::new(),
             likely_reply_bytes: LIKELY_CLOSING_REPLY,
@@ -71,15 +84,10 @@ impl<'c> Batch<'c> {
         batch
     }
 
-    pub fn request_count(&self) -> usize {
-        self.request_ends.len()
-    }
-
-    /// The queries from a slot on, in words.
+    /// Names the queries from slot `first` on, for a message.
     pub fn describe_from(&self, first: usize) -> String {
-        let is_query = |slot: &&Slot| !slot.is_fence && matches!(slot.owner, Some((_, Recipient::Probe)));
-        let ids: Vec<&str> =
-            self.slots[first..].iter().filter(is_query).map(|slot| slot.probe.id.as_str()).collect();
+        let queries = self.slots[first..].iter().filter(|slot| slot.is_probes_query());
+        let ids: Vec<&str> = queries.map(|slot| slot.probe.id.as_str()).collect();
         match ids[..] {
             [] => "cursor positions".to_owned(),
             [only] => format!("1 query ({only})"),
@@ -96,7 +104,7 @@ impl<'c> Batch<'c> {
                 {
                     self.add_fence();
                 }
-                // Otherwise a doubled reply to that fence would pass for this query's.
+                // A doubled reply to the last fence must not pass for this query's reply.
                 if self.fences.last_sent.is_some_and(|fence| replies_resemble(probe, fence)) {
                     self.add_fence();
                 }
@@ -116,7 +124,7 @@ impl<'c> Batch<'c> {
         }
     }
 
-    /// Prefers a kind that differs from the queries before it, and then from the last fence.
+    /// Prefers a fence whose reply differs from those of the queries before it, and then from the last fence's.
     fn add_fence(&mut self) {
         let distinct =
             self.fences.inner.iter().copied().filter(|kind| !self.resembles_query_since_fence(kind));

@@ -4,23 +4,24 @@
 use crate::model::{Probe, ids};
 use crate::wire::{Frame, Kind};
 
-/// In order of preference: the shorter reply first.
+/// The queries that can be fences, in order of preference: the shorter reply first.
 pub(super) const FENCE_IDS: [&str; 4] = [ids::CPR, ids::DSR, ids::DA2, ids::DA1];
 
 /// The fences that work in this terminal.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Fences<'c> {
-    /// Sent between queries.
+    /// The fences that are sent between queries.
     pub(super) inner: Vec<&'c Probe>,
-    /// Sent only at the end of a batch. If it is answered before an inner one, replies were lost.
+    /// The fence that only ends a batch. If it is answered before an inner fence, replies were lost.
     pub(super) closing: Option<&'c Probe>,
+    /// The query for the cursor's position, if the terminal answers it.
     pub(super) cpr: Option<&'c Probe>,
     /// The inner fence that was sent last. The next is of another kind, so a doubled or lost reply shows.
     pub(super) last_sent: Option<&'c Probe>,
 }
 
 impl<'c> Fences<'c> {
-    /// `answered` is in order of preference. The last one closes batches, if two others remain.
+    /// `answered` is in order of preference. Its last fence closes batches, if two others remain.
     pub fn new(mut answered: Vec<&'c Probe>) -> Self {
         let closing = if answered.len() > 2 { answered.pop() } else { None };
         let cpr = answered.iter().copied().find(|probe| probe.id == ids::CPR);
@@ -44,7 +45,8 @@ pub(super) fn answers_fence(fence: &Probe, frame: &Frame) -> bool {
     fence.replies.iter().any(|shape| shape.matches(frame)) && !fence.asks(frame)
 }
 
-/// Its numbers may be missing or too large. It is then malformed, but no less the fence's reply.
+/// A report whose numbers are missing or too large is malformed, but still answers the fence.
+/// <https://vt100.net/docs/vt510-rm/CPR.html>
 fn is_position_report(frame: &Frame) -> bool {
     let is_number = |digits: &[u8]| digits.iter().all(u8::is_ascii_digit);
     let Some(parameters) = frame.body().strip_suffix(b"R").filter(|_| frame.kind == Kind::Csi) else {

@@ -1,5 +1,5 @@
-//! The first write. It finds out whether anyone is there, which queries can serve as fences, and
-//! where the cursor is.
+//! The first write of a run finds out whether a terminal is there, which queries can serve as fences
+//! and where the cursor is.
 //!
 //! No fence is known yet, so the queries stand between two CPRs, and replies are sorted by their shape.
 
@@ -8,35 +8,37 @@ use std::time::Duration;
 use super::Stop;
 use super::answers::Answers;
 use super::fences::{FENCE_IDS, Fences, answers_fence};
-use super::stream::{Role, Stream};
-use super::timing::Timing;
-use crate::catalogue::Catalogue;
+use super::stream::{Poll, Role, Stream};
 use crate::model::{Movement, Probe, Status, ids};
 use crate::wire::Position;
 
 const ORDER: [&str; 5] = [ids::CPR, ids::DA1, ids::DA2, ids::DSR, ids::CPR];
-/// A terminal that prints a part of DA2 prints no more than this.
+/// A terminal that prints a part of DA2 moves the cursor by no more cells than this.
 const MOST_CELLS_OF_DA2: u32 = 3;
 
 struct Query<'c> {
-    /// Its place in the catalogue.
+    /// The probe's place in the catalogue.
     at: usize,
     probe: &'c Probe,
-    /// It is not sent if its result is known beforehand.
+    /// False for a query whose result is known beforehand.
     is_sent: bool,
     times_sent: usize,
-    /// The arrivals that answer it.
+    /// The arrivals that answer the query.
     replies: Vec<usize>,
 }
 
 pub(super) struct Handshake<'c> {
     /// In the order of `FENCE_IDS`, so CPR is the first.
     queries: [Query<'c>; 4],
-    sorted_arrivals: usize,
+    /// When the last write was sent.
+    sent_at: Duration,
+    /// The queries that were being waited for, if the handshake failed.
+    pub in_flight: Vec<&'c Probe>,
 }
 
 impl<'c> Handshake<'c> {
-    pub fn new(catalogue: &'c Catalogue, answers: &Answers) -> Self {
+    pub fn new(answers: &Answers<'c>) -> Self {
+        let catalogue = answers.catalogue;
         let queries = FENCE_IDS.map(|id| {
             let at = catalogue.position(id).expect("the build checks that it is there");
             Query {
@@ -47,79 +49,82 @@ impl<'c> Handshake<'c> {
                 replies: Vec::new(),
             }
         });
-        Self { queries, sorted_arrivals: 0 }
+        Self { queries, sent_at: Duration::ZERO, in_flight: Vec::new() }
     }
 
     /// The queries to send, in order.
-    pub fn probes(&self) -> Vec<&'c Probe> {
+    fn probes(&self) -> Vec<&'c Probe> {
         let sent = |id: &&str| self.queries.iter().find(|query| query.is_sent && query.probe.id == *id);
         ORDER.iter().filter_map(sent).map(|query| query.probe).collect()
     }
 
     /// Sends all queries in one write, and waits for their replies.
-    pub fn ask_together(&mut self, stream: &mut Stream, timing: &mut Timing) -> Result<(), Stop> {
+    pub fn ask_together(&mut self, stream: &mut Stream) -> Result<(), Stop> {
+        self.in_flight = self.probes();
         self.send(&self.probes(), stream);
-        let began = stream.elapsed();
-        loop {
-            self.sort_arrivals(stream, timing, began);
-            let [cpr, others @ ..] = &self.queries;
-            if !cpr.is_sent && others.iter().all(|query| !query.replies.is_empty()) {
-                return Ok(());
-            }
-            let positions = self.position_replies(stream);
-            let last_other = others.iter().filter_map(|query| query.replies.last()).max();
-            if let ([first, .., last], Some(other)) = (&positions[..], last_other)
-                && first < other
-                && other < last
-            {
-                return Ok(());
-            }
-            let is_answering = positions.len() > 1 || last_other.is_some();
-            let mut wait = timing.longest_silence(stream.signals())?;
-            // After one position, the second is certain to come. Otherwise the rest may be silence.
-            if is_answering && positions.len() != 1 {
-                wait = wait.min(timing.wait_before_resend());
-            }
-            if stream.quiet_for() >= wait {
-                return match (stream.signals(), is_answering) {
-                    (0, true) => Ok(()),
-                    (0, false) => Err(never_answered(timing)),
-                    _ => Err(Stop::Interrupted),
-                };
-            }
-            stream.transfer(wait)?;
+        stream.wait(|stream, first_new| self.poll(stream, first_new))?;
+        if !self.is_complete(stream) {
+            stream.check_signals()?;
+        }
+        if !self.is_answering(stream) {
+            return Err(never_answered(stream));
+        }
+        self.in_flight.clear();
+        Ok(())
+    }
+
+    fn poll(&mut self, stream: &mut Stream, first_new: usize) -> Poll<()> {
+        self.sort_arrivals(stream, first_new);
+        if self.is_complete(stream) {
+            Poll::Done(())
+        } else if self.is_answering(stream) && self.position_replies(stream).len() != 1 {
+            // After one position the second is certain to come, but any other query may be silent.
+            stream.until_quiet(stream.timing.wait_before_resend())
+        } else {
+            Poll::WAIT
         }
     }
 
-    /// Sends one query, and then `fence` if one is known to work. Returns whether the query was answered.
-    pub fn ask_alone(
-        &mut self,
-        probe: &Probe,
-        fence: Option<&Probe>,
-        stream: &mut Stream,
-        timing: &mut Timing,
-    ) -> Result<bool, Stop> {
-        let (first, began) = (stream.arrivals.len(), stream.elapsed());
-        self.send(&[probe].into_iter().chain(fence).collect::<Vec<_>>(), stream);
-        let is_answered = |stream: &Stream, probe: &Probe| {
-            stream.arrivals[first..].iter().any(|arrival| answers_fence(probe, &arrival.frame))
-        };
-        while !is_answered(stream, fence.unwrap_or(probe)) {
-            let wait = timing.longest_silence(stream.signals())?;
-            if stream.quiet_for() >= wait {
-                if fence.is_none() {
-                    break;
-                }
-                let timeout = humantime::format_duration(timing.timeout);
-                return Err(Stop::StoppedAnswering(format!("nothing for {timeout} after {}", probe.id)));
-            }
-            stream.transfer(wait)?;
+    /// Whether some reply has come between two positions or, where CPR is not sent, every reply has come.
+    fn is_complete(&self, stream: &Stream) -> bool {
+        let [cpr, others @ ..] = &self.queries;
+        let last_other = others.iter().filter_map(|query| query.replies.last()).max();
+        match (&self.position_replies(stream)[..], last_other) {
+            ([first, .., last], Some(other)) => first < other && other < last,
+            _ => !cpr.is_sent && others.iter().all(|query| !query.replies.is_empty()),
         }
-        self.sort_arrivals(stream, timing, began);
-        Ok(is_answered(stream, probe))
     }
 
-    /// Puts the replies into `answers`. Gives the fences that work, and the cursor's position.
+    /// One position alone proves nothing, since it may be a key.
+    fn is_answering(&self, stream: &Stream) -> bool {
+        self.position_replies(stream).len() > 1 || self.queries[1..].iter().any(|it| !it.replies.is_empty())
+    }
+
+    /// Sends each query in a write of its own. The first that is answered is the fence of the others.
+    pub fn ask_one_at_a_time(&mut self, stream: &mut Stream) -> Result<(), Stop> {
+        let (mut probes, mut fence) = (self.probes(), None);
+        probes.pop_if(|last| last.id == ids::CPR);
+        for probe in probes {
+            self.in_flight = vec![probe];
+            self.send(&[probe].into_iter().chain(fence).collect::<Vec<_>>(), stream);
+            let awaited = fence.unwrap_or(probe);
+            let outcome = stream.wait(|stream, first_new| {
+                self.sort_arrivals(stream, first_new);
+                let is_answered =
+                    stream.arrivals[first_new..].iter().any(|new| answers_fence(awaited, &new.frame));
+                if is_answered { Poll::Done(()) } else { Poll::WAIT }
+            })?;
+            if outcome.is_some() {
+                fence = Some(awaited);
+            } else if fence.is_some() {
+                return Err(stream.stopped_answering(&format!(" after {}", probe.id)));
+            }
+            self.in_flight.clear();
+        }
+        fence.map(drop).ok_or_else(|| never_answered(stream))
+    }
+
+    /// Puts the replies into `answers`. Returns the fences that work, and the cursor's position.
     pub fn finish(
         mut self,
         stream: &mut Stream,
@@ -131,7 +136,7 @@ impl<'c> Handshake<'c> {
         let fences = Fences::new(answered.map(|query| query.probe).collect());
 
         let [cpr, _, da2, da1] = &mut self.queries;
-        // Two DA1 replies where nothing else is doubled: the terminal took DA2 for DA1.
+        // Two replies to DA1, where nothing else is doubled, mean that the terminal took DA2 for DA1.
         if da2.replies.is_empty()
             && da1.replies.len() == 2
             && cpr.replies.len() == cpr.times_sent
@@ -154,11 +159,6 @@ impl<'c> Handshake<'c> {
                 answers.update(da2.at, |result| result.moved = Some(moved));
             }
         }
-        for at in 0..stream.arrivals.len() {
-            if stream.arrivals[at].role == Role::Input {
-                answers.place_without_fence(&mut stream.arrivals, at, false);
-            }
-        }
         (fences, origin)
     }
 
@@ -167,7 +167,8 @@ impl<'c> Handshake<'c> {
             query.times_sent += probes.iter().filter(|probe| probe.id == query.probe.id).count();
         }
         stream.send(&probes.iter().flat_map(|probe| probe.sent().0).collect::<Vec<u8>>(), &[]);
-        stream.count_round_trip();
+        stream.round_trips += 1;
+        self.sent_at = stream.elapsed();
     }
 
     fn record(&self, query: &Query, stream: &mut Stream, answers: &mut Answers) {
@@ -178,21 +179,20 @@ impl<'c> Handshake<'c> {
         answers.add_reply(query.at, &mut stream.arrivals[first]);
         answers.decode(query.at);
         if query.replies.len() > query.times_sent {
-            answers.note_surplus();
-            // A further position may as well be a key.
+            answers.saw_surplus = true;
+            // A further position report may as well be F3 with a modifier.
             answers.update(query.at, |result| result.doubled = query.probe.id != ids::CPR);
         }
     }
 
-    fn sort_arrivals(&mut self, stream: &Stream, timing: &mut Timing, sent_at: Duration) {
-        for (at, arrival) in stream.arrivals.iter().enumerate().skip(self.sorted_arrivals) {
+    fn sort_arrivals(&mut self, stream: &mut Stream, first_new: usize) {
+        for (at, arrival) in stream.arrivals.iter().enumerate().skip(first_new) {
             let mut sent = self.queries.iter_mut().filter(|query| query.is_sent);
             if let Some(query) = sent.find(|query| answers_fence(query.probe, &arrival.frame)) {
                 query.replies.push(at);
-                timing.round_trip.get_or_insert(arrival.at.saturating_sub(sent_at));
+                stream.timing.round_trip.get_or_insert(arrival.at.saturating_sub(self.sent_at));
             }
         }
-        self.sorted_arrivals = stream.arrivals.len();
     }
 
     /// The position reports, less those that are likelier to be F3 with a modifier.
@@ -209,7 +209,7 @@ impl<'c> Handshake<'c> {
     }
 }
 
-pub(super) fn never_answered(timing: &Timing) -> Stop {
-    let timeout = humantime::format_duration(timing.first_reply_timeout);
+fn never_answered(stream: &Stream) -> Stop {
+    let timeout = humantime::format_duration(stream.timing.first_reply_timeout);
     Stop::NeverAnswered(format!("no reply to CPR, DA1, DA2 or DSR within {timeout}"))
 }

@@ -1,4 +1,4 @@
-//! The smallest thing that is sent.
+//! A request is the smallest thing that is sent, retried or given up.
 
 use std::mem;
 
@@ -30,8 +30,8 @@ pub(super) enum Step<'c> {
 pub(crate) struct Request<'c> {
     /// A probe's id, or the name of one of the session's own measurements.
     pub(super) label: &'c str,
-    /// The probe's place in the catalogue.
-    pub(super) probe: Option<usize>,
+    /// The probe's place in the catalogue, if the request is for a probe.
+    pub probe: Option<usize>,
     pub(super) steps: Vec<Step<'c>>,
     pub(super) undo: Option<(Change, String)>,
     /// One entry for each reply that goes to the caller. `None` until the request is answered.
@@ -90,13 +90,9 @@ impl<'c> Request<'c> {
         self.write(pending)
     }
 
-    /// The request leaves this change in place. Its undo is pushed before the request is sent.
+    /// Declares a change that outlasts the request. Its undo is pushed before the request is sent.
     pub fn leaving(self, change: Change, undo: String) -> Self {
         Self { undo: Some((change, undo)), ..self }
-    }
-
-    pub fn probe(&self) -> Option<usize> {
-        self.probe
     }
 
     pub fn is_answered(&self) -> bool {
@@ -112,7 +108,7 @@ impl<'c> Request<'c> {
         self.reply(nth)?.position()
     }
 
-    /// All that it sends, without fences.
+    /// All that the request sends, without fences.
     pub(super) fn bytes(&self) -> Vec<u8> {
         let pieces = self.steps.iter().map(|step| match step {
             Step::Write(bytes) | Step::Query(bytes, ..) => &bytes[..],

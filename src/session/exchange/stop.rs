@@ -4,9 +4,9 @@ use std::{fmt, io};
 
 use crate::model::Failure;
 
+/// Each text says what was waited for, or which limit was reached.
 #[derive(Debug)]
 pub(crate) enum Stop {
-    /// Each text says what was waited for, or which limit was reached.
     NeverAnswered(String),
     StoppedAnswering(String),
     Limit(String),

@@ -1,35 +1,43 @@
-//! Moves bytes both ways at once, within limits, and keeps what was sent and what arrived.
+//! The one place that writes to the terminal, waits, times out and notices signals.
+//!
+//! Every caller queues bytes with [`Stream::send`] and then calls [`Stream::wait`], which hands it the
+//! frames as they arrive. Callers differ only in what they send and in which frames they wait for.
 
+use std::io;
 use std::time::Duration;
 
 use super::Stop;
 use super::progress::ProgressLine;
+use super::strays::Strays;
 use super::timing::Timing;
 use crate::catalogue::Catalogue;
 use crate::model::{Event, Risk, milliseconds};
 use crate::transport::Connection;
 use crate::wire::{Bytes, End, FRAME_LIMIT, Frame, Kind, Tokenizer};
 
-/// All input of a run. A real run reads some 20 KiB.
+/// The limit on all input of a run. A default run reads some 20 KiB.
 const BYTE_LIMIT: usize = 4 << 20;
 const SEQUENCE_LIMIT: usize = 50_000;
 /// A whole run may take this many timeouts.
 const TIMEOUTS_IN_A_RUN: u32 = 20;
 const LONGEST_ANSWERBACK: usize = 256;
+/// How long a terminal that has stopped reading gets to take the last bytes.
+const WAIT_FOR_LAST_WRITE: Duration = Duration::from_millis(100);
 
 /// What a frame turned out to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
-    /// Not known to be a reply, so it may be a key. It is counted and never written anywhere.
+    /// Not known to be a reply. Since it may be a key, the transcript leaves it out.
     Input,
     /// A reply that no probe keeps, such as a fence's.
     Reply,
     /// A reply to the probe at this place in the catalogue.
     Answer(usize),
-    /// A reply that tells what is on the screen. It is never written anywhere.
+    /// A reply that may tell of the screen, the title or the clipboard. The transcript leaves it out.
     Private,
 }
 
+/// A frame that the terminal sent.
 #[derive(Debug)]
 pub(super) struct Arrival {
     pub at: Duration,
@@ -49,12 +57,6 @@ impl<T> Poll<T> {
     pub const WAIT: Self = Self::Wait(Duration::MAX);
 }
 
-impl Poll<()> {
-    pub fn until_quiet(stream: &Stream, quiet: Duration) -> Self {
-        if stream.quiet_for() < quiet { Self::Wait(quiet) } else { Self::Done(()) }
-    }
-}
-
 /// An amount of input and of time.
 #[derive(Clone, Copy, Debug, Default)]
 struct Amount {
@@ -63,30 +65,38 @@ struct Amount {
     time: Duration,
 }
 
-pub(super) struct Stream<'l> {
+pub(crate) struct Stream<'l> {
     connection: &'l mut dyn Connection,
     began: Duration,
     tokenizer: Tokenizer,
     outgoing: Vec<u8>,
+    /// How much of `outgoing` the connection has taken.
     written: usize,
     /// Offsets in `outgoing` at which no request is half sent.
     request_ends: Vec<usize>,
+    /// When the present silence began.
     last_sign_of_life: Duration,
     limit: Amount,
     /// What has been read since the limits were last renewed, and when that was.
     used: Amount,
-    /// How much plain text to take for a reply. Only the answerback message is unframed.
+    /// How many characters may still be taken for the answerback message, the only reply that is plain text.
     text_wanted: usize,
-    typed_bytes: usize,
-    round_trips: u32,
+    /// Input that was no reply, and is not in `arrivals`.
+    dropped_bytes: usize,
+    /// Set for the clean-up, which a first signal does not stop.
+    is_closing: bool,
+    /// Each write with its time, for the transcript.
     sent: Vec<(Duration, Vec<u8>)>,
-    pub arrivals: Vec<Arrival>,
-    pub progress: ProgressLine,
+    pub(super) arrivals: Vec<Arrival>,
+    pub(super) strays: Strays,
+    pub(super) round_trips: u32,
+    pub(super) progress: ProgressLine,
+    pub(super) timing: Timing,
 }
 
 impl<'l> Stream<'l> {
-    pub fn new(connection: &'l mut dyn Connection, timeout: Duration, progress: ProgressLine) -> Self {
-        let time = timeout.saturating_mul(TIMEOUTS_IN_A_RUN);
+    pub(super) fn new(connection: &'l mut dyn Connection, timing: Timing, progress: ProgressLine) -> Self {
+        let time = timing.timeout.saturating_mul(TIMEOUTS_IN_A_RUN);
         Self {
             began: connection.now(),
             connection,
@@ -98,65 +108,56 @@ impl<'l> Stream<'l> {
             limit: Amount { bytes: BYTE_LIMIT, sequences: SEQUENCE_LIMIT, time },
             used: Amount::default(),
             text_wanted: 0,
-            typed_bytes: 0,
-            round_trips: 0,
+            dropped_bytes: 0,
+            is_closing: false,
             sent: Vec::new(),
             arrivals: Vec::new(),
+            strays: Strays::default(),
+            round_trips: 0,
             progress,
+            timing,
         }
     }
 
-    pub fn raise_limits(&mut self, bytes: usize, sequences: usize, time: Duration) {
-        self.limit.bytes = self.limit.bytes.saturating_add(bytes);
-        self.limit.sequences = self.limit.sequences.saturating_add(sequences);
-        self.limit.time = self.limit.time.saturating_add(time);
+    /// Writes and reads until `poll` is done. `poll` is also given the index of the first arrival that it
+    /// has not seen. Returns `None` if the terminal stays silent for the whole timeout.
+    pub(super) fn wait<T>(
+        &mut self,
+        mut poll: impl FnMut(&mut Self, usize) -> Poll<T>,
+    ) -> Result<Option<T>, Stop> {
+        let mut first_new = self.arrivals.len();
+        loop {
+            let silence = match poll(self, first_new) {
+                Poll::Done(outcome) => return Ok(Some(outcome)),
+                Poll::Wait(silence) => silence,
+            };
+            if self.has_timed_out() {
+                return if self.signals() > 0 { Err(Stop::Interrupted) } else { Ok(None) };
+            }
+            first_new = self.arrivals.len();
+            self.transfer(silence.min(self.longest_silence()))?;
+        }
     }
 
-    pub fn signals(&self) -> usize {
-        self.connection.interruptions()
+    /// For a `poll` that is done once the terminal has been silent for `quiet`.
+    pub(super) fn until_quiet(&self, quiet: Duration) -> Poll<()> {
+        if self.quiet_for() < quiet { Poll::Wait(quiet) } else { Poll::Done(()) }
     }
 
-    pub fn reply_room(&self) -> Option<usize> {
-        self.connection.reply_room()
+    /// Lets time pass, but notices a signal and a terminal that has gone.
+    pub fn pause(&mut self, time: Duration) -> Result<(), Stop> {
+        self.last_sign_of_life = self.elapsed();
+        let end = self.elapsed().saturating_add(time);
+        self.wait(|stream, _| match end.checked_sub(stream.elapsed()) {
+            Some(left) if !left.is_zero() && stream.signals() == 0 => Poll::Wait(stream.quiet_for() + left),
+            _ => Poll::Done(()),
+        })?;
+        self.check_signals()
     }
 
-    pub fn elapsed(&self) -> Duration {
-        self.connection.now().saturating_sub(self.began)
-    }
-
-    pub fn quiet_for(&self) -> Duration {
-        self.elapsed().saturating_sub(self.last_sign_of_life)
-    }
-
-    /// Since the limits were last renewed.
-    pub fn bytes_read(&self) -> usize {
-        self.used.bytes
-    }
-
-    pub fn all_written(&self) -> bool {
-        self.written == self.outgoing.len()
-    }
-
-    pub fn round_trips(&self) -> u32 {
-        self.round_trips
-    }
-
-    pub fn count_round_trip(&mut self) {
-        self.round_trips += 1;
-    }
-
-    /// Bytes that were not replies.
-    pub fn discarded_bytes(&self) -> usize {
-        let input = self.arrivals.iter().filter(|arrival| arrival.role == Role::Input);
-        self.typed_bytes + input.map(|arrival| arrival.frame.raw.len()).sum::<usize>()
-    }
-
-    pub fn expect_text(&mut self, is_expected: bool) {
-        self.text_wanted = if is_expected { LONGEST_ANSWERBACK } else { 0 };
-    }
-
-    /// Starts a new wait. `request_ends` are offsets in `bytes` after which the rest may be dropped.
-    pub fn send(&mut self, bytes: &[u8], request_ends: &[usize]) {
+    /// Queues bytes, and starts the timeout afresh. If the run stops, what is unsent is dropped from the
+    /// next of `request_ends` on, which are offsets in `bytes`.
+    pub(super) fn send(&mut self, bytes: &[u8], request_ends: &[usize]) {
         let eraser = self.progress.erase();
         self.append(eraser.as_bytes());
         let start = self.outgoing.len();
@@ -165,17 +166,59 @@ impl<'l> Stream<'l> {
         self.last_sign_of_life = self.elapsed();
     }
 
-    /// Sends more without starting a new wait.
-    pub fn append(&mut self, bytes: &[u8]) {
+    /// Queues bytes, and lets the timeout run on.
+    pub(super) fn append(&mut self, bytes: &[u8]) {
         if !bytes.is_empty() {
             self.outgoing.extend(bytes);
             self.sent.push((self.elapsed(), bytes.to_vec()));
         }
     }
 
+    /// Like `append`, for bytes that are too many for the transcript. They are never dropped unsent.
+    pub(super) fn append_unrecorded(&mut self, bytes: &[u8]) {
+        self.outgoing.drain(..self.written);
+        self.written = 0;
+        self.request_ends.clear();
+        self.outgoing.extend(bytes);
+    }
+
+    /// Keeps the arrivals from `first` on out of the transcript. `classify` gives each its role first.
+    pub(super) fn consume(&mut self, first: usize, mut classify: impl FnMut(&mut Arrival)) {
+        for mut arrival in self.arrivals.drain(first..) {
+            classify(&mut arrival);
+            if arrival.role == Role::Input {
+                self.dropped_bytes += arrival.frame.raw.len();
+            }
+        }
+    }
+
+    /// Counts and drops the input that was waiting before anything was asked.
+    pub(super) fn discard_typeahead(&mut self) -> Result<(), Stop> {
+        while self.dropped_bytes < FRAME_LIMIT {
+            let mut incoming = Vec::new();
+            self.connection.exchange(&[], &mut incoming, Duration::ZERO).map_err(Stop::Closed)?;
+            if incoming.is_empty() {
+                break;
+            }
+            self.dropped_bytes += incoming.len();
+        }
+        Ok(())
+    }
+
+    pub(super) fn expect_text(&mut self, is_expected: bool) {
+        self.text_wanted = if is_expected { LONGEST_ANSWERBACK } else { 0 };
+    }
+
+    /// Erases the progress line, and keeps it from being drawn again.
+    pub fn hide_progress(&mut self) {
+        self.progress.room = 0;
+        self.send(&[], &[]);
+    }
+
     /// Drops what has not been written, but for the rest of the request under way.
-    /// The limits start afresh, so that the clean-up can be heard after a flood.
-    pub fn drop_unsent_requests(&mut self) {
+    /// The limits start afresh, so that the replies to the clean-up can be read after a flood.
+    pub(super) fn begin_closing(&mut self) {
+        self.is_closing = true;
         if let Some(&end) = self.request_ends.iter().find(|&&end| end >= self.written)
             && !self.progress.is_drawn()
         {
@@ -184,49 +227,109 @@ impl<'l> Stream<'l> {
         self.renew_limits();
     }
 
+    /// Writes the last bytes. No signal stops that, since they are the undo.
+    pub(super) fn close(&mut self) {
+        self.hide_progress();
+        while !self.all_written()
+            && self.transfer(WAIT_FOR_LAST_WRITE).is_ok()
+            && self.quiet_for() < WAIT_FOR_LAST_WRITE
+        {}
+        self.dropped_bytes += self.tokenizer.finish().map_or(0, |frame| frame.raw.len());
+    }
+
+    /// For work that needs more input or time than a default run is allowed.
+    pub fn raise_limits(&mut self, bytes: usize, sequences: usize, time: Duration) {
+        self.limit.bytes = self.limit.bytes.saturating_add(bytes);
+        self.limit.sequences = self.limit.sequences.saturating_add(sequences);
+        self.limit.time = self.limit.time.saturating_add(time);
+    }
+
     /// Starts the limits on input and time afresh.
-    pub fn renew_limits(&mut self) {
+    pub(super) fn renew_limits(&mut self) {
         self.used = Amount { time: self.elapsed(), ..Amount::default() };
     }
 
-    /// Like `append`, for bytes that are too many for the transcript. They are never dropped unsent.
-    pub fn append_unrecorded(&mut self, bytes: &[u8]) {
-        self.outgoing.drain(..self.written);
-        self.written = 0;
-        self.request_ends.clear();
-        self.outgoing.extend(bytes);
+    /// Fails if the user has asked to stop.
+    pub(super) fn check_signals(&self) -> Result<(), Stop> {
+        if self.signals() > usize::from(self.is_closing) { Err(Stop::Interrupted) } else { Ok(()) }
     }
 
-    /// Counts input that was taken out of `arrivals` and was no reply.
-    pub fn count_discarded(&mut self, bytes: usize) {
-        self.typed_bytes += bytes;
+    pub(super) fn is_closing(&self) -> bool {
+        self.is_closing
     }
 
-    pub fn screen(&mut self) -> Option<std::io::Result<Vec<u8>>> {
+    pub(super) fn reply_room(&self) -> Option<usize> {
+        self.connection.reply_room()
+    }
+
+    /// What the terminal shows now, if the connection itself can tell.
+    pub fn screen(&mut self) -> Option<io::Result<Vec<u8>>> {
         self.connection.screen()
     }
 
-    /// Writes and reads until `poll` is done. Returns `None` if the terminal is silent for the whole timeout.
-    pub fn wait<T>(
-        &mut self,
-        timing: &Timing,
-        mut poll: impl FnMut(&mut Self) -> Result<Poll<T>, Stop>,
-    ) -> Result<Option<T>, Stop> {
-        loop {
-            let silence = match poll(self)? {
-                Poll::Done(outcome) => return Ok(Some(outcome)),
-                Poll::Wait(silence) => silence,
-            };
-            let longest = timing.longest_silence(self.signals())?;
-            if self.quiet_for() >= longest {
-                return if self.signals() > 0 { Err(Stop::Interrupted) } else { Ok(None) };
-            }
-            self.transfer(silence.min(longest))?;
-        }
+    pub fn elapsed(&self) -> Duration {
+        self.connection.now().saturating_sub(self.began)
     }
 
-    /// Writes and reads once. It waits for that, but not beyond a silence of `longest`.
-    pub fn transfer(&mut self, longest: Duration) -> Result<(), Stop> {
+    pub(super) fn quiet_for(&self) -> Duration {
+        self.elapsed().saturating_sub(self.last_sign_of_life)
+    }
+
+    pub(super) fn longest_silence(&self) -> Duration {
+        self.timing.longest_silence(self.signals())
+    }
+
+    pub(super) fn has_timed_out(&self) -> bool {
+        self.quiet_for() >= self.longest_silence()
+    }
+
+    /// The error for a wait that timed out. `context` says what was waited for.
+    pub(super) fn stopped_answering(&self, context: &str) -> Stop {
+        let timeout = humantime::format_duration(self.timing.timeout);
+        Stop::StoppedAnswering(format!("nothing for {timeout}{context}"))
+    }
+
+    /// How many bytes were read since the limits were last renewed.
+    pub(super) fn bytes_read(&self) -> usize {
+        self.used.bytes
+    }
+
+    pub(super) fn all_written(&self) -> bool {
+        self.written == self.outgoing.len()
+    }
+
+    /// How many bytes of input were not replies.
+    pub(super) fn discarded_bytes(&self) -> usize {
+        let input = self.arrivals.iter().filter(|arrival| arrival.role == Role::Input);
+        self.dropped_bytes + input.map(|arrival| arrival.frame.raw.len()).sum::<usize>()
+    }
+
+    /// All that was sent and received, without what may be the user's own: keys and private replies.
+    pub(super) fn into_transcript(self, catalogue: &Catalogue) -> Vec<Event> {
+        let event = |at| Event { ms: milliseconds(at), sent: None, received: None, probe: None };
+        let mut events = Vec::new();
+        for (at, bytes) in self.sent {
+            events.push(Event { sent: Some(Bytes(bytes)), ..event(at) });
+        }
+        for Arrival { at, frame, role } in self.arrivals {
+            let probe = match role {
+                Role::Input | Role::Private => continue,
+                Role::Answer(probe) if catalogue.probes[probe].risk == Risk::Private => continue,
+                Role::Answer(probe) => Some(catalogue.probes[probe].id.to_string()),
+                Role::Reply => None,
+            };
+            events.push(Event { received: Some(Bytes(frame.raw)), probe, ..event(at) });
+        }
+        events.sort_by(|a, b| a.ms.total_cmp(&b.ms));
+        events
+    }
+
+    fn signals(&self) -> usize {
+        self.connection.interruptions()
+    }
+
+    /// Writes and reads once, and waits for that until the silence is `longest` at most.
+    fn transfer(&mut self, longest: Duration) -> Result<(), Stop> {
         let mut wait = longest.saturating_sub(self.quiet_for());
         if self.all_written() {
             match self.progress.due_in(self.elapsed()) {
@@ -249,51 +352,6 @@ impl<'l> Stream<'l> {
         self.check_limits()
     }
 
-    /// Counts and drops the input that was waiting before anything was asked.
-    pub fn discard_typeahead(&mut self) -> Result<(), Stop> {
-        while self.typed_bytes < FRAME_LIMIT {
-            let mut incoming = Vec::new();
-            self.connection.exchange(&[], &mut incoming, Duration::ZERO).map_err(Stop::Closed)?;
-            if incoming.is_empty() {
-                break;
-            }
-            self.typed_bytes += incoming.len();
-        }
-        Ok(())
-    }
-
-    /// Erases the progress line, and gives the connection `longest` to take the last bytes.
-    pub fn close(&mut self, longest: Duration) {
-        self.progress.turn_off();
-        self.send(&[], &[]);
-        while !self.all_written() && self.transfer(longest).is_ok() && self.quiet_for() < longest {}
-        self.typed_bytes += self.tokenizer.finish().map_or(0, |frame| frame.raw.len());
-    }
-
-    /// All that was sent and received, without what may be the user's own: keys and private replies.
-    pub fn into_transcript(self, catalogue: &Catalogue) -> Vec<Event> {
-        let mut events = Vec::with_capacity(self.sent.len() + self.arrivals.len());
-        for (at, bytes) in self.sent {
-            events.push(Event {
-                ms: milliseconds(at),
-                sent: Some(Bytes(bytes)),
-                received: None,
-                probe: None,
-            });
-        }
-        for Arrival { at, frame, role } in self.arrivals {
-            let probe = match role {
-                Role::Input | Role::Private => continue,
-                Role::Answer(probe) if catalogue.probes[probe].risk == Risk::Private => continue,
-                Role::Answer(probe) => Some(catalogue.probes[probe].id.to_string()),
-                Role::Reply => None,
-            };
-            events.push(Event { ms: milliseconds(at), sent: None, received: Some(Bytes(frame.raw)), probe });
-        }
-        events.sort_by(|a, b| a.ms.total_cmp(&b.ms));
-        events
-    }
-
     fn receive(&mut self, bytes: &[u8]) -> Result<(), Stop> {
         let at = self.elapsed();
         for frame in self.tokenizer.feed(bytes) {
@@ -305,7 +363,7 @@ impl<'l> Stream<'l> {
             }
             if frame.kind == Kind::Text {
                 if self.text_wanted == 0 {
-                    self.typed_bytes += frame.raw.len();
+                    self.dropped_bytes += frame.raw.len();
                     continue;
                 }
                 self.text_wanted -= 1;
@@ -338,7 +396,7 @@ impl<'l> Stream<'l> {
     }
 }
 
-/// Keys, mouse and focus events do not show that queries are being answered.
+/// Only a reply ends a silence. Keys, mouse and focus events do not show that queries are being answered.
 fn resembles_reply(frame: &Frame) -> bool {
     frame.kind.is_string()
         || matches!(frame.body(), [b'?' | b'>', ..] | [b'0'..=b'9', .., b'R' | b'n' | b't' | b'w'..=b'y'])

@@ -2,18 +2,16 @@
 
 use std::time::Duration;
 
-use super::Stop;
-
 const SHORTEST_WAIT_BEFORE_RESEND: Duration = Duration::from_millis(200);
 const SHORTEST_WAIT_FOR_LATE_REPLY: Duration = Duration::from_millis(250);
-/// The silence that is still waited through after a signal.
+/// After a signal, a run still waits through this much silence for the replies in flight.
 pub(crate) const WAIT_AFTER_SIGNAL: Duration = Duration::from_millis(750);
 
 #[derive(Debug)]
 pub(super) struct Timing {
     /// The longest silence to wait through.
     pub timeout: Duration,
-    /// The same, until the terminal has replied once.
+    /// Stands in for `timeout` until the terminal has replied once.
     pub first_reply_timeout: Duration,
     /// How long the first reply took.
     pub round_trip: Option<Duration>,
@@ -22,6 +20,10 @@ pub(super) struct Timing {
 }
 
 impl Timing {
+    pub fn new(first_reply_timeout: Duration, timeout: Duration) -> Self {
+        Self { timeout, first_reply_timeout, round_trip: None, pipelines: false }
+    }
+
     /// How long after its fence a reply may still come.
     pub fn wait_for_late_reply(&self) -> Duration {
         SHORTEST_WAIT_FOR_LATE_REPLY.max(self.round_trips(2)).min(self.timeout)
@@ -35,13 +37,13 @@ impl Timing {
         SHORTEST_WAIT_BEFORE_RESEND.max(self.round_trips(3)).min(self.timeout / 2)
     }
 
-    /// After this much silence the run ends. A signal shortens it, and a second one ends the wait.
-    pub fn longest_silence(&self, signals: usize) -> Result<Duration, Stop> {
+    /// After this much silence the run ends. One signal shortens the wait, and a second ends it.
+    pub fn longest_silence(&self, signals: usize) -> Duration {
         match signals {
-            0 if self.round_trip.is_none() => Ok(self.first_reply_timeout),
-            0 => Ok(self.timeout),
-            1 => Ok(WAIT_AFTER_SIGNAL.max(self.round_trips(3)).min(self.timeout)),
-            _ => Err(Stop::Interrupted),
+            0 if self.round_trip.is_none() => self.first_reply_timeout,
+            0 => self.timeout,
+            1 => WAIT_AFTER_SIGNAL.max(self.round_trips(3)).min(self.timeout),
+            _ => Duration::ZERO,
         }
     }
 

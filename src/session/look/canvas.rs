@@ -3,13 +3,12 @@
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use foldhash::HashMap;
-
 use super::marker::PARKED_CURSOR;
 use super::reader::{Abort, Problem};
 use super::scene::{CLEAR, Scene, USUAL_STATE};
 use crate::model::{Size, ids};
-use crate::session::{AlternateScreen, Change, Checksum, Request, Stage, Stop};
+use crate::session::exchange::scenes::{self, Checksums};
+use crate::session::{AlternateScreen, Change, Request, Stage};
 
 const ENTER_ALTERNATE: &str = "\x1b[?1049h";
 const LEAVE_ALTERNATE: &str = "\x1b[?1049l";
@@ -71,7 +70,7 @@ impl<'s, 'a, 'c, 'l> Canvas<'s, 'a, 'c, 'l> {
     pub fn prepare(&mut self) -> Result<(), Abort> {
         let mut undo = format!("\x1b[m\x1b[H\x1b[2J{}", self.stage.screen.to_origin());
         let exchange = &mut *self.stage.exchange;
-        exchange.hide_progress();
+        exchange.stream.hide_progress();
         let mut setup = USUAL_STATE.to_owned();
         if exchange.answers().mode(ids::MODE_CURSOR_VISIBLE) != Some(false) {
             undo += "\x1b[?25h";
@@ -104,7 +103,7 @@ impl<'s, 'a, 'c, 'l> Canvas<'s, 'a, 'c, 'l> {
     }
 
     pub fn now(&self) -> Duration {
-        self.stage.exchange.elapsed()
+        self.stage.exchange.stream.elapsed()
     }
 
     pub fn timeout(&self) -> Duration {
@@ -112,7 +111,7 @@ impl<'s, 'a, 'c, 'l> Canvas<'s, 'a, 'c, 'l> {
     }
 
     pub fn pause(&mut self, time: Duration) -> Result<(), Abort> {
-        Ok(self.stage.exchange.pause(time)?)
+        Ok(self.stage.exchange.stream.pause(time)?)
     }
 
     pub fn has_sixel(&self) -> bool {
@@ -159,14 +158,14 @@ impl<'s, 'a, 'c, 'l> Canvas<'s, 'a, 'c, 'l> {
     /// Sends bytes, and waits until the terminal has read them.
     pub fn send(&mut self, label: &str, bytes: &[u8]) -> Result<(), Abort> {
         self.check_allowed(label)?;
-        let outcome = self.stage.exchange.ask_unrecorded(bytes);
+        let outcome = scenes::ask(self.stage.exchange, bytes);
         outcome.inspect_err(|_| self.stage.exchange.note_in_flight(label, bytes))?;
         Ok(())
     }
 
     /// Waits until the terminal has read the scene that is showing.
     pub fn await_terminal(&mut self) -> Result<(), Abort> {
-        self.stage.exchange.ask_unrecorded(&[])?;
+        scenes::ask(self.stage.exchange, &[])?;
         Ok(())
     }
 
@@ -182,13 +181,13 @@ impl<'s, 'a, 'c, 'l> Canvas<'s, 'a, 'c, 'l> {
         let clean_up = scene.clean_up(self.size());
         self.stage.exchange.undos().push(SCENE, clean_up.clone());
         let outcome =
-            self.stage.exchange.write_unrecorded(&drawing).map_err(Abort::Run).and_then(|()| read(self));
+            scenes::write(self.stage.exchange, &drawing).map_err(Abort::Run).and_then(|()| read(self));
         self.stage.exchange.undos().undo(SCENE);
         match outcome {
             Err(Abort::Run(_)) => self.stage.exchange.note_in_flight(scene.label, &scene.drawing()),
             // The clean-up otherwise goes with the next scene, which would be blamed for a crash.
             _ if self.stage.settings.one_at_a_time => {
-                self.stage.exchange.ask_unrecorded(&[]).inspect_err(|_| {
+                scenes::ask(self.stage.exchange, &[]).inspect_err(|_| {
                     self.stage
                         .exchange
                         .note_in_flight(scene.label, &[scene.drawing(), clean_up.into_bytes()].concat());
@@ -201,7 +200,7 @@ impl<'s, 'a, 'c, 'l> Canvas<'s, 'a, 'c, 'l> {
 
     /// What the library's transport says is on the screen.
     pub fn library_dump(&mut self) -> Result<Vec<u8>, Problem> {
-        match self.stage.exchange.screen_from_connection() {
+        match self.stage.exchange.stream.screen() {
             Some(Ok(dump)) => Ok(dump),
             Some(Err(error)) => {
                 Err(Problem::Failed(format!("the transport could not read the screen: {}", error.kind())))
@@ -266,23 +265,17 @@ impl<'s, 'a, 'c, 'l> Canvas<'s, 'a, 'c, 'l> {
             }
             numbers.push(numbers_of_scene);
         }
-        let mut sums = HashMap::default();
+        let mut sums = Checksums::default();
         if !requests.is_empty() {
-            sums = self.ask_all(&requests)?;
+            let bytes: Vec<&[u8]> = requests.iter().map(|(_, bytes)| &bytes[..]).collect();
+            sums = scenes::ask(self.stage.exchange, &bytes.concat()).inspect_err(|_| {
+                for (label, bytes) in &requests {
+                    self.stage.exchange.note_in_flight(label, bytes);
+                }
+            })?;
         }
         let sum_of = |number: &u32| sums.get(number).copied().ok_or(Problem::LostChecksum);
         Ok(numbers.iter().map(|numbers| numbers.iter().map(sum_of).collect()).collect())
-    }
-
-    /// Returns the checksums by their numbers.
-    fn ask_all(&mut self, requests: &[(&str, Vec<u8>)]) -> Result<HashMap<u32, u64>, Stop> {
-        let bytes: Vec<&[u8]> = requests.iter().map(|(_, bytes)| &bytes[..]).collect();
-        let checksums = self.stage.exchange.ask_unrecorded(&bytes.concat()).inspect_err(|_| {
-            for (label, bytes) in requests {
-                self.stage.exchange.note_in_flight(label, bytes);
-            }
-        })?;
-        Ok(checksums.into_iter().map(|Checksum { number, sum }| (number, sum)).collect())
     }
 
     fn check_allowed(&self, label: &str) -> Result<(), Problem> {

@@ -164,7 +164,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
                 self.screen.alternate_request(self.catalogue, test, self.answers),
             ));
         }
-        requests.sort_by_cached_key(|(purpose, request)| (purpose.rank(), request.probe()));
+        requests.sort_by_cached_key(|(purpose, request)| (purpose.rank(), request.probe));
         Wave { requests, canaries: self.canaries }
     }
 
@@ -183,7 +183,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
 
     /// A layer that answers fences itself, and passes strings on, makes their replies late.
     pub fn expects_late_replies(&self) -> bool {
-        if self.answers.saw_late_reply() {
+        if self.answers.saw_late_reply {
             return true;
         }
         let strings = self.plan.probes().iter().filter_map(|&at| {

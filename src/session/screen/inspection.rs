@@ -70,13 +70,13 @@ impl<'c> Inspection<'c> {
 
     /// Asks, and again for as long as the window may still be on its way back to its size.
     pub fn ask_until_size_is_back(&self, exchange: &mut Exchange<'c, '_>) -> Result<Request<'c>, Stop> {
-        let began = exchange.elapsed();
+        let began = exchange.stream.elapsed();
         loop {
             let mut requests = [self.request()];
             exchange.ask(&mut requests)?;
             let [request] = requests;
             let is_lagging = self.may_have_resized && self.size.is_some() && size_in(&request) != self.size;
-            if !is_lagging || exchange.elapsed().saturating_sub(began) >= RESIZE_LAG {
+            if !is_lagging || exchange.stream.elapsed().saturating_sub(began) >= RESIZE_LAG {
                 return Ok(request);
             }
             exchange.wait_until_quiet(POLL_INTERVAL)?;

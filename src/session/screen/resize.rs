@@ -164,12 +164,12 @@ impl<'c> ResizeProbe<'c> {
     /// Asks again while the width may be on its way. Returns whether it changed, or may have.
     fn wait_for_new_width(&self, exchange: &mut Exchange<'c, '_>, screen: &Screen) -> Result<bool, Stop> {
         let target = if screen.size.columns == WIDE { NARROW } else { WIDE };
-        let began = exchange.elapsed();
+        let began = exchange.stream.elapsed();
         loop {
             let Some(report) = self.report(exchange.answers()) else { return Ok(true) };
             // DECCOLM homes the cursor if it is obeyed. DECSCPP gives no such sign.
             let was_ignored = report.effect == ResizeEffect::Ignored && self.resize.gated;
-            let has_waited = exchange.elapsed().saturating_sub(began) >= RESIZE_LAG;
+            let has_waited = exchange.stream.elapsed().saturating_sub(began) >= RESIZE_LAG;
             if was_ignored || report.columns_after == target || has_waited {
                 return Ok(
                     report.effect == ResizeEffect::Resized || report.columns_after != screen.size.columns

@@ -6,29 +6,31 @@
 use std::time::Duration;
 
 const FIRST_SIZE: usize = 32;
-/// A terminal that has answered all it was sent stops to draw a frame, so each round trip is costly.
+/// The window grows this large because a terminal that has answered all its input stops to draw a frame.
 pub(super) const LARGEST_SIZE: usize = 65_536;
-/// The most by which the size grows in one step, if the terminal is known to pipeline. Otherwise it doubles.
+/// The most by which the size grows in one step, if the terminal is known to pipeline. Otherwise the size doubles.
 const FASTEST_GROWTH: usize = 16;
 /// While one batch's replies are read, a terminal that pipelines works on the others.
 const BATCHES_IN_PIPELINE: usize = 4;
-/// A batch that takes longer than this, beyond its round trips, is large enough.
+/// The window stops growing once a batch takes this much longer than two round trips.
 const QUICK: Duration = Duration::from_millis(250);
-/// After a size has proved too large, it takes this many times longer until it is tried again.
+/// A size that has proved too large is tried again only after this many times more answers.
 const BACK_OFF: usize = 16;
 
 pub(super) struct Window {
+    /// How many queries may be unanswered.
     size: usize,
     largest: usize,
+    /// How many batches share the window.
     batches: usize,
     fastest_growth: usize,
     quick: Duration,
     /// Queries answered since the size last changed.
     answered: usize,
-    /// How many full windows must be answered before it grows.
+    /// How many full windows must be answered before the size grows.
     windows_to_grow: usize,
     has_just_grown: bool,
-    /// It has neither grown nor stalled yet.
+    /// The window has neither grown nor stalled yet.
     is_untried: bool,
 }
 
@@ -72,7 +74,7 @@ impl Window {
         }
     }
 
-    /// The terminal has dropped replies or is holding them back.
+    /// Halves the window, since the terminal has dropped replies or is holding them back.
     pub fn note_stall(&mut self) {
         if self.has_just_grown {
             self.windows_to_grow = self.windows_to_grow.saturating_mul(BACK_OFF);
@@ -85,7 +87,7 @@ impl Window {
 }
 
 #[test]
-fn it_grows_only_as_fast_as_answers_stay_quick() {
+fn the_window_grows_only_as_fast_as_answers_stay_quick() {
     let next_batch = |pipelines, milliseconds| {
         let mut window = Window::new(usize::MAX, pipelines, Duration::ZERO);
         window.note_answers(FIRST_SIZE, Duration::from_millis(milliseconds));

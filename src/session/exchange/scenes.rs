@@ -1,0 +1,66 @@
+//! Sends the scenes of the content probes, and collects the checksums (DECRQCRA) that they ask for.
+//!
+//! Scenes are not sent as `Request`s, since a batch would put a fence between every two checksums.
+//! A checksum repeats its query's number, so one fence at the end of a write is enough.
+//! `docs/screen.md#speed` has the gain. Checksums tell what is on the screen, so no transcript holds them.
+//!
+//! <https://vt100.net/docs/vt510-rm/DECRQCRA.html>
+
+use foldhash::HashMap;
+
+use super::fences::answers_fence;
+use super::stream::{Poll, Role};
+use super::{Exchange, Stop};
+use crate::model::Probe;
+use crate::wire::{Frame, Kind};
+
+/// By the numbers of their queries.
+pub(crate) type Checksums = HashMap<u32, u64>;
+
+/// Writes the undos that are due and then `bytes`, and waits for no reply.
+pub(crate) fn write(exchange: &mut Exchange, bytes: &[u8]) -> Result<(), Stop> {
+    exchange.stream.check_signals()?;
+    send(exchange, bytes, None).map(drop)
+}
+
+/// Like `write`, but waits until the terminal has read the bytes, and returns the checksums that it sent.
+pub(crate) fn ask(exchange: &mut Exchange, bytes: &[u8]) -> Result<Checksums, Stop> {
+    let Some(fence) = exchange.fences.closing.or(exchange.fences.inner.last().copied()) else {
+        return Ok(Checksums::default());
+    };
+    exchange.stream.check_signals()?;
+    exchange.stream.round_trips += 1;
+    exchange.has_unfinished_batch = true;
+    let checksums = send(exchange, &[bytes, &fence.sent()].concat(), Some(fence))?;
+    exchange.has_unfinished_batch = false;
+    Ok(checksums)
+}
+
+/// Waits until `bytes` are written, and until `fence` is answered if there is one.
+fn send(exchange: &mut Exchange, bytes: &[u8], mut fence: Option<&Probe>) -> Result<Checksums, Stop> {
+    let stream = &mut exchange.stream;
+    stream.renew_limits();
+    stream.append_unrecorded(&[exchange.undos.take_due().as_bytes(), bytes].concat());
+    stream.send(&[], &[]);
+    let (mut checksums, awaited) = (Checksums::default(), fence);
+    let outcome = stream.wait(|stream, first_new| {
+        stream.consume(first_new, |arrival| {
+            if let Some((number, sum)) = checksum(&arrival.frame) {
+                arrival.role = Role::Private;
+                checksums.insert(number, sum);
+            } else if awaited.is_some_and(|fence| answers_fence(fence, &arrival.frame)) {
+                arrival.role = Role::Reply;
+                fence = None;
+            }
+        });
+        if stream.all_written() && fence.is_none() { Poll::Done(()) } else { Poll::WAIT }
+    })?;
+    outcome.map(|()| checksums).ok_or_else(|| stream.stopped_answering(", while scenes were drawn"))
+}
+
+/// Reads `DCS number ! ~ sum ST`: <https://vt100.net/docs/vt510-rm/DECCKSR.html>
+fn checksum(frame: &Frame) -> Option<(u32, u64)> {
+    let body = str::from_utf8(frame.body()).ok().filter(|_| frame.kind == Kind::Dcs)?;
+    let (number, sum) = body.split_once("!~")?;
+    Some((number.parse().ok()?, u64::from_str_radix(sum, 16).ok()?))
+}
