@@ -1,34 +1,33 @@
 //! One run: a handshake, waves of probes, and the clean-up. `docs/architecture.md` follows one.
 //!
-//! [`Session`] is a loop over three parts. `schedule` decides from what is known so far which probes can
-//! be sent. `exchange` gets them answered. `screen` makes the requests that draw or move the cursor,
-//! and learns from their replies. Each lasting change is on the one `undo` stack before it is sent.
+//! [`Session`] is a loop over three parts. `schedule` decides from the answers so far which probes can be
+//! sent. `exchange` gets them answered. `screen` makes the requests that draw or move the cursor, and
+//! learns from their replies. Each lasting change is on the one `undo` stack before it is sent.
+//! A [`Task`] adds work of its own, as `look` does with the content probes.
 //!
 //! A session has no clock or descriptor but its [`Connection`]'s, so its faults are tested in virtual time.
 
 mod exchange;
-mod finish;
 pub(crate) mod look;
 mod schedule;
 mod screen;
 mod settings;
-mod task;
 #[cfg(test)]
 mod tests;
 mod undo;
+mod unsent;
 
 use std::panic::{self, AssertUnwindSafe};
 
 pub(crate) use exchange::*;
 pub(crate) use screen::{AlternateScreen, Gap, Screen};
 pub(crate) use settings::{DEFAULT_TIMEOUT, Settings};
-pub(crate) use task::{Stage, Task};
 pub(crate) use undo::Change;
 
 use crate::catalogue::{Catalogue, Identity};
-use crate::model::{Observation, Probe, ProbeResult, Risk, Size, ids};
+use crate::model::{Observation, Probe, ProbeResult, Risk, Run, Size, ids};
 use crate::transport::Connection;
-use schedule::{Canaries, Known, Plan, Purpose, Schedule, SkipReason, Wave};
+use schedule::{Canaries, Plan, Purpose, Schedule, SkipReason, Wave};
 use screen::{Canary, Check, Inspection};
 
 /// Until the terminal or the kernel says otherwise.
@@ -48,19 +47,31 @@ pub(crate) trait PassthroughRules {
     fn is_swallowed(&self, family: &str, identity: &Identity) -> bool;
 }
 
+/// Work that runs inside a session, after the ordinary probes and before the clean-up.
+pub(crate) trait Task {
+    /// Whether the task runs the content probes, which are planned only then.
+    fn reads_screen(&self) -> bool {
+        false
+    }
+
+    /// A task pushes the undo of each lasting change on `exchange.undos()` before it sends the change.
+    /// The task runs on the alternate screen if `screen.alternate()` is confirmed.
+    fn run(&mut self, session: &mut Session) -> Result<(), Stop>;
+}
+
 #[derive(Default)]
 pub(crate) struct Extras<'a> {
     pub passthrough: Option<&'a dyn PassthroughRules>,
     pub task: Option<&'a mut dyn Task>,
 }
 
-struct Session<'c, 'l> {
-    catalogue: &'c Catalogue,
-    settings: &'c Settings,
+pub(crate) struct Session<'c, 'l> {
+    pub catalogue: &'c Catalogue,
+    pub settings: &'c Settings,
     passthrough: Option<&'c dyn PassthroughRules>,
     plan: Plan<'c>,
-    exchange: Exchange<'c, 'l>,
-    screen: Screen,
+    pub exchange: Exchange<'c, 'l>,
+    pub screen: Screen,
     canaries: Canaries<'c>,
     /// What could not be put back, in words.
     not_restored: Vec<String>,
@@ -102,6 +113,18 @@ pub(crate) fn run_with(
 }
 
 impl<'c> Session<'c, '_> {
+    /// The content probes that may be sent now, with their places in the catalogue. Their results may make
+    /// further probes ready.
+    fn content_probes(&self) -> Vec<(usize, &'c Probe)> {
+        let schedule = self.schedule();
+        let is_ready = |probe: &'c Probe| probe.scenes.is_some() && schedule.skip_reason(probe).is_none();
+        schedule.pending().filter(|(_, probe)| is_ready(probe)).collect()
+    }
+
+    fn set_result(&mut self, at: usize, result: ProbeResult) {
+        self.exchange.answers_mut().set(at, result);
+    }
+
     fn probe(&mut self, task: Option<&mut dyn Task>) -> Result<(), Stop> {
         self.exchange.stream.raise_limits(
             0,
@@ -112,7 +135,9 @@ impl<'c> Session<'c, '_> {
         self.handshake()?;
         self.send_waves(false)?;
         if let Some(task) = task {
-            self.run_task(task)?;
+            self.check = None;
+            self.push_undo_of_cursor_and_modes();
+            task.run(self)?;
         }
         if self.settings.disposable {
             self.send_waves(true)?;
@@ -133,12 +158,12 @@ impl<'c> Session<'c, '_> {
     fn set_results_known_beforehand(&mut self) {
         // The handshake asks no schedule, so it has to be told what to leave out.
         for at in self.settings.avoid.iter().filter_map(|id| self.catalogue.position(id)) {
-            self.exchange.answers_mut().set(at, SkipReason::Crashed.into_result());
+            self.set_result(at, SkipReason::Crashed.into_result());
         }
         let Some(rules) = self.passthrough else { return };
         for at in (0..self.catalogue.probes.len()).filter(|&at| !self.catalogue.probes.is_optional(at)) {
             if let Some(result) = rules.result_without_asking(&self.catalogue.probes[at]) {
-                self.exchange.answers_mut().set(at, result);
+                self.set_result(at, result);
             }
         }
     }
@@ -160,16 +185,7 @@ impl<'c> Session<'c, '_> {
     }
 
     fn schedule(&self) -> Schedule<'_, 'c> {
-        Schedule::new(Known {
-            catalogue: self.catalogue,
-            settings: self.settings,
-            passthrough: self.passthrough,
-            plan: &self.plan,
-            answers: self.exchange.answers(),
-            fences: &self.exchange.fences,
-            screen: &self.screen,
-            canaries: &self.canaries,
-        })
+        Schedule::new(self)
     }
 
     /// Sends waves until none is left. It then waits for late replies where there may be some, and asks
@@ -292,16 +308,83 @@ impl<'c> Session<'c, '_> {
         }
     }
 
-    fn run_task(&mut self, task: &mut dyn Task) -> Result<(), Stop> {
-        self.check = None;
-        self.push_undo_of_cursor_and_modes();
-        task.run(&mut Stage {
-            catalogue: self.catalogue,
-            settings: self.settings,
-            exchange: &mut self.exchange,
-            screen: &self.screen,
-            plan: &self.plan,
-            canaries: &self.canaries,
-        })
+    /// Undoes every change, checks that, and reads the last reply. `stop` is what ended the run early.
+    fn clean_up(&mut self, stop: Option<&Stop>) -> Result<(), Stop> {
+        let has_changes = self.exchange.undos().holds(Change::CursorAndModes);
+        if has_changes {
+            self.push_undo_of_cursor_and_modes();
+        }
+        let was_cut_short = self.exchange.begin_closing();
+        // Nobody needs a disposable terminal back, so one that has died or hangs is not waited for.
+        let is_abandoned =
+            self.settings.disposable && matches!(stop, Some(Stop::Closed(_) | Stop::StoppedAnswering(_)));
+        let mut outcome = Ok(());
+        if has_changes && !is_abandoned && self.check.is_none() {
+            outcome = self.check_undo(was_cut_short);
+        }
+        if outcome.is_err() || (has_changes && is_abandoned) {
+            self.not_restored.push("the undo was sent, but the terminal did not confirm it".to_owned());
+        } else if !is_abandoned {
+            outcome = self.exchange.drain(was_cut_short);
+        }
+        self.exchange.close();
+        outcome
+    }
+
+    fn check_undo(&mut self, was_cut_short: bool) -> Result<(), Stop> {
+        let inspection = Inspection::new(self.catalogue, &self.screen, self.exchange.answers());
+        let request = if was_cut_short {
+            // A terminal that has just failed gets one try.
+            let mut requests = [inspection.request()];
+            self.exchange.ask_one_batch(&mut requests, 1)?;
+            let [request] = requests;
+            request
+        } else {
+            inspection.ask_until_size_is_back(&mut self.exchange)?
+        };
+        self.check = Some(inspection.check(&request));
+        Ok(())
+    }
+
+    fn into_observation(mut self, stop: Option<Stop>) -> Observation {
+        let schedule = self.schedule();
+        let unsent = self.plan.reported().iter().filter(|&&at| self.exchange.answers().at(at).is_none());
+        let skips: Vec<_> = unsent
+            .filter_map(|&at| Some((at, unsent::skip(&self, &schedule, at, stop.is_some())?)))
+            .collect();
+        let is_checked = self.is_restoration_checked(&schedule);
+        let terminal = schedule.into_identity().terminal(None);
+        for (at, skip) in skips {
+            self.set_result(at, skip);
+        }
+        let answers = self.exchange.answers_mut();
+        let result = |&at: &usize| Some((String::from(&self.catalogue.probes[at].id), answers.take(at)?));
+        let results = self.plan.reported().iter().filter_map(result).collect();
+
+        self.not_restored.extend(self.check.into_iter().flat_map(|check| check.differences));
+        let traffic = self.exchange.into_observation();
+        let run = Run {
+            complete: stop.is_none(),
+            restored: is_checked && self.not_restored.is_empty(),
+            error: stop.as_ref().map(Stop::to_string),
+            failure: stop.as_ref().map(Stop::failure),
+            not_restored: self.not_restored,
+            ..traffic.run
+        };
+        Observation { results, run, terminal, ..traffic }
+    }
+
+    fn is_restoration_checked(&self, schedule: &Schedule) -> bool {
+        // No query tells whether the history is still there.
+        if self.screen.may_have_resized() && schedule.resizing().is_none() {
+            return false;
+        }
+        match &self.check {
+            Some(check) => check.is_conclusive,
+            // Only the handshake was sent, and it reads the cursor before and after.
+            None => {
+                self.canaries.is_empty() && self.screen.origin().is_some() && self.not_restored.is_empty()
+            }
+        }
     }
 }

@@ -14,7 +14,7 @@ use crate::analysis::UnicodeVersion;
 use crate::catalogue::Catalogue;
 use crate::model::{Error, ErrorKind, ModeState, Observation, Reading, ids};
 use crate::session::{
-    self, AlternateScreen, Change, ColumnReader, Extras, Gap, Series, Settings, Stage, Stop, Task,
+    self, AlternateScreen, Change, ColumnReader, Extras, Gap, Series, Session, Settings, Stop, Task,
 };
 use crate::transport::Connection;
 use crate::wire::Position;
@@ -101,7 +101,7 @@ struct Measurer {
 }
 
 impl Task for Measuring<'_> {
-    fn run(&mut self, stage: &mut Stage) -> Result<(), Stop> {
+    fn run(&mut self, stage: &mut Session) -> Result<(), Stop> {
         let samples = (self.samples)();
         let mut measurer = match self.find_room(stage) {
             Ok(measurer) => measurer,
@@ -145,12 +145,12 @@ impl Task for Measuring<'_> {
     }
 }
 
-fn reading<'s>(stage: &'s Stage, id: &str) -> Option<&'s Reading> {
+fn reading<'s>(stage: &'s Session, id: &str) -> Option<&'s Reading> {
     stage.exchange.answers().get(id)?.reading()
 }
 
 impl Measuring<'_> {
-    fn find_room(&self, stage: &mut Stage) -> Result<Measurer, Refusal> {
+    fn find_room(&self, stage: &mut Session) -> Result<Measurer, Refusal> {
         let origin = stage.screen.origin().ok_or(Refusal::NoPositionReports)?;
         let longest = (self.samples)().iter().map(|sample| sample.text.chars().count()).max().unwrap_or(0);
         let cells = FEWEST_CELLS.max(2 * longest as u32 + SPARE_CELLS);
@@ -177,7 +177,7 @@ impl Measuring<'_> {
             Position { column, ..origin }
         };
         let gap = Gap { start, cells, keeps_text: true };
-        Ok(Measurer { gap, reader: ColumnReader::new(stage.exchange, size, origin) })
+        Ok(Measurer { gap, reader: ColumnReader::new(&mut stage.exchange, size, origin) })
     }
 
     fn conclude(self, texts: &[PlainText]) -> Result<Measurements, Refusal> {
@@ -200,7 +200,7 @@ impl Measuring<'_> {
 
 impl Measurer {
     /// Whether each number of letters that fits comes out as that many cells.
-    fn measures_letters_rightly(&mut self, stage: &mut Stage) -> Result<bool, Stop> {
+    fn measures_letters_rightly(&mut self, stage: &mut Session) -> Result<bool, Stop> {
         let letters = "a".repeat(self.gap.cells as usize - 1);
         let mut widths = vec![None; letters.len()];
         self.measure(stage, "", &|count| &letters[..count], &|_| "widths".to_owned(), &mut widths)?;
@@ -210,7 +210,7 @@ impl Measurer {
     /// `mode` begins each batch.
     fn measure<'t>(
         &mut self,
-        stage: &mut Stage,
+        stage: &mut Session,
         mode: &str,
         text: &dyn Fn(usize) -> &'t str,
         progress: &dyn Fn(usize) -> String,
@@ -229,7 +229,7 @@ impl Measurer {
             progress,
         };
         let mut columns = vec![None; widths.len()];
-        let outcome = self.reader.ask(stage.exchange, &series, &mut columns);
+        let outcome = self.reader.ask(&mut stage.exchange, &series, &mut columns);
         for (width, end) in widths.iter_mut().zip(columns) {
             *width = end.and_then(|end| i32::try_from(i64::from(end) - i64::from(column) - 1).ok());
         }

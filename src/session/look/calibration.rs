@@ -101,12 +101,12 @@ impl Abilities {
     }
 }
 
-struct Test<'t, 's, 'a, 'c, 'l> {
-    canvas: &'t mut Canvas<'s, 'a, 'c, 'l>,
+struct Test<'t, 's, 'c, 'l> {
+    canvas: &'t mut Canvas<'s, 'c, 'l>,
     pictures: &'t mut Pictures,
 }
 
-impl Test<'_, '_, '_, '_, '_> {
+impl Test<'_, '_, '_, '_> {
     fn all_differ(&mut self, pairs: &[Pair]) -> Result<bool, Abort> {
         self.confirm(pairs)?;
         for &pair in pairs {

@@ -8,7 +8,7 @@ use super::reader::{Abort, Problem};
 use super::scene::{CLEAR, Scene, USUAL_STATE};
 use crate::model::{Size, ids};
 use crate::session::exchange::scenes::{self, Checksums};
-use crate::session::{AlternateScreen, Change, Request, Stage};
+use crate::session::{AlternateScreen, Change, Request, Session};
 
 const ENTER_ALTERNATE: &str = "\x1b[?1049h";
 const LEAVE_ALTERNATE: &str = "\x1b[?1049l";
@@ -51,8 +51,8 @@ impl Repair {
     pub const ALL: [Self; 3] = [Self::Overwrite, Self::SwitchScreens, Self::Reset];
 }
 
-pub(super) struct Canvas<'s, 'a, 'c, 'l> {
-    pub stage: &'s mut Stage<'a, 'c, 'l>,
+pub(super) struct Canvas<'s, 'c, 'l> {
+    pub stage: &'s mut Session<'c, 'l>,
     /// Whether the run has asked for the alternate screen. A disposable terminal need not have one.
     has_alternate: bool,
     is_on_main: bool,
@@ -60,8 +60,8 @@ pub(super) struct Canvas<'s, 'a, 'c, 'l> {
     last_query_number: u32,
 }
 
-impl<'s, 'a, 'c, 'l> Canvas<'s, 'a, 'c, 'l> {
-    pub fn new(stage: &'s mut Stage<'a, 'c, 'l>) -> Self {
+impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
+    pub fn new(stage: &'s mut Session<'c, 'l>) -> Self {
         let has_alternate = stage.screen.alternate() != AlternateScreen::Untried;
         Self { size: stage.screen.size(), stage, has_alternate, is_on_main: false, last_query_number: 0 }
     }
@@ -69,7 +69,7 @@ impl<'s, 'a, 'c, 'l> Canvas<'s, 'a, 'c, 'l> {
     /// Brings about the state that scenes start from.
     pub fn prepare(&mut self) -> Result<(), Abort> {
         let mut undo = format!("\x1b[m\x1b[H\x1b[2J{}", self.stage.screen.to_origin());
-        let exchange = &mut *self.stage.exchange;
+        let exchange = &mut self.stage.exchange;
         exchange.stream.hide_progress();
         let mut setup = USUAL_STATE.to_owned();
         if exchange.answers().mode(ids::MODE_CURSOR_VISIBLE) != Some(false) {
@@ -158,14 +158,14 @@ impl<'s, 'a, 'c, 'l> Canvas<'s, 'a, 'c, 'l> {
     /// Sends bytes, and waits until the terminal has read them.
     pub fn send(&mut self, label: &str, bytes: &[u8]) -> Result<(), Abort> {
         self.check_allowed(label)?;
-        let outcome = scenes::ask(self.stage.exchange, bytes);
+        let outcome = scenes::ask(&mut self.stage.exchange, bytes);
         outcome.inspect_err(|_| self.stage.exchange.note_in_flight(label, bytes))?;
         Ok(())
     }
 
     /// Waits until the terminal has read the scene that is showing.
     pub fn await_terminal(&mut self) -> Result<(), Abort> {
-        scenes::ask(self.stage.exchange, &[])?;
+        scenes::ask(&mut self.stage.exchange, &[])?;
         Ok(())
     }
 
@@ -181,13 +181,13 @@ impl<'s, 'a, 'c, 'l> Canvas<'s, 'a, 'c, 'l> {
         let clean_up = scene.clean_up(self.size());
         self.stage.exchange.undos().push(SCENE, clean_up.clone());
         let outcome =
-            scenes::write(self.stage.exchange, &drawing).map_err(Abort::Run).and_then(|()| read(self));
+            scenes::write(&mut self.stage.exchange, &drawing).map_err(Abort::Run).and_then(|()| read(self));
         self.stage.exchange.undos().undo(SCENE);
         match outcome {
             Err(Abort::Run(_)) => self.stage.exchange.note_in_flight(scene.label, &scene.drawing()),
             // The clean-up otherwise goes with the next scene, which would be blamed for a crash.
             _ if self.stage.settings.one_at_a_time => {
-                scenes::ask(self.stage.exchange, &[]).inspect_err(|_| {
+                scenes::ask(&mut self.stage.exchange, &[]).inspect_err(|_| {
                     self.stage
                         .exchange
                         .note_in_flight(scene.label, &[scene.drawing(), clean_up.into_bytes()].concat());
@@ -268,7 +268,7 @@ impl<'s, 'a, 'c, 'l> Canvas<'s, 'a, 'c, 'l> {
         let mut sums = Checksums::default();
         if !requests.is_empty() {
             let bytes: Vec<&[u8]> = requests.iter().map(|(_, bytes)| &bytes[..]).collect();
-            sums = scenes::ask(self.stage.exchange, &bytes.concat()).inspect_err(|_| {
+            sums = scenes::ask(&mut self.stage.exchange, &bytes.concat()).inspect_err(|_| {
                 for (label, bytes) in &requests {
                     self.stage.exchange.note_in_flight(label, bytes);
                 }

@@ -31,7 +31,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use scene::{Scene, USUAL_STATE};
 
-use super::{AlternateScreen, Stage, Stop, Task};
+use super::{AlternateScreen, Session, Stop, Task};
 use crate::catalogue::Choice;
 use crate::model::{Condition, Probe, ProbeResult, ReaderKind, Results, Risk, SkipCause, Status, Visible};
 use crate::transport::desktop;
@@ -164,7 +164,7 @@ impl Task for ContentTask {
         true
     }
 
-    fn run<'c>(&mut self, stage: &mut Stage<'_, 'c, '_>) -> Result<(), Stop> {
+    fn run(&mut self, stage: &mut Session) -> Result<(), Stop> {
         if stage.content_probes().is_empty() {
             return Ok(());
         }
@@ -225,7 +225,7 @@ fn outcomes(
     }
 }
 
-fn skip_the_rest(stage: &mut Stage, skip: &ProbeResult, only_if_named: bool) {
+fn skip_the_rest(stage: &mut Session, skip: &ProbeResult, only_if_named: bool) {
     for (at, _) in stage.content_probes() {
         if !only_if_named || stage.settings.choices[at] == Choice::Wanted {
             stage.set_result(at, skip.clone());
@@ -234,7 +234,7 @@ fn skip_the_rest(stage: &mut Stage, skip: &ProbeResult, only_if_named: bool) {
 }
 
 /// A probe that waits for one which could not be read is skipped for the same reason.
-fn pass_on_skips(stage: &mut Stage) {
+fn pass_on_skips(stage: &mut Session) {
     let catalogue = stage.catalogue;
     for at in 0..catalogue.probes.len() {
         let (probe, answers) = (&catalogue.probes[at], stage.exchange.answers());

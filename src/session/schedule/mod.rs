@@ -16,7 +16,7 @@ pub(super) use skip_reason::SkipReason;
 use super::exchange::{Answers, Fences, Request};
 use super::screen::resize::ResizeProbe;
 use super::screen::{AlternateScreen, Canary, Screen};
-use super::{PassthroughRules, Settings};
+use super::{PassthroughRules, Session, Settings};
 use crate::catalogue::{Catalogue, Choice, Identity, Quirk, Resizing};
 use crate::decode::restoring_sequence;
 use crate::model::{Area, Probe, Risk, Status, ids};
@@ -62,18 +62,6 @@ pub(super) struct Wave<'c> {
     pub canaries: Canaries<'c>,
 }
 
-/// What a [`Schedule`] is made from.
-pub(super) struct Known<'a, 'c> {
-    pub catalogue: &'c Catalogue,
-    pub settings: &'c Settings,
-    pub passthrough: Option<&'c dyn PassthroughRules>,
-    pub plan: &'a Plan<'c>,
-    pub answers: &'a Answers<'c>,
-    pub fences: &'a Fences<'c>,
-    pub screen: &'a Screen,
-    pub canaries: &'a Canaries<'c>,
-}
-
 pub(super) struct Schedule<'a, 'c> {
     catalogue: &'c Catalogue,
     settings: &'c Settings,
@@ -93,29 +81,27 @@ pub(super) struct Schedule<'a, 'c> {
 }
 
 impl<'a, 'c> Schedule<'a, 'c> {
-    pub fn new(known: Known<'a, 'c>) -> Self {
-        let Known { catalogue, settings, passthrough, plan, answers, fences, screen, canaries } = known;
+    pub fn new(session: &'a Session<'c, '_>) -> Self {
+        let (catalogue, settings, answers) =
+            (session.catalogue, session.settings, session.exchange.answers());
         let identity = Identity::of(catalogue, |id| answers.get(id));
         let mut quirks = identity.quirks(catalogue);
         let is_lifted =
             |quirk: &Quirk| settings.no_quirks || (quirk.only_measured && settings.allows_intrusion());
         quirks.retain(|quirk| !is_lifted(quirk));
-        let has_exclusions = settings.choices.contains(&Choice::Excluded);
-        let swallows = identity.surely(|known| known.swallows);
-        let canaries = canaries.clone();
         Self {
             catalogue,
             settings,
-            passthrough,
-            plan,
+            passthrough: session.passthrough,
+            plan: &session.plan,
             answers,
-            fences,
-            screen,
-            canaries,
+            fences: &session.exchange.fences,
+            screen: &session.screen,
+            canaries: session.canaries.clone(),
+            swallows: identity.surely(|known| known.swallows),
+            has_exclusions: settings.choices.contains(&Choice::Excluded),
             identity,
             quirks,
-            swallows,
-            has_exclusions,
         }
     }
 
