@@ -1,8 +1,8 @@
 //! Asks a terminal what it can do.
 //!
 //! The library lets the author of an emulator probe it inside `cargo test`: implement [`Transport`],
-//! call [`probe`], and [`compare`] the [`Report`] with a baseline. `examples/alacritty.rs` does this
-//! with a real emulator core.
+//! and call [`check`] for the [`Verdict`] that `termprobe check` would give. `examples/alacritty.rs` does
+//! this with a real emulator core. [`probe`] makes a [`Report`] alone, and [`compare`] compares two.
 //!
 //! ```
 //! use std::{io, time::Duration};
@@ -60,6 +60,10 @@ mod widths;
 
 mod outer;
 
+mod runner;
+
+mod gate;
+
 mod render;
 
 mod library;
@@ -77,5 +81,7 @@ pub use analysis::{Finding, Report};
 #[doc(hidden)]
 pub use cli::main as __main;
 pub use compare::Comparison;
-pub use library::{Options, Transport, compare, probe};
+pub use gate::{Check, Verdict};
+pub use library::{Options, check, compare, probe};
 pub use model::{Error, ErrorKind, Failure, ProbeResult, Status, Support};
+pub use transport::Transport;

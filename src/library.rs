@@ -1,39 +1,21 @@
 //! The public entry points, for probing an emulator from its own tests.
 
-use std::io;
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Duration;
+use std::{fmt, io};
 
 use crate::analysis::Report;
 use crate::catalogue::Catalogue;
 use crate::compare::Comparison;
-use crate::model::{Error, Origin, Provenance};
-use crate::session::look::{ContentTask, Look};
-use crate::session::{self, DEFAULT_TIMEOUT, Extras, Settings, Task};
+use crate::gate::{self, Check, Verdict};
+use crate::model::{Error, Origin, Provenance, Selection};
+use crate::render::{self, Style};
+use crate::runner::{Job, ProbeFiles, Target, Work};
+use crate::session::{DEFAULT_TIMEOUT, Settings};
 use crate::store::{self, Snapshot, json};
-use crate::transport::{self, Connection};
+use crate::transport::{self, InProcess, Transport};
 
-/// The two directions of a terminal's pty.
-pub trait Transport {
-    /// Gives bytes to the terminal, as if a program had printed them.
-    fn send(&mut self, bytes: &[u8]) -> io::Result<()>;
-
-    /// The bytes that the terminal has replied since the last call, waiting at most `timeout` for some.
-    ///
-    /// No bytes means that none would come in that time. An emulator that replies during `send` can
-    /// therefore return at once, and nothing sleeps.
-    fn receive(&mut self, timeout: Duration) -> io::Result<Vec<u8>>;
-
-    /// What the screen shows now, so that the content probes can run. By default there is no answer,
-    /// and they are left out.
-    ///
-    /// The bytes may have any form: they are only compared with those of other calls, and never kept.
-    /// Give each visible cell's text, attributes and colours, the same for an empty cell as for a space.
-    /// Leave out the cursor, and flags that do not show, such as the one for a line that wrapped.
-    fn read_screen(&mut self) -> io::Result<Option<Vec<u8>>> {
-        Ok(None)
-    }
-}
+const PROBES: Work = Work::Probes { outer: false, asks_tmux: false };
 
 /// The counterparts of the command's options of the same names.
 #[derive(Clone, Debug)]
@@ -41,7 +23,7 @@ pub trait Transport {
 pub struct Options {
     /// The longest silence to wait through.
     pub timeout: Duration,
-    /// Globs over probe ids. None means all.
+    /// Globs over probe ids. An empty list chooses every probe.
     pub only: Vec<String>,
     /// Globs over the ids of probes that are never sent.
     pub skip: Vec<String>,
@@ -64,36 +46,44 @@ impl Default for Options {
     }
 }
 
-/// Runs the probes over a transport. It fails only if `options` names no probe.
+impl Options {
+    fn settings(&self, catalogue: &Catalogue) -> Result<Settings, Error> {
+        let Self { timeout, only, skip, intrusive, disposable } = self.clone();
+        Ok(Settings { timeout, intrusive, disposable, ..Settings::new(catalogue, Selection { only, skip })? })
+    }
+}
+
+/// Does all that `termprobe check --stdio` does, on the emulators that `start` makes.
+///
+/// Each emulator is disposable, whatever `options` says. If one panics, fails or stops answering, `start`
+/// is called again to find the bytes that did it. An `Err` means that the check could not begin, or that a
+/// file could not be written. All that the emulator does wrong is in the verdict.
+pub fn check<T: Transport>(
+    start: impl Fn() -> io::Result<T>,
+    options: &Options,
+    check: &Check,
+) -> Result<Verdict, Error> {
+    let catalogue = Catalogue::builtin();
+    let settings = options.settings(&catalogue)?;
+    let start = || Ok(Box::new(start()?) as Box<dyn Transport>);
+    let job = Job::new((catalogue, ProbeFiles::default()), Target::InProcess(&start), settings, PROBES, None);
+    gate::check(&job, check)
+}
+
+/// Runs the probes over a transport, once. It fails only if `options` names no probe.
 pub fn probe(transport: &mut dyn Transport, options: &Options) -> Result<Report, Error> {
     let catalogue = Catalogue::builtin();
-    let settings = Settings {
-        timeout: options.timeout,
-        named: options.only.clone(),
-        intrusive: options.intrusive,
-        disposable: options.disposable,
-        ..Settings::new(catalogue.select(&options.only, &options.skip)?)
-    };
-    let look = match transport.read_screen() {
-        Ok(None) if options.disposable => Look::ChecksumIfAny,
-        Ok(None) => Look::None,
-        Ok(Some(_)) | Err(_) => Look::Library,
-    };
-    let reader = look.kind();
-    let mut task = ContentTask::new(look, None);
-    let extras = Extras { task: task.as_mut().map(|task| task as &mut dyn Task), ..Extras::default() };
-    let mut connection = Adapter { transport, began: Instant::now(), skipped: Duration::ZERO };
-    let mut observation = session::run_with(&catalogue, &settings, &mut connection, extras);
-    observation.run.reader = reader;
-    observation.run.disposable = options.disposable;
-    Ok(Report::of(&catalogue, observation))
+    let attempt =
+        PROBES.run(&catalogue, &options.settings(&catalogue)?, &mut InProcess::new(transport, false));
+    Ok(Report::of(&catalogue, attempt.observation))
 }
 
-/// Compares a report with a baseline, as `termprobe check` does.
+/// Compares a report with a baseline, as `termprobe diff` does.
 pub fn compare(baseline: &Report, actual: &Report) -> Result<Comparison, Error> {
-    Ok(Comparison::of(&Catalogue::builtin(), baseline, actual, false))
+    Ok(Comparison::of(&Catalogue::builtin(), &Selection::default(), baseline, actual, false))
 }
 
+// These public methods stand apart from their types, since they need the layers above those types.
 impl Report {
     /// Reads a report, a snapshot or a recording from a file, or a built-in snapshot by its name.
     pub fn load(name: impl AsRef<Path>) -> Result<Self, Error> {
@@ -116,31 +106,14 @@ impl Report {
     }
 }
 
-struct Adapter<'t> {
-    transport: &'t mut dyn Transport,
-    began: Instant,
-    /// Waits that the transport cut short because nothing would come.
-    skipped: Duration,
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&render::verdict::text(self, Style::PLAIN, false))
+    }
 }
 
-impl Connection for Adapter<'_> {
-    fn now(&self) -> Duration {
-        self.began.elapsed().saturating_add(self.skipped)
-    }
-
-    fn exchange(&mut self, outgoing: &[u8], incoming: &mut Vec<u8>, wait: Duration) -> io::Result<usize> {
-        if !outgoing.is_empty() {
-            return self.transport.send(outgoing).map(|()| outgoing.len());
-        }
-        let asked = Instant::now();
-        *incoming = self.transport.receive(wait)?;
-        if incoming.is_empty() {
-            self.skipped = self.skipped.saturating_add(wait.saturating_sub(asked.elapsed()));
-        }
-        Ok(0)
-    }
-
-    fn screen(&mut self) -> Option<io::Result<Vec<u8>>> {
-        self.transport.read_screen().transpose()
+impl fmt::Display for Comparison {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Verdict::of(self.clone()).fmt(f)
     }
 }

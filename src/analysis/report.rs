@@ -11,8 +11,9 @@ use super::{Feature, Finding, Unicode, findings};
 use crate::catalogue::{Catalogue, Identity};
 use crate::model::{
     Candidate, Environment, Failure, Observation, Origin, OuterObservation, ProbeResult, Provenance, Results,
-    Run, SCHEMA, Support, Terminal, Tool, ids,
+    Run, SCHEMA, Selection, Support, Terminal, Tool, ids,
 };
+use crate::transport::ExitDetails;
 
 /// The nearest snapshot of the same terminal, and where this one's capabilities differ.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -65,6 +66,9 @@ pub struct Report {
     /// The folder that holds the pictures of the content probes that failed.
     #[serde(skip)]
     pub(crate) pictures: Option<PathBuf>,
+    /// How the emulator ended, if termprobe has just run it.
+    #[serde(skip)]
+    pub(crate) exit: ExitDetails,
 }
 
 impl Report {
@@ -171,12 +175,36 @@ impl Report {
             hidden_features: Vec::new(),
             is_from_elsewhere: true,
             pictures: None,
+            exit: ExitDetails::default(),
         };
         report.findings = findings::find(catalogue, &report);
         report
     }
 
-    pub(crate) fn set_outer(&mut self, outer: Outer) {
+    /// Drops the probes that are not chosen, here and in the report of the outer terminal.
+    pub(crate) fn narrowed(mut self, catalogue: &Catalogue, selection: &Selection) -> Self {
+        if selection.chooses_all() {
+            return self;
+        }
+        let is_chosen = selection.matcher();
+        self.run
+            .crashes
+            .retain(|crash| !self.probes.contains_key(&crash.during) || crash.labels().any(&is_chosen));
+        self.probes.retain(|id, _| is_chosen(id));
+        let outer = self.outer.take();
+        let Self { terminal, run, environment, probes, features, unicode, findings, .. } =
+            Self::derive(catalogue, self.probes, self.run, self.environment, self.terminal);
+        let mut narrowed = Self { terminal, run, environment, probes, features, unicode, findings, ..self };
+        match outer {
+            Some(Outer::Report(outer)) => {
+                narrowed.set_outer(Outer::Report(Box::new(outer.narrowed(catalogue, selection))));
+            }
+            unreachable => narrowed.outer = unreachable,
+        }
+        narrowed
+    }
+
+    pub(super) fn set_outer(&mut self, outer: Outer) {
         if let Outer::Report(behind) = &outer {
             let hidden = behind.features.iter().filter(|(id, feature)| {
                 feature.support == Support::Yes

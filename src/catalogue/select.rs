@@ -6,7 +6,7 @@ use super::Catalogue;
 use crate::model::{Error, ErrorKind, Risk};
 use crate::suggest;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Choice {
     Wanted,
     /// Wanted if the run has what it needs: a reader of the screen, or a disposable terminal.

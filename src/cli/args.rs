@@ -1,12 +1,12 @@
-//! The command line.
+//! The commands, and the arguments that each has to itself.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
-use std::time::Duration;
 
-use clap::{Args, ColorChoice, CommandFactory, Parser, Subcommand, ValueEnum, ValueHint};
+use clap::{CommandFactory, Parser, Subcommand, ValueEnum};
 
-use crate::session::DEFAULT_TIMEOUT;
+use super::options::{ChoiceOptions, GateOptions, ProbingOptions, TerminalOptions};
+use super::output::Output;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -39,14 +39,12 @@ pub(super) struct Cli {
     #[command(subcommand)]
     pub command: Option<Command>,
     #[command(flatten)]
-    pub probing: Probing,
+    pub probing: ProbingOptions,
     #[command(flatten)]
     pub output: Output,
 }
 
-// `defer` builds only the options of the command that is run, which saves time at start-up.
 #[derive(Debug, Subcommand)]
-#[command(defer = true)]
 pub(super) enum Command {
     /// Probe, compare with a baseline, and give the verdict in the exit status
     #[command(after_help = CHECK_EXAMPLES)]
@@ -58,9 +56,9 @@ pub(super) enum Command {
         #[arg(long, requires = "baseline")]
         update: bool,
         #[command(flatten)]
-        gate: Gate,
+        gate: GateOptions,
         #[command(flatten)]
-        probing: Probing,
+        probing: ProbingOptions,
         #[command(flatten)]
         output: Output,
     },
@@ -71,9 +69,9 @@ pub(super) enum Command {
         /// What is compared with it
         b: PathBuf,
         #[command(flatten)]
-        gate: Gate,
+        gate: GateOptions,
         #[command(flatten)]
-        selection: Selection,
+        choice: ChoiceOptions,
         #[command(flatten)]
         output: Output,
     },
@@ -86,7 +84,7 @@ pub(super) enum Command {
         #[arg(long, value_name = "TEXT")]
         source: Option<String>,
         #[command(flatten)]
-        probing: Probing,
+        probing: ProbingOptions,
         #[command(flatten)]
         output: Output,
     },
@@ -104,14 +102,14 @@ pub(super) enum Command {
         #[arg(short, long)]
         verbose: bool,
         #[command(flatten)]
-        target: Target,
+        terminal: TerminalOptions,
     },
     /// Measure the width of every Unicode character, or of some text
     Widths(super::widths::Args),
     /// Draw samples of styles, colours, images and characters beside the verdicts, to check by eye
     Card {
         #[command(flatten)]
-        target: Target,
+        terminal: TerminalOptions,
     },
     /// Write Markdown to paste into an emulator's tracker
     BugReport {
@@ -122,7 +120,7 @@ pub(super) enum Command {
         #[arg(long, value_name = "SNAPSHOT")]
         against: Option<PathBuf>,
         #[command(flatten)]
-        probing: Probing,
+        probing: ProbingOptions,
         #[command(flatten)]
         output: Output,
     },
@@ -134,14 +132,14 @@ pub(super) enum Command {
         #[arg(long)]
         measured: bool,
         #[command(flatten)]
-        selection: Selection,
+        choice: ChoiceOptions,
         #[command(flatten)]
         output: Output,
     },
     /// List the probes and features
     List {
         #[command(flatten)]
-        selection: Selection,
+        choice: ChoiceOptions,
         #[command(flatten)]
         output: Output,
     },
@@ -164,7 +162,7 @@ pub(super) enum Command {
         #[arg(long)]
         measured: bool,
         #[command(flatten)]
-        selection: Selection,
+        choice: ChoiceOptions,
         #[command(flatten)]
         output: Output,
     },
@@ -188,152 +186,6 @@ pub(super) enum Document {
     Snapshot,
     Recording,
     Widths,
-}
-
-#[derive(Clone, Debug, Default, Args)]
-#[command(next_help_heading = "Choosing probes")]
-pub(super) struct Selection {
-    /// Only the probes whose ids match; repeatable
-    #[arg(long, value_name = "GLOB")]
-    pub only: Vec<String>,
-    /// Leave out the probes whose ids match, and those that need them; repeatable
-    #[arg(long, value_name = "GLOB")]
-    pub skip: Vec<String>,
-    /// Add your own probes, in the catalogue's format; repeatable
-    #[arg(long, value_name = "FILE")]
-    pub probes: Vec<PathBuf>,
-}
-
-#[derive(Debug, Args)]
-#[command(next_help_heading = "Probing")]
-pub(super) struct Target {
-    /// The longest silence to wait through
-    #[arg(long, default_value = "3s", value_parser = timeout, value_name = "TIME")]
-    pub timeout: Duration,
-    /// Also run probes whose effect may not be fully undone
-    #[arg(long)]
-    pub intrusive: bool,
-    /// Nobody uses this terminal afterwards, so it may be reset; implied by --launch and --stdio
-    #[arg(long)]
-    pub disposable: bool,
-    /// How to read the screen, for the content probes [default: checksum if disposable, else none]
-    #[arg(long, value_enum, value_name = "READER")]
-    pub look: Option<LookArgument>,
-    /// Read the screen with a shell command that prints it
-    #[arg(long, value_name = "COMMAND", value_hint = ValueHint::CommandString, conflicts_with = "look")]
-    pub look_with: Option<String>,
-    /// With --look x11, save the pictures of the content probes that fail in this folder
-    #[arg(long, value_name = "FOLDER", requires = "look")]
-    pub pictures: Option<PathBuf>,
-    /// Judge features by this run alone, not by what is known of the terminal
-    #[arg(long)]
-    pub measured: bool,
-    /// Also send what is held back from this terminal as harmful; for disposable terminals
-    #[arg(long)]
-    pub no_quirks: bool,
-    /// Keep a timed transcript of the exchange, for `replay`
-    #[arg(long, value_name = "FILE")]
-    pub record: Option<PathBuf>,
-    /// Probe a terminal that this shell command starts; {} is the program that it must run
-    #[arg(long, value_name = "COMMAND", value_hint = ValueHint::CommandString)]
-    pub launch: Option<String>,
-    /// Probe an emulator core: queries go to this shell command's stdin, replies come from its stdout
-    #[arg(long, value_name = "COMMAND", value_hint = ValueHint::CommandString, conflicts_with_all = ["launch", "outer"])]
-    pub stdio: Option<String>,
-    /// Under tmux or screen, also probe the terminal behind it
-    #[arg(long)]
-    pub outer: bool,
-}
-
-impl Target {
-    /// Whether termprobe starts the terminal itself, and so can start it again.
-    pub fn starts_emulator(&self) -> bool {
-        self.launch.is_some() || self.stdio.is_some()
-    }
-}
-
-impl Default for Target {
-    fn default() -> Self {
-        Self {
-            timeout: DEFAULT_TIMEOUT,
-            intrusive: false,
-            disposable: false,
-            look: None,
-            look_with: None,
-            pictures: None,
-            measured: false,
-            no_quirks: false,
-            record: None,
-            launch: None,
-            stdio: None,
-            outer: false,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, ValueEnum)]
-pub(super) enum LookArgument {
-    Checksum,
-    X11,
-    None,
-}
-
-#[derive(Debug, Args)]
-pub(super) struct Probing {
-    #[command(flatten)]
-    pub selection: Selection,
-    #[command(flatten)]
-    pub target: Target,
-}
-
-#[derive(Debug, Args)]
-pub(super) struct Gate {
-    /// Let configuration count too: size, colours, the state of modes, the version text
-    #[arg(long)]
-    pub strict: bool,
-    /// Accept the differences that this file lists, one probe id or glob a line
-    #[arg(long, value_name = "FILE")]
-    pub allow: Option<PathBuf>,
-    /// Fail unless the terminal has this feature; repeatable
-    #[arg(long, value_name = "FEATURE", value_delimiter = ',')]
-    pub require: Vec<String>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(super) enum Format {
-    Text,
-    Json,
-    #[value(alias = "md")]
-    Markdown,
-    Html,
-    Junit,
-}
-
-#[derive(Debug, Args)]
-#[command(next_help_heading = "Output")]
-pub(super) struct Output {
-    /// Without this, the extension of the output file decides
-    #[arg(long, value_enum)]
-    pub format: Option<Format>,
-    /// Write to this file, atomically
-    #[arg(short, long, value_name = "FILE")]
-    pub output: Option<PathBuf>,
-    /// Show each probe, with its bytes
-    #[arg(short, long)]
-    pub verbose: bool,
-    /// `auto` colours a terminal, unless NO_COLOR is set
-    #[arg(long, value_name = "WHEN", default_value_t = ColorChoice::Auto)]
-    pub color: ColorChoice,
-}
-
-pub(super) fn timeout(text: &str) -> Result<Duration, String> {
-    match humantime::parse_duration(text) {
-        Ok(time) if time.is_zero() || time > Duration::from_secs(3600) => {
-            Err("it must be above zero and at most 1h".to_owned())
-        }
-        Ok(time) => Ok(time),
-        Err(error) => Err(format!("{error}; write it as 3s or 500ms")),
-    }
 }
 
 impl Cli {

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
-use super::args::{Format, Output, Selection};
+use super::options::ChoiceOptions;
+use super::output::{Format, Output};
 use super::probing::with_known;
 use super::reference::all_builtins;
 use crate::analysis::Report;
@@ -14,21 +15,21 @@ use crate::store;
 pub(super) fn matrix(
     snapshots: &[PathBuf],
     measured: bool,
-    selection: &Selection,
+    choice: &ChoiceOptions,
     output: &Output,
 ) -> Result<()> {
     let format = output.prepare(&[Format::Text, Format::Json, Format::Markdown, Format::Html])?;
     let from_stdin = snapshots.iter().filter(|name| *name == Path::new("-")).count();
     ensure!(from_stdin <= 1, "only one snapshot can be standard input");
-    let catalogue = selection.catalogue()?;
+    let ((catalogue, _), selection) = (choice.catalogue()?, choice.selection());
     let reports = match snapshots {
         [] => all_builtins(&catalogue)?,
         names => names.iter().map(|name| store::load(&catalogue, name)).collect::<Result<_, _>>()?,
     };
-    selection.check_globs(&catalogue, &reports)?;
+    store::check_globs(&catalogue, &selection, &reports)?;
     let reports: Vec<Report> = reports
         .into_iter()
-        .map(|report| with_known(&catalogue, selection.narrow(&catalogue, report), measured))
+        .map(|report| with_known(&catalogue, report.narrowed(&catalogue, &selection), measured))
         .collect();
     ensure!(
         reports.iter().any(|report| !report.probes.is_empty()),

@@ -1,20 +1,52 @@
-//! Where a command's result goes, and in which format.
+//! Where a command's result goes, in which format, and with which exit status.
 
 use std::env;
-use std::fmt::{self, Display};
 use std::io::{self, IsTerminal, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use clap::{ColorChoice, ValueEnum};
+use clap::{Args, ColorChoice, ValueEnum};
 
-use super::args::{Format, Output};
-use crate::model::{Error, ErrorKind};
 use crate::render::Style;
-use crate::transport::{self, ExitDetails};
+use crate::transport;
 
 /// Lines longer than this are hard to read, however wide the window is.
 const WIDEST: u32 = 160;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Exit {
+    Success = 0,
+    /// Differences, or a feature that is absent.
+    Negative = 1,
+    Trouble = 2,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(super) enum Format {
+    Text,
+    Json,
+    #[value(alias = "md")]
+    Markdown,
+    Html,
+    Junit,
+}
+
+#[derive(Debug, Default, Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct Output {
+    /// Without this, the extension of the output file decides
+    #[arg(long, value_enum)]
+    pub format: Option<Format>,
+    /// Write to this file, atomically
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Show each probe, with its bytes
+    #[arg(short, long)]
+    pub verbose: bool,
+    /// `auto` colours a terminal, unless NO_COLOR is set
+    #[arg(long, value_name = "WHEN", default_value_t = ColorChoice::Auto)]
+    pub color: ColorChoice,
+}
 
 impl Output {
     pub fn file(&self) -> Option<&Path> {
@@ -25,8 +57,8 @@ impl Output {
         self.file().is_none() && io::stdout().is_terminal()
     }
 
-    /// Chooses among a command's formats, of which the first is its default. It also makes sure that
-    /// the file can be written, so call it before any work.
+    /// Chooses among a command's formats, of which the first is its default. Call this before any work,
+    /// since it also makes sure that the file can be written.
     pub fn prepare(&self, offered: &[Format]) -> Result<Format> {
         if let Some(path) = self.file() {
             transport::check_writable(path)?;
@@ -79,7 +111,7 @@ impl Output {
     }
 }
 
-/// A reader that has seen enough, such as `head`, is no error.
+/// A broken pipe is no error: a reader such as `head` closes it when it has seen enough.
 pub(super) fn print(bytes: &[u8]) -> Result<()> {
     let mut stdout = io::stdout().lock();
     match transport::with_stdout_colors(|| stdout.write_all(bytes).and_then(|()| stdout.flush())) {
@@ -87,37 +119,3 @@ pub(super) fn print(bytes: &[u8]) -> Result<()> {
         written => written.context("cannot write to standard output"),
     }
 }
-
-/// Standard error may be a terminal that has closed, where `eprintln!` would panic.
-pub(super) fn warn(message: impl Display) {
-    // Making an error of it escapes any control characters.
-    let _ = writeln!(io::stderr(), "termprobe: {}", Error::new(ErrorKind::Usage, message.to_string()));
-}
-
-/// Adds how the emulator ended and what it last wrote. A traceback keeps its lines.
-pub(super) fn warn_of_exit(message: impl Display, exit: &ExitDetails) {
-    let ending = exit.status.map(|status| format!("; it ended with {status}")).unwrap_or_default();
-    match &exit.stderr[..] {
-        [] => warn(format!("{message}{ending}")),
-        [line] => warn(format!("{message}{ending}; its stderr: {line}")),
-        lines => {
-            warn(format!("{message}{ending}; its stderr ends with:"));
-            let _ = writeln!(io::stderr(), "    {}", lines.join("\n    "));
-        }
-    }
-}
-
-/// A launched emulator gave no result.
-#[derive(Debug)]
-pub(super) struct EmulatorFailed {
-    pub cause: Error,
-    pub exit: ExitDetails,
-}
-
-impl Display for EmulatorFailed {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "--launch: {}", self.cause)
-    }
-}
-
-impl std::error::Error for EmulatorFailed {}

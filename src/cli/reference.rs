@@ -6,8 +6,9 @@ use anyhow::{Result, bail};
 use clap::CommandFactory;
 use serde_json::json;
 
-use super::args::{Cli, Document, Format, Output, Selection};
-use super::output::print;
+use super::args::{Cli, Document};
+use super::options::ChoiceOptions;
+use super::output::{Format, Output, print};
 use crate::analysis::Report;
 use crate::catalogue::{Catalogue, Choice};
 use crate::render::catalogue as render;
@@ -15,9 +16,9 @@ use crate::store::{BUILTINS, Recording, Snapshot, json};
 use crate::suggest;
 use crate::widths::Widths;
 
-pub(super) fn list(selection: &Selection, output: &Output) -> Result<()> {
+pub(super) fn list(choice: &ChoiceOptions, output: &Output) -> Result<()> {
     let format = output.prepare(&[Format::Text, Format::Json, Format::Markdown])?;
-    let catalogue = selection.catalogue()?;
+    let ((catalogue, _), selection) = (choice.catalogue()?, choice.selection());
     let choices = catalogue.select(&selection.only, &selection.skip)?;
     let probes: Vec<_> = catalogue
         .probes
@@ -36,7 +37,7 @@ pub(super) fn list(selection: &Selection, output: &Output) -> Result<()> {
 
 pub(super) fn explain(id: &str, probes: Vec<PathBuf>, output: &Output) -> Result<()> {
     let is_json = output.prepare(&[Format::Text, Format::Json])? == Format::Json;
-    let catalogue = Selection { probes, ..Selection::default() }.catalogue()?;
+    let (catalogue, _) = ChoiceOptions::with_files(probes).catalogue()?;
     let (probe, feature) = (catalogue.get(id), catalogue.feature(id).ok());
     if probe.is_none() && feature.is_none() {
         let ids = catalogue
@@ -95,7 +96,7 @@ pub(super) fn completions(shell: clap_complete::Shell) -> Result<()> {
     print(&script)
 }
 
-/// One page, with each command's options as a section.
+/// The manual is one page, with each command's options as a section.
 pub(super) fn man() -> Result<()> {
     let mut command = Cli::command().disable_help_subcommand(true);
     command.build();

@@ -1,20 +1,17 @@
 //! `termprobe widths`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, bail};
 use clap::ValueHint;
 
-use super::Exit;
-use super::args::{self, Format, Output, Selection, Target};
-use super::job::{Job, Look};
-use super::output::{print, warn};
-use super::task::{TaskContext, TerminalTask};
-use crate::model::{Error, Observation};
+use super::messages::{warn, warn_of_trouble};
+use super::options::{target, timeout};
+use super::output::{Exit, Format, Output, print};
+use crate::gate::widths::{self, Baseline};
 use crate::render::{self, Style};
-use crate::transport::{self, Connection};
-use crate::widths::{self, Assignment, BaselineChanges, Measurements, Refusal, Widths};
+use crate::widths::Widths;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -42,7 +39,7 @@ pub(super) struct Args {
     #[arg(long, requires = "baseline")]
     update: bool,
     /// The longest silence to wait through
-    #[arg(long, default_value = "3s", value_parser = args::timeout, value_name = "TIME")]
+    #[arg(long, default_value = "3s", value_parser = timeout, value_name = "TIME")]
     timeout: Duration,
     /// Measure a terminal that this shell command starts; {} is the program that it must run
     #[arg(long, value_name = "COMMAND", value_hint = ValueHint::CommandString)]
@@ -54,71 +51,27 @@ pub(super) struct Args {
     output: Output,
 }
 
-impl TerminalTask for Assignment {
-    const NAME: &str = "widths";
-    type Output = Result<Measurements, Refusal>;
-
-    fn run(
-        &self,
-        context: &TaskContext,
-        connection: &mut dyn Connection,
-    ) -> Result<(Observation, Self::Output), Error> {
-        Ok(widths::measure(self, context.catalogue, context.settings, connection))
-    }
-
-    fn extra_timeouts(&self) -> u32 {
-        widths::TIMEOUTS_OF_A_SLOW_RUN
-    }
-}
-
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let format = format(args)?;
-    let assignment = Assignment::new(&args.texts)?;
-    let baseline =
-        args.baseline.as_deref().map(|path| read_baseline(path, args.update)).transpose()?.flatten();
-
-    let target = Target {
-        timeout: args.timeout,
-        launch: args.launch.clone(),
-        stdio: args.stdio.clone(),
-        ..Target::default()
-    };
-    let (mut job, catalogue) = Job::new(&Selection::default(), &target)?;
-    job.look = Look::None;
-    if job.disposable {
-        // It has no margins to put back, and looking for them crashes pyte.
-        job.avoid.push("measure-margins".to_owned());
-    }
-    job.only = widths::PROBES.map(str::to_owned).to_vec();
-    let (report, outcome) = job.run_task(&catalogue, &target, &assignment)?;
+    let job = widths::job(target(&args.launch, &args.stdio), args.timeout, &args.texts)?;
+    let baseline = args.baseline.as_deref().map(|path| Baseline::open(path, args.update)).transpose()?;
+    let mut attempt = job.attempt(&job.settings, &job.work)?;
+    let outcome = attempt.widths.take();
+    let report = job.report(attempt)?;
+    warn_of_trouble(&job, &report);
     let mut widths = match outcome {
-        Ok(measurements) => Widths::new(&report.terminal, report.run, measurements),
-        // The job has said why.
-        Err(_) if !report.run.complete => return Ok(Exit::Trouble),
-        Err(refusal) => bail!("cannot measure widths: {refusal}"),
+        Some(Ok(measurements)) => Widths::new(&report.terminal, report.run, measurements),
+        Some(Err(refusal)) if report.run.complete => bail!("cannot measure widths: {refusal}"),
+        _ => return Ok(Exit::Trouble),
     };
-
-    if let Some(path) = &args.baseline {
-        ensure!(
-            widths.is_complete(),
-            "{} widths were not measured, so {} was {}",
-            widths.measurements.unmeasured(),
-            transport::display_name(path),
-            if args.update { "left as it is" } else { "not compared" }
-        );
-        let mut comparison = BaselineChanges::of(baseline.as_ref().unwrap_or(&widths), &widths);
-        if args.update {
-            transport::write_atomically(path, &Widths { run: None, ..widths.clone() }.to_json())?;
-            warn(format!("wrote the baseline {}", path.display()));
-            comparison.updated = true;
-            comparison.passed = true;
-        }
-        widths.baseline = Some(comparison);
+    widths.baseline = baseline.map(|baseline| baseline.judge(&widths)).transpose()?;
+    if let Some(path) = args.baseline.as_ref().filter(|_| args.update) {
+        warn(format!("wrote the baseline {}", path.display()));
     }
-    conclude(&widths, format, &args.output)
+    show(&widths, format, &args.output)
 }
 
-/// As in `check`, a verdict is text. Otherwise it is JSON unless a person is reading, as in a report.
+/// A verdict is text by default, as in `check`. Plain widths are JSON unless a person is reading.
 fn format(args: &Args) -> Result<Format> {
     if args.output.is_terminal() || args.baseline.is_some() {
         args.output.prepare(&[Format::Text, Format::Json, Format::Markdown])
@@ -127,19 +80,7 @@ fn format(args: &Args) -> Result<Format> {
     }
 }
 
-/// `None` if `--update` is to create it.
-fn read_baseline(path: &Path, will_update: bool) -> Result<Option<Widths>> {
-    if will_update {
-        ensure!(path != Path::new("-"), "--update needs a file as the baseline, not `-`");
-        transport::check_writable(path)?;
-        if !path.exists() {
-            return Ok(None);
-        }
-    }
-    Ok(Some(Widths::parse_baseline(&transport::read_text(path)?, &transport::display_name(path))?))
-}
-
-fn conclude(widths: &Widths, format: Format, output: &Output) -> Result<Exit> {
+fn show(widths: &Widths, format: Format, output: &Output) -> Result<Exit> {
     output.write(&match format {
         Format::Json => widths.to_json(),
         Format::Markdown => render::widths::markdown(widths, output.verbose),

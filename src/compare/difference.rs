@@ -103,7 +103,7 @@ impl Difference {
     }
 
     /// The probes that an allow list must name to accept it. Naming a cause accepts what was lost with it.
-    pub(super) fn subjects(&self) -> impl Iterator<Item = &str> {
+    pub fn subjects(&self) -> impl Iterator<Item = &str> {
         let is_cause = self.actual.status.is_settled() || self.crash.is_some();
         let others = if is_cause { &[][..] } else { &self.lost };
         std::iter::once(&self.probe).chain(others).map(String::as_str)

@@ -10,8 +10,8 @@ use crate::model::{Condition, Crash, Probe, ProbeResult, ReaderKind, Risk, SkipC
 /// The user's probes may require each other in a circle.
 const LONGEST_CHAIN: u32 = 8;
 
-pub(super) const NO_READER: &str = "this run has no reader of the screen; --look or --look-with gives it one";
-pub(super) const NOT_DISPOSABLE: &str = "they need a disposable terminal: --launch, --stdio or --disposable";
+pub(crate) const NO_READER: &str = "this run has no reader of the screen; --look or --look-with gives it one";
+pub(crate) const NOT_DISPOSABLE: &str = "they need a disposable terminal: --launch, --stdio or --disposable";
 
 /// Why this run has no result for a probe.
 enum Cause {

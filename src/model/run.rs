@@ -75,6 +75,16 @@ pub(crate) struct Run {
     pub crashes: Vec<Crash>,
 }
 
+impl Run {
+    /// Marks a run that was complete as failed, since the emulator failed as it ended.
+    pub fn fail_at_exit(&mut self, error: &str) {
+        if self.complete {
+            (self.complete, self.failure, self.error) =
+                (false, Some(Failure::FailedAtExit), Some(error.to_owned()));
+        }
+    }
+}
+
 /// A way to read the screen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]

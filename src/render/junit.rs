@@ -1,17 +1,19 @@
-//! A comparison as JUnit XML, one case a probe.
+//! A verdict as JUnit XML, one case a probe.
 
 use indexmap::IndexMap;
 use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
 
-use super::comparison::{detail, evidence};
-use crate::compare::{Comparison, Difference};
+use super::verdict::{detail, evidence};
+use crate::compare::Difference;
+use crate::gate::Verdict;
 use crate::model::{Error, ErrorKind, Support};
 use crate::wire::printable;
 
-pub(crate) fn junit(comparison: &Comparison) -> Result<String, Error> {
+pub(crate) fn junit(verdict: &Verdict) -> Result<String, Error> {
+    let comparison = &verdict.comparison;
     let mut failures: IndexMap<&str, TestCaseStatus> =
         comparison.failures().map(|difference| (difference.probe.as_str(), failure(difference))).collect();
-    let default_name = if comparison.requirements.is_empty() { "check" } else { "requirements" };
+    let default_name = if verdict.requirements.is_empty() { "check" } else { "requirements" };
     let mut suite = TestSuite::new(comparison.baseline.as_deref().unwrap_or(default_name));
     let mut add = |class: &str, name: &str, status| {
         let mut case = TestCase::new(printable(name), status);
@@ -29,7 +31,7 @@ pub(crate) fn junit(comparison: &Comparison) -> Result<String, Error> {
     for (label, status) in failures {
         add("run", label, status);
     }
-    for required in &comparison.requirements {
+    for required in &verdict.requirements {
         let status = match required.found.support {
             Support::Yes => TestCaseStatus::success(),
             _ => {

@@ -4,7 +4,7 @@ pub(crate) mod bug_report;
 #[cfg(feature = "cli")]
 pub(crate) mod card;
 pub(crate) mod catalogue;
-pub(crate) mod comparison;
+pub(crate) mod conformance;
 #[cfg(feature = "cli")]
 pub(crate) mod junit;
 mod markdown;
@@ -14,6 +14,7 @@ mod page;
 pub(crate) mod reproduction;
 pub(crate) mod scenes;
 pub(crate) mod summary;
+pub(crate) mod verdict;
 #[cfg(feature = "cli")]
 pub(crate) mod widths;
 mod words;

@@ -1,11 +1,12 @@
 //! A shell command that shows a result without termprobe.
 
 use crate::model::{Area, Probe, ProbeResult, ids};
+use crate::wire::printf_command;
 
 const CPR: &str = "\x1b[6n";
 const LONGEST_QUERY: usize = 1000;
 
-/// One line, since the terminal's reply and any further pasted line would be read together.
+/// The command is one line, since the terminal's reply and any further pasted line would be read together.
 /// `cat` ends after half a second of silence, and `cat -v` shows what it read.
 pub(super) fn command(probe: Option<&Probe>, result: &ProbeResult) -> Option<String> {
     if result.field("reader").is_some() {
@@ -13,14 +14,9 @@ pub(super) fn command(probe: Option<&Probe>, result: &ProbeResult) -> Option<Str
     }
     let bytes = script(probe, result).filter(|bytes| bytes.len() <= LONGEST_QUERY)?;
     Some(format!(
-        "s=$(stty -g); stty raw -echo min 0 time 5; printf '{}'; r=$(cat); stty \"$s\"; printf '\\n%s\\n' \"$r\" | cat -v",
-        printf_format(&bytes)
+        "s=$(stty -g); stty raw -echo min 0 time 5; {}; r=$(cat); stty \"$s\"; printf '\\n%s\\n' \"$r\" | cat -v",
+        printf_command(&bytes)
     ))
-}
-
-/// Prints bytes, for an emulator to be run in or a core to be fed from.
-pub(crate) fn printing(bytes: &[u8]) -> String {
-    format!("printf '{}'", printf_format(bytes))
 }
 
 fn script(probe: Option<&Probe>, result: &ProbeResult) -> Option<Vec<u8>> {
@@ -43,15 +39,4 @@ fn script(probe: Option<&Probe>, result: &ProbeResult) -> Option<Vec<u8>> {
         _ => {}
     }
     Some([before.as_bytes(), sent, after.as_bytes()].concat())
-}
-
-/// Octal for all that a shell, `printf` or Markdown could take for its own.
-pub(super) fn printf_format(bytes: &[u8]) -> String {
-    let escape = |(at, &byte): (usize, &u8)| match byte {
-        b'-' if at == 0 => r"\055".to_owned(),
-        b'%' => "%%".to_owned(),
-        b'\\' | b'\'' | b'`' | b'<' | b'!' | ..=0x1f | 0x7f.. => format!(r"\{byte:03o}"),
-        _ => char::from(byte).to_string(),
-    };
-    bytes.iter().enumerate().map(escape).collect()
 }

@@ -1,11 +1,10 @@
 //! Shows a content probe that failed: the bytes of its reference, a command that draws both
 //! pictures, and the pictures that `--pictures` saved.
 
-use super::reproduction::printing;
 use super::words;
 use crate::model::{Probe, ProbeResult, Risk, Size};
 use crate::session::look::{Scene, USUAL_STATE};
-use crate::wire::Bytes;
+use crate::wire::{Bytes, printf_command};
 
 /// Above this, a pasted line is no longer welcome, and may not fit a tty's buffer.
 const LONGEST_SCENES: usize = 2000;
@@ -56,7 +55,7 @@ pub(crate) fn reproduction(probe: Option<&Probe>, result: &ProbeResult) -> Optio
         [drawn.clean_up(USUAL_SIZE).into_bytes(), reference.drawing()].concat(),
         format!("{}{leave}\x1b[?25h", reference.clean_up(USUAL_SIZE)).into_bytes(),
     ];
-    Some(steps.map(|bytes| printing(&bytes)).join("; read -r _; "))
+    Some(steps.map(|bytes| printf_command(&bytes)).join("; read -r _; "))
 }
 
 /// The two pictures of a probe side by side, if `folder` holds them. They are embedded, so that the

@@ -21,7 +21,7 @@ use std::panic::{self, AssertUnwindSafe};
 
 pub(crate) use exchange::*;
 pub(crate) use screen::{AlternateScreen, Gap, Screen};
-pub(crate) use settings::{DEFAULT_TIMEOUT, Settings};
+pub(crate) use settings::{DEFAULT_TIMEOUT, Look, Settings};
 pub(crate) use undo::Change;
 
 use crate::catalogue::{Catalogue, Identity};

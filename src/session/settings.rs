@@ -1,61 +1,85 @@
 //! What the user has asked of a run.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::catalogue::Choice;
+use serde::{Deserialize, Serialize};
+
+use crate::catalogue::{Catalogue, Choice};
+use crate::model::{Error, Selection};
 
 pub(crate) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(3);
 
-#[derive(Clone, Debug)]
+/// The user's choice of a reader of the screen.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Look {
+    /// The connection's own reader if it has one, or else checksums if the terminal is disposable.
+    Default,
+    None,
+    Checksum,
+    /// The pictures of failures are saved in the folder, if there is one.
+    X11 {
+        pictures: Option<PathBuf>,
+    },
+    /// A shell command that prints the screen.
+    Command(String),
+}
+
+/// Under `--launch`, the settings travel to a second termprobe as JSON.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Settings {
     /// The longest silence to wait through.
     pub timeout: Duration,
-    /// For a terminal that may still be starting. `None` means `timeout`.
+    /// A longer wait for a terminal that may still be starting. `None` means `timeout`.
     pub first_reply_timeout: Option<Duration>,
-    /// One for each probe of the catalogue.
+    /// A private probe runs only if its exact id is in `only`.
+    pub selection: Selection,
+    /// What `selection` comes to, for each probe of the catalogue.
     pub choices: Vec<Choice>,
-    /// What the user typed to choose probes. A private one runs only if its id is here.
-    pub named: Vec<String>,
+    pub look: Look,
     pub intrusive: bool,
-    /// Nobody uses the terminal afterwards. This allows all that `intrusive` does, and resets too.
+    /// Nobody uses the terminal afterwards. That allows all that `intrusive` does, and resets too.
     pub disposable: bool,
     pub no_quirks: bool,
     /// Whether to learn the terminal's name even if no chosen probe depends on it.
     pub identifies: bool,
     /// Whether a slow run says on the terminal what it is waiting for.
     pub shows_progress: bool,
-    /// Whether the observation gets all that was sent and received. Only a recording needs that.
-    pub keeps_transcript: bool,
-    /// Each request is a batch of its own, so that a crash or a hang points to one of them.
+    /// Each request is a batch of its own, so that a crash or a hang points to one request.
     pub one_at_a_time: bool,
-    /// The labels of requests that made the terminal crash or hang. They are never sent.
+    /// The labels of requests that made the terminal crash or hang. Those requests are never sent.
     pub avoid: Vec<String>,
 }
 
 impl Settings {
-    /// An ordinary run in the user's own terminal.
-    pub fn new(choices: Vec<Choice>) -> Self {
-        Self {
+    /// The settings of an ordinary run in the user's own terminal. A glob that matches no probe is an error.
+    pub fn new(catalogue: &Catalogue, selection: Selection) -> Result<Self, Error> {
+        Ok(Self {
             timeout: DEFAULT_TIMEOUT,
             first_reply_timeout: None,
-            choices,
-            named: Vec::new(),
+            choices: catalogue.select(&selection.only, &selection.skip)?,
+            selection,
+            look: Look::Default,
             intrusive: false,
             disposable: false,
             no_quirks: false,
             identifies: true,
             shows_progress: false,
-            keeps_transcript: true,
             one_at_a_time: false,
             avoid: Vec::new(),
-        }
+        })
+    }
+
+    /// The same settings for other probes.
+    pub fn choosing(&self, catalogue: &Catalogue, selection: Selection) -> Result<Self, Error> {
+        Ok(Self { choices: catalogue.select(&selection.only, &selection.skip)?, selection, ..self.clone() })
     }
 
     pub(super) fn allows_intrusion(&self) -> bool {
         self.intrusive || self.disposable
     }
 
-    pub(super) fn avoids(&self, label: &str) -> bool {
+    pub fn avoids(&self, label: &str) -> bool {
         self.avoid.iter().any(|avoided| avoided == label)
     }
 }

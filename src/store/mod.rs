@@ -11,5 +11,5 @@ mod snapshot;
 
 pub(crate) use builtin::{BUILTINS, Builtin, load};
 pub(crate) use recording::Recording;
-pub(crate) use saved_file::SavedFile;
+pub(crate) use saved_file::{SavedFile, check_globs};
 pub(crate) use snapshot::Snapshot;

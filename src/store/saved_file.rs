@@ -1,13 +1,14 @@
 //! Reads reports, snapshots and recordings, which share their outline.
 
 use serde::Deserialize;
+use wildmatch::WildMatch;
 
 use super::json;
 use crate::analysis::Report;
 use crate::catalogue::Catalogue;
 use crate::model::{
     Crash, Environment, Error, ErrorKind, Event, Observation, OuterObservation, Provenance, Results, Run,
-    SCHEMA, Terminal, Tool, schema_problem,
+    SCHEMA, Selection, Terminal, Tool, schema_problem,
 };
 
 /// What is derived is left unread, as is any field that a later release adds.
@@ -93,6 +94,22 @@ impl SavedFile {
             outer,
         }
     }
+}
+
+/// Fails on a glob that matches no probe, of the catalogue or of these reports. A file may hold probes
+/// that the catalogue lacks.
+pub(crate) fn check_globs<'r>(
+    catalogue: &Catalogue,
+    selection: &Selection,
+    reports: impl IntoIterator<Item = &'r Report> + Copy,
+) -> Result<(), Error> {
+    for glob in selection.only.iter().chain(&selection.skip) {
+        let pattern = WildMatch::new(glob);
+        if !reports.into_iter().flat_map(|report| report.probes.keys()).any(|id| pattern.matches(id)) {
+            catalogue.matching(glob)?;
+        }
+    }
+    Ok(())
 }
 
 fn version_problem(text: &str) -> Option<String> {

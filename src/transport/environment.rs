@@ -24,27 +24,18 @@ const TERMINFO_FOLDERS: [&str; 7] = [
 ];
 
 pub(crate) fn observe(catalogue: &Catalogue, size: Option<Size>) -> Environment {
-    let environment = observe_without_terminfo(catalogue, size);
+    let term = word("TERM");
     // FreeBSD before 14, OpenBSD and NetBSD keep databases that this cannot read.
     let has_terminfo = cfg!(any(target_os = "linux", target_os = "macos"));
     let wanted: Vec<&String> = catalogue.features.iter().flat_map(|feature| &feature.terminfo).collect();
-    let readable = environment.term.as_deref().filter(|term| has_terminfo && *term != WITHHELD);
+    let readable = term.as_deref().filter(|term| has_terminfo && *term != WITHHELD);
     let entry = readable.map(|term| terminfo(term, &wanted));
-    Environment {
-        terminfo_found: entry.as_ref().map(Option::is_some),
-        terminfo: entry.flatten().unwrap_or_default(),
-        ..environment
-    }
-}
-
-/// It opens no file. Terminfo gives only hints and findings, and never changes an answer.
-pub(crate) fn observe_without_terminfo(catalogue: &Catalogue, size: Option<Size>) -> Environment {
     let is_set = |name: &str| env::var_os(name).is_some_and(|value| !value.is_empty());
     let multiplexer =
         catalogue.terminals.iter().find(|known| known.multiplexer.as_deref().is_some_and(is_set));
     Environment {
         os: Environment::this_os(),
-        term: word("TERM"),
+        term,
         colorterm: word("COLORTERM"),
         locale: locale(),
         ssh: ["SSH_CONNECTION", "SSH_TTY", "SSH_CLIENT"].into_iter().any(is_set),
@@ -56,8 +47,8 @@ pub(crate) fn observe_without_terminfo(catalogue: &Catalogue, size: Option<Size>
             .filter(|name| is_set(name))
             .collect(),
         size,
-        terminfo_found: None,
-        terminfo: Vec::new(),
+        terminfo_found: entry.as_ref().map(Option::is_some),
+        terminfo: entry.flatten().unwrap_or_default(),
         tmux_features: Vec::new(),
         tmux_unavailable: None,
     }

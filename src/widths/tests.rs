@@ -93,8 +93,8 @@ impl Line {
     /// Also checks that the screen is as it was.
     fn run(&mut self, texts: &[String]) -> (Run, Result<Measurements, Refusal>) {
         let (catalogue, before) = (Catalogue::builtin(), self.state());
-        let choices = catalogue.select(&PROBES.map(str::to_owned), &[]).unwrap();
-        let settings = Settings { shows_progress: true, ..Settings::new(choices) };
+        let usual = Settings::new(&catalogue, crate::model::Selection::of_ids(PROBES)).unwrap();
+        let settings = Settings { shows_progress: true, ..usual };
         let (observation, outcome) = measure(&Assignment::new(texts).unwrap(), &catalogue, &settings, self);
         assert_eq!(self.state(), before);
         (observation.run, outcome)

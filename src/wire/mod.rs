@@ -3,11 +3,13 @@
 mod bytes;
 mod cow_str;
 mod frame;
+mod printf;
 mod shape;
 mod tokenizer;
 
 pub(crate) use bytes::{Bytes, copy_whole, printable};
 pub(crate) use cow_str::CowStr;
 pub(crate) use frame::{End, Frame, Kind, Position};
+pub(crate) use printf::printf_command;
 pub(crate) use shape::Shape;
 pub(crate) use tokenizer::{FRAME_LIMIT, Tokenizer, tokenize};

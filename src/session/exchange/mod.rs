@@ -312,10 +312,9 @@ impl<'c, 'l> Exchange<'c, 'l> {
             strays: self.stream.strays.kept.clone(),
             ..Run::default()
         };
-        let events = self.settings.keeps_transcript.then(|| self.stream.into_transcript(self.catalogue));
         Observation {
             run,
-            events: events.unwrap_or_default(),
+            events: self.stream.into_transcript(self.catalogue),
             in_flight: self.in_flight,
             ..Observation::default()
         }

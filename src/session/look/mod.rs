@@ -27,14 +27,14 @@ mod verdict;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
-
 pub(crate) use scene::{Scene, USUAL_STATE};
 
-use super::{AlternateScreen, Session, Stop, Task};
-use crate::catalogue::Choice;
-use crate::model::{Condition, Probe, ProbeResult, ReaderKind, Results, Risk, SkipCause, Status, Visible};
-use crate::transport::desktop;
+use super::{AlternateScreen, Extras, Look, Session, Settings, Stop, Task, run_with};
+use crate::catalogue::{Catalogue, Choice};
+use crate::model::{
+    Condition, Observation, Probe, ProbeResult, ReaderKind, Results, Risk, SkipCause, Status, Visible,
+};
+use crate::transport::{Connection, desktop};
 use calibration::Abilities;
 use canvas::Canvas;
 use checksum::ChecksumReader;
@@ -44,54 +44,42 @@ use pixels::PixelReader;
 use reader::{Abort, Reader};
 use verdict::{Need, Outcome, ReferenceTest};
 
-/// How the screen is read.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum Look {
-    #[default]
-    None,
-    /// By checksums if the terminal gives them. If not, content probes are left out of the report.
-    ChecksumIfAny,
-    Checksum,
-    X11,
-    /// By what a shell command prints.
-    Command(String),
-    /// By the connection itself.
-    Library,
+/// The ordinary run: a session that also reads the screen, if the settings give it a reader.
+pub(crate) fn probe(
+    catalogue: &Catalogue,
+    settings: &Settings,
+    connection: &mut dyn Connection,
+) -> Observation {
+    let reader = match settings.look {
+        Look::Default if connection.screen().is_some() => Some(ReaderKind::Library),
+        Look::Default => settings.disposable.then_some(ReaderKind::Checksum),
+        Look::None => None,
+        Look::Checksum => Some(ReaderKind::Checksum),
+        Look::X11 { .. } => Some(ReaderKind::X11),
+        Look::Command(_) => Some(ReaderKind::Command),
+    };
+    let mut task = reader.map(|kind| ContentTask { look: &settings.look, kind });
+    let extras = Extras { task: task.as_mut().map(|task| task as &mut dyn Task), ..Extras::default() };
+    let mut observation = run_with(catalogue, settings, connection, extras);
+    observation.run.reader = reader;
+    observation
 }
 
-impl Look {
-    pub fn kind(&self) -> Option<ReaderKind> {
-        match self {
-            Self::None => None,
-            Self::ChecksumIfAny | Self::Checksum => Some(ReaderKind::Checksum),
-            Self::X11 => Some(ReaderKind::X11),
-            Self::Command(_) => Some(ReaderKind::Command),
-            Self::Library => Some(ReaderKind::Library),
-        }
-    }
-}
-
-pub(crate) struct ContentTask {
-    look: Look,
+struct ContentTask<'s> {
+    look: &'s Look,
     kind: ReaderKind,
-    /// Where the pictures of failures are saved.
-    folder: Option<PathBuf>,
 }
 
-impl ContentTask {
-    /// `None` if the screen is not to be read.
-    pub fn new(look: Look, folder: Option<PathBuf>) -> Option<Self> {
-        Some(Self { kind: look.kind()?, look, folder })
-    }
-
+impl ContentTask<'_> {
     fn open(&self, canvas: &mut Canvas) -> Result<(Pictures, Abilities), Abort> {
         // Without a display, nothing need be drawn at all.
-        let desktop = if self.look == Look::X11 { Some(desktop::open_x11(canvas.timeout())?) } else { None };
+        let desktop =
+            if self.kind == ReaderKind::X11 { Some(desktop::open_x11(canvas.timeout())?) } else { None };
         canvas.prepare()?;
-        let reader: Box<dyn Reader> = match (&self.look, desktop) {
+        let reader: Box<dyn Reader> = match (self.look, desktop) {
             (_, Some(desktop)) => Box::new(PixelReader::open(canvas, desktop)?),
             (Look::Command(command), _) => Box::new(CommandReader::open(canvas, command)?),
-            (Look::Library, _) => Box::new(LibraryReader),
+            _ if self.kind == ReaderKind::Library => Box::new(LibraryReader),
             _ => Box::new(ChecksumReader::open(canvas)?),
         };
         let mut pictures = Pictures::new(canvas, reader)?;
@@ -143,7 +131,8 @@ impl ContentTask {
         test: &ReferenceTest,
         outcome: &Outcome,
     ) -> Result<Option<String>, Abort> {
-        let paths = self.folder.as_deref().and_then(|folder| picture_files(folder, &test.probe.id));
+        let Look::X11 { pictures: Some(folder) } = self.look else { return Ok(None) };
+        let paths = picture_files(folder, &test.probe.id);
         let Some((paths, reference)) = paths.zip(test.reference(outcome)) else { return Ok(None) };
         for (path, scene) in paths.iter().zip([&test.drawn, reference]) {
             let cause = match pictures.image(canvas, scene)?.map(|image| image.save_png(path)) {
@@ -159,7 +148,7 @@ impl ContentTask {
     }
 }
 
-impl Task for ContentTask {
+impl Task for ContentTask<'_> {
     fn reads_screen(&self) -> bool {
         true
     }
@@ -176,7 +165,7 @@ impl Task for ContentTask {
         }
         let mut canvas = Canvas::new(stage);
         let opened = self.open(&mut canvas);
-        let is_optional = opened.is_err() && self.look == Look::ChecksumIfAny;
+        let is_optional = opened.is_err() && *self.look == Look::Default && self.kind == ReaderKind::Checksum;
         let outcome = opened.and_then(|(mut pictures, mut abilities)| {
             self.judge_all(&mut canvas, &mut pictures, &mut abilities)
         });
@@ -256,8 +245,8 @@ pub(crate) fn picture_files(folder: &Path, id: &str) -> Option<[PathBuf; 2]> {
 }
 
 /// What the user should hear of a reader that they chose, and that did not do its work.
-pub(crate) fn warning(look: &Look, results: &Results) -> Option<String> {
-    let option = look.kind().filter(|_| *look != Look::ChecksumIfAny)?.option();
+pub(crate) fn warning(look: &Look, reader: Option<ReaderKind>, results: &Results) -> Option<String> {
+    let option = reader.filter(|_| *look != Look::Default)?.option();
     let judged = || {
         results
             .values()

@@ -151,7 +151,9 @@ pub(in crate::session) fn ruled_out_by_settings<'c>(
         Risk::Intrusive if settings.allows_intrusion() => None,
         Risk::Intrusive if probe.resize.is_some() => Some(SkipReason::MayResize),
         Risk::Intrusive => Some(SkipReason::MayNotBeUndone),
-        Risk::Private if !settings.named.iter().any(|id| probe.id == *id) => Some(SkipReason::Private),
+        Risk::Private if !settings.selection.only.iter().any(|id| probe.id == *id) => {
+            Some(SkipReason::Private)
+        }
         Risk::Disposable if !settings.disposable => Some(SkipReason::NotDisposable),
         _ => None,
     }

@@ -141,7 +141,8 @@ impl Outcome {
 /// Settings as `--only` and `--skip` give them.
 pub fn choosing(only: &[&str], skip: &[&str]) -> Settings {
     let owned = |globs: &[&str]| globs.iter().map(ToString::to_string).collect::<Vec<_>>();
-    Settings::new(Catalogue::builtin().select(&owned(only), &owned(skip)).unwrap())
+    Settings::new(&Catalogue::builtin(), crate::model::Selection { only: owned(only), skip: owned(skip) })
+        .unwrap()
 }
 
 pub fn run(core: Core, spoil: impl Spoil) -> Outcome {

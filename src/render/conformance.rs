@@ -1,9 +1,9 @@
 //! How many checks conform in each area, beside the best known terminal.
 
-use super::some_of;
+use super::markdown;
+use super::page::{Page, Style, Tone, Word, prose};
+use super::verdict::some_of;
 use crate::compare::AreaScore;
-use crate::render::markdown;
-use crate::render::page::{Page, Style, Tone, Word, prose};
 use crate::wire::printable;
 
 /// That of the summary, which this follows.

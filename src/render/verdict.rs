@@ -1,8 +1,4 @@
-//! A comparison as text and as Markdown.
-
-pub(crate) mod conformance;
-
-use std::fmt;
+//! A verdict as text and as Markdown.
 
 use indexmap::IndexMap;
 
@@ -11,7 +7,8 @@ use super::page::{Page, Style, Tone, Word, prose};
 use super::scenes;
 use super::words::{self, count};
 use crate::catalogue::Catalogue;
-use crate::compare::{Aspect, Change, Comparison, Difference, Update};
+use crate::compare::{Aspect, Change, Difference};
+use crate::gate::{Outcome, Update, Verdict};
 use crate::model::Support;
 use crate::wire::printable;
 
@@ -21,11 +18,11 @@ const MOST_NAMED: usize = 3;
 /// How many reasons for skipping are given without `--verbose`.
 const MOST_REASONS: usize = 8;
 
-pub(crate) fn text(comparison: &Comparison, style: Style, is_verbose: bool) -> String {
-    let mut page = Page::new(style);
+pub(crate) fn text(verdict: &Verdict, style: Style, is_verbose: bool) -> String {
+    let (comparison, mut page) = (&verdict.comparison, Page::new(style));
     for difference in &comparison.differences {
         // After an update, what differed is what was written.
-        let is_accepted = difference.allowed && comparison.update.is_none();
+        let is_accepted = difference.allowed && verdict.update.is_none();
         if is_verbose || (comparison.counts(difference) && !is_accepted) {
             put_difference(&mut page, difference);
         }
@@ -35,13 +32,13 @@ pub(crate) fn text(comparison: &Comparison, style: Style, is_verbose: bool) -> S
             page.line(Tone::Faint, &format!("not compared: {} ({})", entry.probe, entry.reason));
         }
     }
-    for (label, sentence) in remarks(comparison, is_verbose) {
+    for (label, sentence) in remarks(verdict, is_verbose) {
         page.row(Word::new(Tone::Strong, label), INDENT, prose(Tone::Plain, &sentence));
     }
-    for entry in &comparison.unused_allowances {
+    for entry in &verdict.unused_allowances {
         page.line(Tone::Plain, &format!("allowed, but no longer occurs: {entry}"));
     }
-    for requirement in &comparison.requirements {
+    for requirement in &verdict.requirements {
         let (found, is_met) = (&requirement.found, requirement.found.support == Support::Yes);
         let label = if is_met { Word::new(Tone::Good, "has") } else { Word::new(Tone::Bad, "lacks") };
         let grounds = format!("{} ({})", found.verdict(), found.evidence.join(", "));
@@ -51,8 +48,8 @@ pub(crate) fn text(comparison: &Comparison, style: Style, is_verbose: bool) -> S
             [prose(Tone::Strong, &requirement.feature), prose(Tone::Plain, &grounds)].concat(),
         );
     }
-    let (word, sentence) = verdict(comparison);
-    let tone = if comparison.passed() { Tone::Good } else { Tone::Bad };
+    let (word, sentence) = last_line(verdict);
+    let tone = if verdict.passed() { Tone::Good } else { Tone::Bad };
     page.row(Word::new(tone, word), word.len() + 1, prose(Tone::Plain, &sentence));
     page.finish()
 }
@@ -78,8 +75,8 @@ fn put_difference(page: &mut Page, difference: &Difference) {
     }
 }
 
-pub(crate) fn markdown(comparison: &Comparison) -> String {
-    let (word, sentence) = verdict(comparison);
+pub(crate) fn markdown(verdict: &Verdict) -> String {
+    let (comparison, (word, sentence)) = (&verdict.comparison, last_line(verdict));
     let mut markdown = format!("### termprobe: {word}\n\n{}\n", markdown::text(&sentence));
     let counted = || comparison.differences.iter().filter(|difference| comparison.counts(difference));
     let row = |difference: &Difference| {
@@ -104,19 +101,19 @@ pub(crate) fn markdown(comparison: &Comparison) -> String {
             markdown += &format!("    {line}\n");
         }
     }
-    if !comparison.requirements.is_empty() {
-        let rows = comparison
+    if !verdict.requirements.is_empty() {
+        let rows = verdict
             .requirements
             .iter()
             .map(|required| vec![cell_code(&required.feature), required.found.verdict()]);
         markdown += &format!("\n{}", table(&["Required feature", "Support"], rows));
     }
-    for (label, sentence) in remarks(comparison, true) {
+    for (label, sentence) in remarks(verdict, true) {
         markdown += &format!("\n- **{label}** {}\n", markdown::text(&sentence));
     }
-    if !comparison.unused_allowances.is_empty() {
+    if !verdict.unused_allowances.is_empty() {
         let entries: Vec<String> =
-            comparison.unused_allowances.iter().map(|entry| markdown::code(entry)).collect();
+            verdict.unused_allowances.iter().map(|entry| markdown::code(entry)).collect();
         markdown += &format!("\nAllowed, but no longer occurs: {}\n", entries.join(", "));
     }
     markdown
@@ -169,12 +166,12 @@ fn scene_and_crash(difference: &Difference) -> Vec<(&'static str, String)> {
 }
 
 /// Labelled sentences on what was not compared, or on what an update skipped and found.
-fn remarks(comparison: &Comparison, is_verbose: bool) -> Vec<(&'static str, String)> {
-    if let Some(update) = &comparison.update {
+fn remarks(verdict: &Verdict, is_verbose: bool) -> Vec<(&'static str, String)> {
+    if let Some(update) = &verdict.update {
         return remarks_on_update(update, is_verbose);
     }
     let mut groups: IndexMap<&str, Vec<String>> = IndexMap::new();
-    for entry in &comparison.not_compared {
+    for entry in &verdict.comparison.not_compared {
         if let Some(note) = &entry.note {
             groups.entry(note).or_default().push(entry.probe.clone());
         }
@@ -202,7 +199,7 @@ fn remarks_on_update(update: &Update, is_verbose: bool) -> Vec<(&'static str, St
 }
 
 /// Such as `a, b, c and 4 more`.
-fn some_of(ids: &[impl AsRef<str>]) -> String {
+pub(super) fn some_of(ids: &[impl AsRef<str>]) -> String {
     let named: Vec<&str> = ids.iter().take(MOST_NAMED).map(AsRef::as_ref).collect();
     match ids.len() - named.len() {
         0 => named.join(", "),
@@ -210,7 +207,8 @@ fn some_of(ids: &[impl AsRef<str>]) -> String {
     }
 }
 
-fn verdict(comparison: &Comparison) -> (&'static str, String) {
+fn last_line(verdict: &Verdict) -> (&'static str, String) {
+    let comparison = &verdict.comparison;
     let mut parts: Vec<String> = comparison.error.iter().cloned().collect();
     if let Some(baseline) = &comparison.baseline {
         let failures = match comparison.failures().count() {
@@ -231,7 +229,7 @@ fn verdict(comparison: &Comparison) -> (&'static str, String) {
             }
         }
     }
-    if let Some(Update { file, measured, kept, skipped, findings }) = &comparison.update {
+    if let Some(Update { file, measured, kept, skipped, findings }) = &verdict.update {
         let mut written = format!("wrote {} of {} to {file}", count(*measured, "result"), comparison.actual);
         if *kept > 0 {
             written += &format!(", and kept {kept} that this run did not measure");
@@ -239,21 +237,15 @@ fn verdict(comparison: &Comparison) -> (&'static str, String) {
         let skipped: usize = skipped.iter().map(|group| group.probes.len()).sum();
         parts.extend([written, format!("{skipped} skipped"), count(findings.len(), "finding")]);
     }
-    if !comparison.requirements.is_empty() {
-        let required = comparison.requirements.len();
-        let met = required - comparison.unmet().count();
+    if !verdict.requirements.is_empty() {
+        let required = verdict.requirements.len();
+        let met = required - verdict.unmet().count();
         parts.push(format!("{} has {met} of {}", comparison.actual, count(required, "required feature")));
     }
-    let word = match comparison.error {
-        Some(_) => "ERROR",
-        None if comparison.passed() => "PASS",
-        None => "FAIL",
+    let word = match verdict.outcome() {
+        Outcome::Pass => "PASS",
+        Outcome::Fail => "FAIL",
+        Outcome::Error => "ERROR",
     };
     (word, parts.join("; "))
-}
-
-impl fmt::Display for Comparison {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&text(self, Style::PLAIN, false))
-    }
 }

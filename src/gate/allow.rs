@@ -1,24 +1,33 @@
 //! The list of accepted differences: a probe id or glob a line, perhaps with the kind of change.
 
 use std::fmt;
+use std::path::Path;
 
 use wildmatch::WildMatch;
 
-use crate::compare::Change;
+use crate::compare::{Change, Comparison};
 use crate::model::{Error, ErrorKind};
+use crate::transport;
 
 #[derive(Debug, Default)]
-pub(crate) struct AllowList {
-    pub entries: Vec<Allowance>,
+pub(super) struct AllowList {
+    entries: Vec<Allowance>,
 }
 
 #[derive(Debug)]
-pub(crate) struct Allowance {
+struct Allowance {
     glob: WildMatch,
     change: Option<Change>,
 }
 
 impl AllowList {
+    /// Without a file, the list is empty.
+    pub fn read(path: Option<&Path>) -> Result<Self, Error> {
+        let Some(path) = path else { return Ok(Self::default()) };
+        Self::parse(&transport::read_text(path)?, &transport::display_name(path))
+    }
+
+    /// `name` is the file's, for errors.
     pub fn parse(text: &str, name: &str) -> Result<Self, Error> {
         let mut entries = Vec::new();
         for (line, content) in (1..).zip(text.lines()) {
@@ -42,14 +51,32 @@ impl AllowList {
         }
         Ok(Self { entries })
     }
+
+    /// Marks the differences that the list accepts. Returns the entries that are no longer needed.
+    pub fn apply(&self, comparison: &mut Comparison) -> Vec<String> {
+        for difference in &mut comparison.differences {
+            let is_covered = |id| self.entries.iter().any(|entry| entry.covers(id, difference.change));
+            let is_allowed = difference.subjects().all(is_covered);
+            difference.allowed = is_allowed;
+        }
+        let is_unused = |entry: &&Allowance| {
+            let mut differences = comparison.differences.iter();
+            let is_used = differences.any(|found| found.subjects().any(|id| entry.covers(id, found.change)));
+            // An entry whose probes were all left out of the comparison may still be needed.
+            let is_untested = !comparison.compared.iter().any(|id| entry.names(id))
+                && comparison.not_compared.iter().any(|skipped| entry.names(&skipped.probe));
+            !is_used && !is_untested
+        };
+        self.entries.iter().filter(is_unused).map(ToString::to_string).collect()
+    }
 }
 
 impl Allowance {
-    pub fn names(&self, probe: &str) -> bool {
+    fn names(&self, probe: &str) -> bool {
         self.glob.matches(probe)
     }
 
-    pub fn covers(&self, probe: &str, change: Change) -> bool {
+    fn covers(&self, probe: &str, change: Change) -> bool {
         self.names(probe) && self.change.is_none_or(|allowed| allowed == change)
     }
 }

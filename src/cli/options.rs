@@ -1,0 +1,178 @@
+//! The options that several commands share, and the values of the layers below that they become.
+
+use std::fs;
+use std::path::{self, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+use clap::{Args, ValueHint};
+
+use super::messages::warn;
+use crate::catalogue::Catalogue;
+use crate::gate::Check;
+use crate::model::Selection;
+use crate::runner::{Job, ProbeFiles, Target, Work};
+use crate::session::{Look, Settings};
+use crate::transport;
+
+#[derive(Debug, Default, Args)]
+#[command(next_help_heading = "Choosing probes")]
+pub(super) struct ChoiceOptions {
+    /// Only the probes whose ids match; repeatable
+    #[arg(long, value_name = "GLOB")]
+    only: Vec<String>,
+    /// Leave out the probes whose ids match, and those that need them; repeatable
+    #[arg(long, value_name = "GLOB")]
+    skip: Vec<String>,
+    /// Add your own probes, in the catalogue's format; repeatable
+    #[arg(long, value_name = "FILE")]
+    probes: Vec<PathBuf>,
+}
+
+impl ChoiceOptions {
+    pub fn with_files(probes: Vec<PathBuf>) -> Self {
+        Self { probes, ..Self::default() }
+    }
+
+    pub fn selection(&self) -> Selection {
+        Selection { only: self.only.clone(), skip: self.skip.clone() }
+    }
+
+    /// The catalogue with the user's probes, and the files that those came from.
+    pub fn catalogue(&self) -> Result<(Catalogue, ProbeFiles)> {
+        let files = ProbeFiles::read(&self.probes)?;
+        let catalogue = files.catalogue()?;
+        catalogue.warnings.iter().for_each(warn);
+        Ok((catalogue, files))
+    }
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Probing")]
+pub(super) struct TerminalOptions {
+    /// The longest silence to wait through
+    #[arg(long, default_value = "3s", value_parser = timeout, value_name = "TIME")]
+    timeout: Duration,
+    /// Also run probes whose effect may not be fully undone
+    #[arg(long)]
+    intrusive: bool,
+    /// Nobody uses this terminal afterwards, so it may be reset; implied by --launch and --stdio
+    #[arg(long)]
+    disposable: bool,
+    /// How to read the screen, for the content probes [default: checksum if disposable, else none]
+    #[arg(long, value_parser = ["checksum", "x11", "none"], value_name = "READER")]
+    look: Option<String>,
+    /// Read the screen with a shell command that prints it
+    #[arg(long, value_name = "COMMAND", value_hint = ValueHint::CommandString, conflicts_with = "look")]
+    look_with: Option<String>,
+    /// With --look x11, save the pictures of the content probes that fail in this folder
+    #[arg(long, value_name = "FOLDER", requires = "look")]
+    pictures: Option<PathBuf>,
+    /// Judge features by this run alone, not by what is known of the terminal
+    #[arg(long)]
+    pub measured: bool,
+    /// Also send what is held back from this terminal as harmful; for disposable terminals
+    #[arg(long)]
+    no_quirks: bool,
+    /// Keep a timed transcript of the exchange, for `replay`
+    #[arg(long, value_name = "FILE")]
+    record: Option<PathBuf>,
+    /// Probe a terminal that this shell command starts; {} is the program that it must run
+    #[arg(long, value_name = "COMMAND", value_hint = ValueHint::CommandString)]
+    launch: Option<String>,
+    /// Probe an emulator core: queries go to this shell command's stdin, replies come from its stdout
+    #[arg(long, value_name = "COMMAND", value_hint = ValueHint::CommandString, conflicts_with_all = ["launch", "outer"])]
+    stdio: Option<String>,
+    /// Under tmux or screen, also probe the terminal behind it
+    #[arg(long)]
+    pub outer: bool,
+}
+
+impl TerminalOptions {
+    pub fn job(&self, choice: &ChoiceOptions) -> Result<Job<'static>> {
+        self.job_with(choice.catalogue()?, choice.selection())
+    }
+
+    pub fn job_with(&self, probes: (Catalogue, ProbeFiles), selection: Selection) -> Result<Job<'static>> {
+        self.record.as_deref().map(transport::check_writable).transpose()?;
+        let Self { timeout, intrusive, disposable, no_quirks, outer, .. } = *self;
+        let look = self.look()?;
+        let settings = Settings {
+            timeout,
+            look,
+            intrusive,
+            disposable,
+            no_quirks,
+            ..Settings::new(&probes.0, selection)?
+        };
+        let work = Work::Probes { outer, asks_tmux: true };
+        Ok(Job::new(probes, target(&self.launch, &self.stdio), settings, work, self.record.clone()))
+    }
+
+    fn look(&self) -> Result<Look> {
+        Ok(match (self.look.as_deref(), &self.pictures) {
+            (Some("x11"), _) if self.stdio.is_some() => {
+                bail!(
+                    "--look x11 needs a window, which a core does not have; use --look checksum or --look-with"
+                )
+            }
+            (Some("x11"), Some(folder)) => {
+                fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
+                // A launched termprobe may start in another folder.
+                Look::X11 { pictures: Some(path::absolute(folder)?) }
+            }
+            (Some("x11"), None) => Look::X11 { pictures: None },
+            (_, Some(_)) => bail!("--pictures needs --look x11"),
+            (Some("checksum"), _) => Look::Checksum,
+            (Some(_), _) => Look::None,
+            (None, _) => self.look_with.clone().map_or(Look::Default, Look::Command),
+        })
+    }
+}
+
+#[derive(Debug, Args)]
+pub(super) struct ProbingOptions {
+    #[command(flatten)]
+    pub choice: ChoiceOptions,
+    #[command(flatten)]
+    pub terminal: TerminalOptions,
+}
+
+impl ProbingOptions {
+    pub fn job(&self) -> Result<Job<'static>> {
+        self.terminal.job(&self.choice)
+    }
+}
+
+#[derive(Debug, Args)]
+pub(super) struct GateOptions {
+    /// Let configuration count too: size, colours, the state of modes, the version text
+    #[arg(long)]
+    strict: bool,
+    /// Accept the differences that this file lists, one probe id or glob a line
+    #[arg(long, value_name = "FILE")]
+    allow: Option<PathBuf>,
+    /// Fail unless the terminal has this feature; repeatable
+    #[arg(long, value_name = "FEATURE", value_delimiter = ',')]
+    require: Vec<String>,
+}
+
+impl GateOptions {
+    pub fn check(self, baseline: Option<PathBuf>, update: bool) -> Check {
+        Check { baseline, update, strict: self.strict, allow: self.allow, require: self.require }
+    }
+}
+
+pub(super) fn target(launch: &Option<String>, stdio: &Option<String>) -> Target<'static> {
+    stdio.clone().map(Target::Core).or(launch.clone().map(Target::Launch)).unwrap_or(Target::OwnTerminal)
+}
+
+pub(super) fn timeout(text: &str) -> Result<Duration, String> {
+    match humantime::parse_duration(text) {
+        Ok(time) if time.is_zero() || time > Duration::from_secs(3600) => {
+            Err("it must be above zero and at most 1h".to_owned())
+        }
+        Ok(time) => Ok(time),
+        Err(error) => Err(format!("{error}; write it as 3s or 500ms")),
+    }
+}

@@ -1,0 +1,119 @@
+//! `check --update`: the new baseline, and an account of it.
+
+use std::path::Path;
+
+use indexmap::IndexMap;
+use serde::Serialize;
+
+use crate::analysis::{Finding, Report};
+use crate::catalogue::{Catalogue, Choice};
+use crate::compare::{NO_READER, NOT_DISPOSABLE};
+use crate::model::{Crash, Error, ErrorKind, Origin, ProbeResult, Provenance, Risk, SkipCause, Status};
+use crate::runner::{Job, Target};
+use crate::store::{Builtin, Snapshot, json};
+use crate::transport;
+
+/// What went into a baseline.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Update {
+    pub file: String,
+    /// How many results come from this run.
+    pub measured: usize,
+    /// How many are the old baseline's, because this run did not measure them.
+    pub kept: usize,
+    /// The largest group first.
+    pub skipped: Vec<Skipped>,
+    pub findings: Vec<Finding>,
+}
+
+/// The probes that were not sent for one reason.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Skipped {
+    pub reason: String,
+    pub probes: Vec<String>,
+}
+
+/// Fails unless `--update` can write to this path.
+pub(super) fn check_updatable(path: &Path) -> Result<(), Error> {
+    let is_builtin = !path.is_file() && Builtin::named(&path.to_string_lossy()).is_some();
+    if path == Path::new("-") || is_builtin {
+        let message = format!("--update needs a file as the baseline, not `{}`", path.display());
+        return Err(Error::new(ErrorKind::Usage, message));
+    }
+    transport::check_writable(path)
+}
+
+/// Where a snapshot of this target says that it comes from.
+pub(crate) fn provenance(target: &Target) -> Provenance {
+    let kind = if target.is_core() { Origin::Core } else { Origin::Captured };
+    Provenance { kind, source: format!("termprobe on {}", std::env::consts::OS) }
+}
+
+/// Writes the new baseline: this run, and whatever only the old baseline measured.
+pub(super) fn write(job: &Job, path: &Path, old: Option<&Report>, run: &Report) -> Result<Update, Error> {
+    let (catalogue, settings) = (&job.catalogue, &job.settings);
+    let mut new = run.clone();
+    let kept = old.map_or(0, |old| keep_unmeasured(&mut new, old, settings.selection.chooses_all()));
+    new.probes.sort_by_cached_key(|id, _| catalogue.sort_key(id));
+    // The name and the source that the user gave stay. A name that was made from the terminal's own
+    // follows the terminal to its new version.
+    let name = old.and_then(|old| old.name.clone().filter(|name| *name != old.terminal.snapshot_name()));
+    let fresh = provenance(&job.target);
+    let provenance = old.and_then(|old| old.provenance.clone()).filter(|old| old.kind == fresh.kind);
+    let snapshot = Snapshot::of(catalogue, &new, name, provenance.unwrap_or(fresh));
+    transport::write_atomically(path, &json::to_string(&snapshot))?;
+    Ok(Update {
+        file: path.display().to_string(),
+        measured: run.probes.values().filter(|result| result.status.is_settled()).count(),
+        kept,
+        skipped: skipped(catalogue, &settings.choices, run),
+        findings: run.findings.clone(),
+    })
+}
+
+/// Adds to a run's report what only the old baseline has. Returns how many results that is.
+fn keep_unmeasured(new: &mut Report, old: &Report, is_whole_run: bool) -> usize {
+    let crashes = old.run.crashes.iter().filter_map(|crash| untested(crash, old, new, is_whole_run));
+    let crashes: Vec<Crash> = crashes.collect();
+    let mut results = old.probes.clone();
+    results.retain(|id, result| is_to_be_kept(id, result, new));
+    let count = results.values().filter(|result| result.status.is_settled()).count();
+    new.run.crashes.extend(crashes);
+    new.probes.extend(results);
+    count
+}
+
+fn is_to_be_kept(id: &str, old: &ProbeResult, run: &Report) -> bool {
+    let Some(new) = run.probe(id) else { return true };
+    let was_sent = new.status != Status::Skipped || run.run.crashes.iter().any(|crash| crash.during == id);
+    !was_sent && (old.status.is_settled() || old.cause == Some(SkipCause::Crash))
+}
+
+/// What remains of a known crash without the probes that this run has tried again.
+fn untested(crash: &Crash, old: &Report, run: &Report, is_whole_run: bool) -> Option<Crash> {
+    let was_tried = |label: &str| {
+        let crashed_again = run.run.crashes.iter().flat_map(Crash::labels).any(|again| again == label);
+        let is_measurement = !old.probes.contains_key(label);
+        let is_settled = run.probe(label).is_some_and(|result| result.status.is_settled());
+        crashed_again || is_settled || (is_measurement && is_whole_run)
+    };
+    let mut labels = crash.labels().filter(|label| !was_tried(label)).map(str::to_owned);
+    let during = labels.next()?;
+    Some(Crash { during, also: labels.collect(), ..crash.clone() })
+}
+
+fn skipped(catalogue: &Catalogue, choices: &[Choice], run: &Report) -> Vec<Skipped> {
+    let mut groups: IndexMap<&str, Vec<String>> = IndexMap::new();
+    for (probe, choice) in catalogue.probes.iter().zip(choices) {
+        let reason = match run.probe(&probe.id) {
+            Some(result) if result.status.is_settled() => continue,
+            Some(result) => result.reason.as_deref().unwrap_or(result.status.name()),
+            None if *choice != Choice::IfPossible => continue,
+            None if probe.risk == Risk::Disposable && !run.run.disposable => NOT_DISPOSABLE,
+            None => NO_READER,
+        };
+        groups.entry(reason).or_default().push(probe.id.to_string());
+    }
+    groups.sort_by(|_, a, _, b| b.len().cmp(&a.len()));
+    groups.into_iter().map(|(reason, probes)| Skipped { reason: reason.to_owned(), probes }).collect()
+}

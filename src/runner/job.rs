@@ -1,0 +1,155 @@
+//! A run as the user asked for it.
+
+use std::cell::OnceCell;
+use std::io;
+use std::path::PathBuf;
+
+use super::launched;
+use super::probe_files::ProbeFiles;
+use super::work::{Attempt, TIMEOUTS_TO_START, Work};
+use crate::analysis::Report;
+use crate::catalogue::Catalogue;
+use crate::model::{Error, ErrorKind, Risk, Selection, ids};
+use crate::session::{Look, Settings};
+use crate::store::{Recording, json};
+use crate::transport::{self, InProcess, Pipes, Signals, Transport, Tty};
+
+/// Which terminal is probed.
+pub(crate) enum Target<'t> {
+    /// The terminal that this process runs in.
+    OwnTerminal,
+    /// The command line of `--launch`.
+    Launch(String),
+    /// The command line of `--stdio`.
+    Core(String),
+    /// The library's user gives a function that makes a fresh emulator.
+    InProcess(&'t dyn Fn() -> io::Result<Box<dyn Transport + 't>>),
+}
+
+impl Target<'_> {
+    /// Whether termprobe starts the terminal itself, and so can start it again.
+    pub fn starts_emulator(&self) -> bool {
+        !matches!(self, Self::OwnTerminal)
+    }
+
+    /// Whether it is an emulation library, with no window and nobody watching.
+    pub fn is_core(&self) -> bool {
+        matches!(self, Self::Core(_) | Self::InProcess(_))
+    }
+}
+
+pub(crate) struct Job<'t> {
+    pub catalogue: Catalogue,
+    pub probe_files: ProbeFiles,
+    pub target: Target<'t>,
+    pub settings: Settings,
+    pub work: Work,
+    /// Where `--record` writes.
+    pub record: Option<PathBuf>,
+    /// Handlers are installed on first use, so that the library's user keeps their own.
+    signals: OnceCell<Signals>,
+}
+
+impl<'t> Job<'t> {
+    /// Adds to `settings` what follows from the target.
+    pub fn new(
+        (catalogue, probe_files): (Catalogue, ProbeFiles),
+        target: Target<'t>,
+        settings: Settings,
+        work: Work,
+        record: Option<PathBuf>,
+    ) -> Self {
+        let settings = Settings {
+            disposable: settings.disposable || target.starts_emulator(),
+            // A core is still starting when the first query is sent.
+            first_reply_timeout: target.is_core().then(|| settings.timeout.saturating_mul(TIMEOUTS_TO_START)),
+            shows_progress: !target.is_core(),
+            ..settings
+        };
+        Self { catalogue, probe_files, target, settings, work, record, signals: OnceCell::new() }
+    }
+
+    /// The job of `has`: no progress line, and no query that these features do not need.
+    pub fn for_features(self, features: &[String]) -> Result<Self, Error> {
+        let look = if self.settings.look == Look::Default { Look::None } else { self.settings.look.clone() };
+        // What is known of the terminal can be used only once these two probes have named it.
+        let mut only = vec![ids::DA1, ids::XTVERSION];
+        for feature in features {
+            let probes = self.catalogue.feature(feature)?.probes_for_answer();
+            for probe in probes.into_iter().filter_map(|id| self.catalogue.get(id)) {
+                let lacks_reader = probe.scenes.is_some() && look == Look::None;
+                if probe.risk != Risk::Private && !lacks_reader {
+                    only.push(&probe.id);
+                }
+            }
+        }
+        let outer = matches!(self.work, Work::Probes { outer: true, .. });
+        let chosen = self.settings.choosing(&self.catalogue, Selection::of_ids(only))?;
+        Ok(Self {
+            settings: Settings { look, identifies: outer, shows_progress: false, ..chosen },
+            work: Work::Probes { outer, asks_tmux: self.catalogue.depends_on_tmux_client(features) },
+            ..self
+        })
+    }
+
+    /// Does some work once, on a fresh emulator if the target starts one. The search for a crash passes
+    /// other settings and work than the job's own.
+    pub fn attempt(&self, settings: &Settings, work: &Work) -> Result<Attempt, Error> {
+        let catalogue = &self.catalogue;
+        match &self.target {
+            Target::OwnTerminal => self
+                .with_signals_held(|signals| Ok(work.run_on_tty(catalogue, settings, Tty::open(signals)?))),
+            Target::Core(command) => self.with_signals_held(|signals| {
+                Ok(work.run_on_core(catalogue, settings, Pipes::open(command, signals)?))
+            }),
+            Target::Launch(command) => self.with_signals_held(|signals| {
+                launched::run(command, (catalogue, &self.probe_files), settings, work, signals)
+            }),
+            Target::InProcess(start) => {
+                let mut emulator = start().map_err(|error| {
+                    Error::caused_by(ErrorKind::Terminal, "cannot start the emulator", error)
+                })?;
+                let mut connection = InProcess::new(&mut *emulator, true);
+                let attempt = work.run(catalogue, settings, &mut connection);
+                Ok(Attempt { exit: connection.close(), ..attempt })
+            }
+        }
+    }
+
+    /// Makes the report of the attempt that counts, and writes its recording if one is wanted.
+    pub fn report(&self, Attempt { observation, exit, .. }: Attempt) -> Result<Report, Error> {
+        if let Some(path) = &self.record {
+            transport::write_atomically(
+                path,
+                &json::to_string(&Recording::of(&self.catalogue, &observation)),
+            )?;
+        }
+        let pictures = match &self.settings.look {
+            Look::X11 { pictures } => pictures.clone(),
+            _ => None,
+        };
+        let is_from_elsewhere = self.target.starts_emulator();
+        Ok(Report { is_from_elsewhere, pictures, exit, ..Report::of(&self.catalogue, observation) })
+    }
+
+    /// A signal takes effect only once `work` has put the terminal back and ended what it started.
+    fn with_signals_held<T>(&self, work: impl Fn(&Signals) -> Result<T, Error>) -> Result<T, Error> {
+        let signals = match self.signals.get() {
+            Some(signals) => signals,
+            None => {
+                let installed = Signals::install()
+                    .map_err(|error| Error::caused_by(ErrorKind::Terminal, "cannot handle signals", error))?;
+                self.signals.get_or_init(|| installed)
+            }
+        };
+        loop {
+            signals.hold();
+            let outcome = work(signals);
+            // After Ctrl-Z the terminal may have changed, so the work starts again.
+            let was_suspended = signals.release();
+            if !was_suspended {
+                return outcome;
+            }
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! The two ends of `--launch`: [`run`] hands some work to a second termprobe inside the emulator, and
+//! [`serve`] is that second termprobe.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+use std::{fmt, thread};
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::probe_files::ProbeFiles;
+use super::work::{Attempt, TIMEOUTS_TO_START, Work};
+use crate::catalogue::Catalogue;
+use crate::model::{Error, ErrorKind, InFlight, Observation};
+use crate::session::Settings;
+use crate::store::{Recording, SavedFile, json};
+use crate::transport::{Connection, ExitDetails, Launch, Launched, Signals, Tty};
+
+/// An emulator closes when its program ends. This time lets it save its coverage data, or a wrapper clean up.
+const TIME_TO_CLOSE: Duration = Duration::from_millis(500);
+/// A new window often gets its size a moment after its program has started.
+const SIZE_STEADY_FOR: Duration = Duration::from_millis(150);
+const LONGEST_WAIT_FOR_SIZE: Duration = Duration::from_secs(2);
+
+/// An [`Attempt`] on its way back from the second termprobe.
+#[derive(Serialize, Deserialize)]
+struct Response {
+    /// The observation, in the format of `--record`.
+    recording: String,
+    in_flight: Vec<InFlight>,
+    #[cfg(feature = "cli")]
+    widths: Option<Result<crate::widths::Measurements, crate::widths::Refusal>>,
+}
+
+/// The source of the error for a launched emulator that gave no result.
+#[derive(Debug)]
+pub(crate) struct EmulatorFailed {
+    cause: Error,
+    pub exit: ExitDetails,
+}
+
+impl fmt::Display for EmulatorFailed {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.cause.fmt(f)
+    }
+}
+
+impl std::error::Error for EmulatorFailed {}
+
+pub(super) fn run(
+    command_line: &str,
+    (catalogue, probe_files): (&Catalogue, &ProbeFiles),
+    settings: &Settings,
+    work: &Work,
+    signals: &Signals,
+) -> Result<Attempt, Error> {
+    let timeouts = |count| settings.timeout.saturating_mul(count);
+    let mut launch = Launch::start(command_line, &json::to_string(&(probe_files, settings, work)))?;
+    let result = launch.result(timeouts(TIMEOUTS_TO_START), timeouts(work.timeouts_to_finish()), signals);
+    let exit = launch.close(TIME_TO_CLOSE);
+    let response: Response = match result {
+        Ok(text) => parse(&text)?,
+        Err(cause) => return Err(Error::caused_by(cause.kind(), "--launch", EmulatorFailed { cause, exit })),
+    };
+    let saved = SavedFile::parse(&response.recording, "the launched program's result")?;
+    Ok(Attempt {
+        observation: Observation { in_flight: response.in_flight, ..saved.into_observation(catalogue) },
+        #[cfg(feature = "cli")]
+        widths: response.widths,
+        exit,
+    })
+}
+
+pub(crate) fn serve(folder: &Path) -> Result<(), Error> {
+    let gone =
+        |error| Error::caused_by(ErrorKind::Io, "the termprobe that launched this one has gone", error);
+    // Signals stay held to the end, so that there is a result even after the emulator has died.
+    let signals = Signals::install()
+        .map_err(|error| Error::caused_by(ErrorKind::Terminal, "cannot handle signals", error))?;
+    signals.hold();
+    let launched = Launched::begin(folder).map_err(gone)?;
+    launched.finish(respond(&launched.request, &signals))
+}
+
+fn respond(request: &str, signals: &Signals) -> Result<String, Error> {
+    let (probe_files, settings, work): (ProbeFiles, Settings, Work) = parse(request)?;
+    let catalogue = probe_files.catalogue()?;
+    let tty = Tty::open(signals)?;
+    wait_for_steady_size(&tty);
+    let attempt = work.run_on_tty(&catalogue, &settings, tty);
+    Ok(json::to_string(&Response {
+        recording: json::to_string(&Recording::of(&catalogue, &attempt.observation)),
+        in_flight: attempt.observation.in_flight,
+        #[cfg(feature = "cli")]
+        widths: attempt.widths,
+    }))
+}
+
+fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Error> {
+    serde_json::from_str(text).map_err(|error| {
+        Error::caused_by(ErrorKind::Internal, "cannot read the other termprobe's file", error)
+    })
+}
+
+fn wait_for_steady_size(tty: &Tty) {
+    let began = Instant::now();
+    let (mut size, mut since) = (tty.size(), began);
+    while began.elapsed() < LONGEST_WAIT_FOR_SIZE && (size.is_none() || since.elapsed() < SIZE_STEADY_FOR) {
+        thread::sleep(Duration::from_millis(10));
+        if tty.size() != size {
+            (size, since) = (tty.size(), Instant::now());
+        }
+    }
+}

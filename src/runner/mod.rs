@@ -1,0 +1,15 @@
+//! Gets a session run on the terminal that the user named.
+//!
+//! A [`Job`] is all that the user asked for, and does not change once it is made. Its [`Target`] says
+//! which terminal to use, and its [`Work`] what to do there. [`Job::attempt`] does the work once, and gives
+//! an [`Attempt`]. Under `--launch`, `launched` hands the work to a second termprobe inside the emulator.
+
+mod job;
+mod launched;
+mod probe_files;
+mod work;
+
+pub(crate) use job::{Job, Target};
+pub(crate) use launched::{EmulatorFailed, serve};
+pub(crate) use probe_files::ProbeFiles;
+pub(crate) use work::{Attempt, Work};
