@@ -80,9 +80,13 @@ impl Launch {
         })
     }
 
-    /// Ends the emulator, unless it ends by itself within `limit`.
+    /// Waits up to `limit` for the emulator to end by itself, and then ends it. The details are taken before
+    /// we end anything, so an emulator that was still running has no status and has not failed.
+    ///
+    /// A launcher that stays, such as `xterm -hold`, costs the whole `limit`. From outside it looks the
+    /// same as an idle wrapper whose emulator is still dumping core, and that crash must not be missed.
     pub fn close(mut self, limit: Duration) -> ExitDetails {
-        self.emulator.wait(limit, || false);
+        self.emulator.wait(limit, Signals::is_pending);
         self.emulator.exit_details()
     }
 }
@@ -128,5 +132,33 @@ impl Launched {
             Ok(result) => write_atomically(&self.folder.join(RESULT), &result),
             Err(error) => write_atomically(&self.folder.join(FAILURE), &error.to_string()),
         }
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    const NO_LIMIT: Duration = Duration::from_secs(600);
+
+    fn has_failed(command_line: &str, limit: Duration) -> Option<bool> {
+        Launch::start(&format!(": {{}}; {command_line}"), "")
+            .ok()
+            .map(|launch| launch.close(limit).has_failed())
+    }
+
+    #[test]
+    fn an_emulator_that_fails_as_it_ends_is_waited_for() {
+        assert_eq!(has_failed("sleep 0.6; kill -KILL $$", NO_LIMIT), Some(true));
+        assert_eq!(has_failed("exit 23", NO_LIMIT), Some(true));
+    }
+
+    #[test]
+    fn a_launcher_that_returns_at_once_or_that_we_end_has_not_failed() {
+        assert_eq!(has_failed("sleep 6000 &", NO_LIMIT), Some(false));
+        assert_eq!(
+            has_failed("trap 'exit 1' TERM; sleep 6000 & wait", Duration::from_millis(50)),
+            Some(false)
+        );
     }
 }

@@ -48,12 +48,12 @@ impl<'s> Pipes<'s> {
 
     /// Closes the core's input, and ends the core unless it ends by itself within `limit`.
     pub fn close(self, limit: Duration) -> ExitDetails {
-        let Self { mut process, queries, replies, signals, .. } = self;
+        let Self { mut process, queries, replies, .. } = self;
         drop(queries);
         process.wait(limit, || {
             // A core that prints as it ends must not block on a full pipe.
             replies.try_iter().take(CHUNKS_IN_TRANSIT).for_each(drop);
-            signals.count() > 0
+            Signals::is_pending()
         });
         process.exit_details()
     }

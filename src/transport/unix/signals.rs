@@ -5,20 +5,21 @@ use std::ffi::c_int;
 use std::io::{self, Read};
 use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::net::UnixStream;
-use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Arc, LazyLock};
 use std::{mem, ptr};
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
 use signal_hook::{flag, low_level};
 
+/// Whether a signal has come since `Signals::hold`. Until one has, counting needs no system call.
+static IS_PENDING: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+
 pub(crate) struct Signals {
     /// While this is set, signals have their usual effect.
     idle: Arc<AtomicBool>,
     fatal: Arc<AtomicUsize>,
-    /// Until this is set, counting needs no system call.
-    has_had_any: Arc<AtomicBool>,
     /// Gets a byte for each signal, which ends a wait.
     wakeups: UnixStream,
     count: Cell<usize>,
@@ -34,7 +35,6 @@ impl Signals {
         let mut signals = Self {
             idle: Arc::new(AtomicBool::new(true)),
             fatal: Arc::default(),
-            has_had_any: Arc::default(),
             wakeups,
             count: Cell::new(0),
             on_suspend: None,
@@ -42,11 +42,11 @@ impl Signals {
         for signal in [SIGINT, SIGTERM, SIGHUP, SIGQUIT].into_iter().filter(|&signal| !is_ignored(signal)) {
             flag::register_conditional_default(signal, signals.idle.clone())?;
             flag::register_usize(signal, signals.fatal.clone(), signal as usize)?;
-            flag::register(signal, signals.has_had_any.clone())?;
+            flag::register(signal, IS_PENDING.clone())?;
             low_level::pipe::register(signal, waker.try_clone()?)?;
         }
         if !is_ignored(SIGTSTP) {
-            flag::register(SIGTSTP, signals.has_had_any.clone())?;
+            flag::register(SIGTSTP, IS_PENDING.clone())?;
             low_level::pipe::register(SIGTSTP, waker)?;
             signals.on_suspend = Some(swap_action(SIGTSTP, Some(&usual_action())));
         }
@@ -57,12 +57,18 @@ impl Signals {
     pub fn hold(&self) {
         self.count();
         self.count.set(0);
+        IS_PENDING.store(false, SeqCst);
         self.idle.store(false, SeqCst);
         swap_action(SIGTSTP, self.on_suspend.as_ref());
     }
 
+    /// Whether a signal is being held back. A wait for another process gives up when one is.
+    pub fn is_pending() -> bool {
+        IS_PENDING.load(SeqCst)
+    }
+
     pub fn count(&self) -> usize {
-        while self.has_had_any.load(SeqCst)
+        while Self::is_pending()
             && let Ok(read @ 1..) = (&self.wakeups).read(&mut [0; 16])
         {
             self.count.set(self.count.get() + read);

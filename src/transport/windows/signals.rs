@@ -40,6 +40,11 @@ impl Signals {
         self.0.is_holding.store(true, SeqCst);
     }
 
+    /// Whether a signal is being held back. A wait for another process gives up when one is.
+    pub fn is_pending() -> bool {
+        SHARED.get().is_some_and(|shared| shared.count.load(SeqCst) > 0)
+    }
+
     pub fn count(&self) -> usize {
         self.0.count.load(SeqCst)
     }
