@@ -42,7 +42,11 @@ impl Launch {
             return Err(Error::new(ErrorKind::Usage, message));
         }
         let prepare = || -> io::Result<_> {
-            let folder = tempfile::Builder::new().prefix("termprobe-").tempdir()?;
+            let mut builder = tempfile::Builder::new();
+            // On Windows the temporary folder is the user's own already.
+            #[cfg(unix)]
+            builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
+            let folder = builder.prefix("termprobe-").tempdir()?;
             fs::write(folder.path().join(REQUEST), request)?;
             let arguments = ["launched", &folder.path().to_string_lossy()];
             let program = LaunchedProgram::new(folder.path(), &env::current_exe()?, &arguments)?;

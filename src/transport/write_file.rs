@@ -33,7 +33,7 @@ pub(crate) fn check_writable(path: &Path) -> Result<(), Error> {
     destination(path).map(drop).map_err(|error| failure(path, error))
 }
 
-fn write(path: &Path, contents: &[u8]) -> io::Result<()> {
+pub(super) fn write(path: &Path, contents: &[u8]) -> io::Result<()> {
     match destination(path)? {
         Destination::Stdout => io::stdout().write_all(contents).and_then(|()| io::stdout().flush()),
         Destination::Stderr => io::stderr().write_all(contents),

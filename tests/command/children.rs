@@ -57,3 +57,10 @@ fn a_launch_that_fails_still_gets_its_junit_file() {
     let junit = folder.read("junit.xml");
     assert!(junit.contains("<error") && junit.contains("cannot load .../font.ttf"), "{junit}");
 }
+
+#[test]
+fn the_launch_folder_is_the_users_alone() {
+    Folder::new()
+        .termprobe(&["--launch", r#"ls -ld "$(dirname {})" >&2; false"#])
+        .expect_trouble("drwx------");
+}

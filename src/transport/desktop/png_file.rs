@@ -1,9 +1,10 @@
 //! Saves an image for `--pictures`.
 
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 
 use super::Image;
+use crate::transport::write_file;
 
 impl Image {
     /// The file appears whole or not at all.
@@ -21,10 +22,17 @@ impl Image {
         let mut writer = encoder.write_header()?;
         writer.write_image_data(&pixels)?;
         writer.finish()?;
-
-        let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;
-        file.write_all(&encoded)?;
-        file.persist(path)?;
-        Ok(())
+        write_file::write(path, &encoded)
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_picture_gets_the_permissions_of_any_new_file() -> io::Result<()> {
+    let folder = tempfile::tempdir()?;
+    let (picture, plain) = (folder.path().join("picture.png"), folder.path().join("plain"));
+    Image::black(super::Rect { left: 0, top: 0, width: 1, height: 1 }).save_png(&picture)?;
+    std::fs::write(&plain, "")?;
+    assert_eq!(picture.metadata()?.permissions(), plain.metadata()?.permissions());
+    Ok(())
 }
