@@ -3,20 +3,16 @@
 //! `process-wrap` would provide the process group and the job object, but it brings in `nix` and
 //! `windows` beside `rustix` and `windows-sys`. Those are long builds for what `system::process` does.
 
-use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, PipeWriter};
 use std::process::{Child, ChildStdin, ChildStdout, Command, ExitStatus};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use super::exit_details::ExitDetails;
+use super::stderr_tail::StderrTail;
 use super::system::process::{ProcessGroup, shell};
 use crate::model::{Error, ErrorKind};
-use crate::wire::printable;
 
-/// Enough for a traceback, or for a sanitizer's summary and the legend that follows it.
-const STDERR_BYTES: u64 = 8000;
-const STDERR_LINES: usize = 50;
 const POLL_INTERVAL: Duration = Duration::from_millis(1);
 /// How long a process that was killed may take to go.
 const TIME_TO_DIE: Duration = Duration::from_millis(100);
@@ -25,20 +21,20 @@ const TIME_TO_DIE: Duration = Duration::from_millis(100);
 pub(super) struct ChildProcess {
     child: Child,
     group: Option<ProcessGroup>,
-    stderr: File,
+    stderr: StderrTail,
 }
 
 impl ChildProcess {
     /// Starts a shell command in a process group of its own. `connect` sets up its standard input and
-    /// output, and is given a handle on the file that takes its standard error.
+    /// output, and is given a handle on the pipe that takes its standard error.
     pub fn start_emulator(
         command_line: &str,
-        connect: impl FnOnce(&mut Command, File),
+        connect: impl FnOnce(&mut Command, PipeWriter),
     ) -> Result<Self, Error> {
         let start = || -> io::Result<Self> {
-            let stderr = tempfile::tempfile()?;
+            let stderr = StderrTail::new()?;
             let mut command = shell(command_line);
-            connect(&mut command, stderr.try_clone()?);
+            connect(&mut command, stderr.pipe.try_clone()?);
             ProcessGroup::prepare(&mut command);
             let mut process = Self::spawn(&mut command, stderr)?;
             process.group = Some(ProcessGroup::of(&process.child)?);
@@ -51,11 +47,11 @@ impl ChildProcess {
 
     /// Starts a command in our own process group, where it may use the terminal as we do.
     pub fn start_in_foreground(command: &mut Command) -> io::Result<Self> {
-        Self::spawn(command, tempfile::tempfile()?)
+        Self::spawn(command, StderrTail::new()?)
     }
 
-    fn spawn(command: &mut Command, stderr: File) -> io::Result<Self> {
-        let child = command.stderr(stderr.try_clone()?).spawn()?;
+    fn spawn(command: &mut Command, stderr: StderrTail) -> io::Result<Self> {
+        let child = command.stderr(stderr.pipe.try_clone()?).spawn()?;
         Ok(Self { child, group: None, stderr })
     }
 
@@ -78,24 +74,9 @@ impl ChildProcess {
         self.status()
     }
 
-    pub fn exit_details(&mut self) -> ExitDetails {
-        ExitDetails { status: self.status(), stderr: self.last_lines_of_stderr().unwrap_or_default() }
-    }
-
-    fn last_lines_of_stderr(&mut self) -> io::Result<Vec<String>> {
-        let start = self.stderr.metadata()?.len().saturating_sub(STDERR_BYTES);
-        self.stderr.seek(SeekFrom::Start(start))?;
-        let mut bytes = Vec::new();
-        (&self.stderr).take(STDERR_BYTES).read_to_end(&mut bytes)?;
-        let mut lines = Vec::new();
-        for line in String::from_utf8_lossy(&bytes).lines() {
-            if !line.trim().is_empty() {
-                lines.push(printable(&line.trim_end().replace('\t', "    ")));
-            }
-        }
-        // A line that was cut may begin in the middle of a path, which could then not be recognised.
-        let cut_lines = usize::from(start > 0 && lines.len() > 1);
-        Ok(lines.split_off(lines.len().saturating_sub(STDERR_LINES).max(cut_lines)))
+    /// Ends the command, and tells how it stood just before.
+    pub fn end(mut self) -> ExitDetails {
+        ExitDetails { status: self.status(), stderr: self.stderr.take_lines() }
     }
 }
 

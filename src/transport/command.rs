@@ -66,7 +66,7 @@ fn run(command: &mut Command, limit: Duration) -> Result<Vec<u8>, Failure> {
     match process.wait(limit, is_too_much) {
         _ if is_too_much() => return Err(Failure::TooMuchOutput),
         None => return Err(Failure::TimedOut(limit)),
-        Some(status) if !status.success() => return Err(Failure::Exited(process.exit_details())),
+        Some(status) if !status.success() => return Err(Failure::Exited(process.end())),
         Some(_) => {}
     }
     let mut bytes = Vec::new();

@@ -91,7 +91,7 @@ impl Launch {
     /// same as an idle wrapper whose emulator is still dumping core, and that crash must not be missed.
     pub fn close(mut self, limit: Duration) -> ExitDetails {
         self.emulator.wait(limit, Signals::is_pending);
-        self.emulator.exit_details()
+        self.emulator.end()
     }
 }
 

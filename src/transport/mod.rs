@@ -15,6 +15,7 @@ mod in_process;
 mod launch;
 mod pipes;
 mod read_file;
+mod stderr_tail;
 #[cfg(unix)]
 #[path = "unix/mod.rs"]
 mod system;

@@ -55,7 +55,7 @@ impl<'s> Pipes<'s> {
             replies.try_iter().take(CHUNKS_IN_TRANSIT).for_each(drop);
             Signals::is_pending()
         });
-        process.exit_details()
+        process.end()
     }
 }
 

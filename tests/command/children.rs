@@ -64,3 +64,16 @@ fn the_launch_folder_is_the_users_alone() {
         .termprobe(&["--launch", r#"ls -ld "$(dirname {})" >&2; false"#])
         .expect_trouble("drwx------");
 }
+
+#[test]
+fn of_a_flood_on_stderr_only_the_end_is_kept() {
+    // One child floods, and another keeps the pipe open. The last words come only if no file took the flood.
+    let floods =
+        format!("{LINGERS} yes | head -c 3000000 >&2; [ -f /dev/fd/2 ] || echo last words >&2; false");
+    for [option, command] in
+        [["--stdio", &format!("exec >&-; {floods}")], ["--launch", &format!("{floods} {{}}")]]
+    {
+        let ran = run_and_leave_nothing(&["--timeout", "100s", option, command]).expect(2);
+        assert!(ran.stderr.contains("last words") && ran.stderr.len() < 1000, "{}", ran.stderr);
+    }
+}
