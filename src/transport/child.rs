@@ -17,16 +17,25 @@ const POLL_INTERVAL: Duration = Duration::from_millis(1);
 /// How long a process that was killed may take to go.
 const TIME_TO_DIE: Duration = Duration::from_millis(100);
 
-/// A running command. Dropping it ends the command, and its process group if it has its own.
+/// A running command, in a process group of its own. Dropping it ends the whole group.
 pub(super) struct ChildProcess {
     child: Child,
-    group: Option<ProcessGroup>,
+    group: ProcessGroup,
     stderr: StderrTail,
 }
 
+/// What a child is to us, which decides how it is started and ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    /// An emulator or a core. It is kept away from our terminal, and is given a moment to end.
+    Emulator,
+    /// A short command. It may use our terminal, as `kitty @ get-text` does.
+    Tool,
+}
+
 impl ChildProcess {
-    /// Starts a shell command in a process group of its own. `connect` sets up its standard input and
-    /// output, and is given a handle on the pipe that takes its standard error.
+    /// Starts a shell command. `connect` sets up its standard input and output, and is given a handle on
+    /// the pipe that takes its standard error.
     pub fn start_emulator(
         command_line: &str,
         connect: impl FnOnce(&mut Command, PipeWriter),
@@ -35,24 +44,20 @@ impl ChildProcess {
             let stderr = StderrTail::new()?;
             let mut command = shell(command_line);
             connect(&mut command, stderr.pipe.try_clone()?);
-            ProcessGroup::prepare(&mut command);
-            let mut process = Self::spawn(&mut command, stderr)?;
-            process.group = Some(ProcessGroup::of(&process.child)?);
-            Ok(process)
+            Self::spawn(&mut command, Role::Emulator, stderr)
         };
         start().map_err(|error| {
             Error::caused_by(ErrorKind::Process, format!("cannot start `{command_line}`"), error)
         })
     }
 
-    /// Starts a command in our own process group, where it may use the terminal as we do.
-    pub fn start_in_foreground(command: &mut Command) -> io::Result<Self> {
-        Self::spawn(command, StderrTail::new()?)
+    pub fn start_tool(command: &mut Command) -> io::Result<Self> {
+        Self::spawn(command, Role::Tool, StderrTail::new()?)
     }
 
-    fn spawn(command: &mut Command, stderr: StderrTail) -> io::Result<Self> {
-        let child = command.stderr(stderr.pipe.try_clone()?).spawn()?;
-        Ok(Self { child, group: None, stderr })
+    fn spawn(command: &mut Command, role: Role, stderr: StderrTail) -> io::Result<Self> {
+        let (child, group) = ProcessGroup::spawn(command.stderr(stderr.pipe.try_clone()?), role)?;
+        Ok(Self { child, group, stderr })
     }
 
     /// Its standard input and output, if both are pipes.
@@ -65,10 +70,11 @@ impl ChildProcess {
         self.child.try_wait().ok().flatten()
     }
 
-    /// Waits until it ends, `limit` has passed, or `gives_up` says so.
+    /// Waits until the command ends, `limit` has passed, or `gives_up` says so.
     pub fn wait(&mut self, limit: Duration, mut gives_up: impl FnMut() -> bool) -> Option<ExitStatus> {
         let began = Instant::now();
         while self.status().is_none() && began.elapsed() < limit && !gives_up() {
+            self.group.lend_terminal_if_needed();
             thread::sleep(POLL_INTERVAL);
         }
         self.status()
@@ -82,10 +88,7 @@ impl ChildProcess {
 
 impl Drop for ChildProcess {
     fn drop(&mut self) {
-        match &self.group {
-            Some(group) => group.end(&mut self.child),
-            None => drop(self.child.kill()),
-        }
+        self.group.end(&mut self.child);
         self.wait(TIME_TO_DIE, || false);
     }
 }

@@ -2,8 +2,9 @@
 
 use std::io::{self, Read, Seek};
 use std::process::{Command, Stdio};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
+use super::Signals;
 use super::child::ChildProcess;
 use super::exit_details::ExitDetails;
 use super::system::process::shell;
@@ -11,10 +12,13 @@ use crate::model::{Error, ErrorKind};
 
 /// Room for an uncompressed picture of a large screen.
 const OUTPUT_LIMIT: u64 = 256 << 20;
+/// How long a command may run once a signal is pending. The clean-up of `--outer` still has to ask tmux.
+const LIMIT_AFTER_SIGNAL: Duration = Duration::from_secs(1);
 
 enum Failure {
     Io(io::Error),
     TimedOut(Duration),
+    Interrupted,
     TooMuchOutput,
     Exited(ExitDetails),
 }
@@ -28,6 +32,7 @@ impl Failure {
             Self::TimedOut(limit) => {
                 format!("{program} gave no answer within {}", humantime::format_duration(*limit))
             }
+            Self::Interrupted => format!("{program} was interrupted"),
             Self::TooMuchOutput => format!("{program} printed more than {} MiB", OUTPUT_LIMIT >> 20),
         }
     }
@@ -51,7 +56,7 @@ pub(crate) fn shell_output(command_line: &str, limit: Duration) -> Result<Vec<u8
                 message.extend(details.status.map(|status| format!(" with {status}")));
                 message.extend(details.stderr_without_folders().last().map(|line| format!(": {line}")));
             }
-            Failure::TimedOut(_) | Failure::TooMuchOutput => {}
+            Failure::TimedOut(_) | Failure::Interrupted | Failure::TooMuchOutput => {}
         }
         Error::new(ErrorKind::Process, message)
     })
@@ -61,13 +66,16 @@ fn run(command: &mut Command, limit: Duration) -> Result<Vec<u8>, Failure> {
     // Not a pipe: a multiplexer's server is handed the descriptor, and may keep it open.
     let mut printed = tempfile::tempfile().map_err(Failure::Io)?;
     command.stdout(printed.try_clone().map_err(Failure::Io)?);
-    let mut process = ChildProcess::start_in_foreground(command).map_err(Failure::Io)?;
+    let mut process = ChildProcess::start_tool(command).map_err(Failure::Io)?;
     let is_too_much = || printed.metadata().is_ok_and(|file| file.len() > OUTPUT_LIMIT);
-    match process.wait(limit, is_too_much) {
+    let began = Instant::now();
+    let is_interrupted = || Signals::is_pending() && began.elapsed() > LIMIT_AFTER_SIGNAL;
+    match process.wait(limit, || is_too_much() || is_interrupted()) {
         _ if is_too_much() => return Err(Failure::TooMuchOutput),
+        None if is_interrupted() => return Err(Failure::Interrupted),
         None => return Err(Failure::TimedOut(limit)),
         Some(status) if !status.success() => return Err(Failure::Exited(process.end())),
-        Some(_) => {}
+        Some(_) => drop(process),
     }
     let mut bytes = Vec::new();
     printed.rewind().map_err(Failure::Io)?;

@@ -1,5 +1,9 @@
-//! `--stdio` and `--launch` when the command misbehaves. The lab tests have them on real emulators.
+//! `--stdio`, `--launch` and `--look-with` when the command misbehaves. The lab tests have them on real emulators.
 
+use rustix::process::Signal;
+
+use crate::core::Core;
+use crate::pty::{self, Outcome};
 use crate::support::{Folder, Ran, TERMPROBE};
 
 /// Leaves a process behind, which speaks up on descriptor 9 unless it is ended.
@@ -76,4 +80,39 @@ fn of_a_flood_on_stderr_only_the_end_is_kept() {
         let ran = run_and_leave_nothing(&["--timeout", "100s", option, command]).expect(2);
         assert!(ran.stderr.contains("last words") && ran.stderr.len() < 1000, "{}", ran.stderr);
     }
+}
+
+/// Runs one content probe on a pty. Descriptor 9 leads to `cat`, which ends when all that hold it have.
+#[track_caller]
+fn look_with(reader: &str, timeout: &str) -> Outcome {
+    let script = r#"{ "$0" "$@" 9>&1 >report; echo $? >status; } | cat"#;
+    let arguments = ["--only", "content.dch.count", "--timeout", timeout, "--look-with", reader];
+    let command_line = [&["sh", "-c", script, TERMPROBE], &arguments[..]].concat();
+    let outcome = pty::run_in(Folder::new(), Core::new(), &command_line, pty::clean).expect_harmless();
+    assert_eq!(outcome.folder.read("stdout"), "", "a process was left running");
+    outcome
+}
+
+#[test]
+fn a_reader_leaves_nothing_running() {
+    for (ending, timeout, reason) in [
+        ("echo same", "1s", "same picture"),
+        ("echo broken >&2; exit 3", "100s", "exit status: 3: broken"),
+        ("wait", "1s", "no answer within 1s"),
+    ] {
+        let outcome = look_with(&format!("trap '' HUP TERM; {LINGERS} {ending}"), timeout);
+        assert!(outcome.stderr.contains(reason), "{}", outcome.stderr);
+    }
+}
+
+#[test]
+fn a_signal_ends_a_reader_and_its_children() {
+    let outcome = look_with(&format!("{LINGERS} kill -TERM $PPID; wait"), "1h");
+    assert_eq!(outcome.folder.read("status").trim(), (128 + Signal::TERM.as_raw()).to_string());
+}
+
+#[test]
+fn a_reader_may_use_the_terminal() {
+    let outcome = look_with(r#"stty "$(stty -g </dev/tty)" </dev/tty && echo done >&2; false"#, "100s");
+    assert!(outcome.stderr.contains("exit status: 1: done"), "{}", outcome.stderr);
 }

@@ -1,16 +1,22 @@
 //! Commands for the shell, and ending all that they started.
 
-use std::io;
+use std::fs::{self, File};
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command};
 use std::time::{Duration, Instant};
-use std::{fs, thread};
+use std::{io, thread};
 
-use rustix::process::{Pid, Signal, kill_process_group, test_kill_process_group};
+use rustix::process::{
+    Pid, Signal, WaitId, WaitIdOptions, getpgrp, kill_process_group, test_kill_process_group, waitid,
+};
+use rustix::termios::{tcgetpgrp, tcsetpgrp};
 
-/// How long a process has to act on SIGTERM before it is killed.
+use super::signals::ignoring;
+use crate::transport::child::Role;
+
+/// How long an emulator has to act on SIGTERM before it is killed.
 const TIME_TO_TERMINATE: Duration = Duration::from_millis(300);
 
 pub(in crate::transport) fn shell(command_line: &str) -> Command {
@@ -20,27 +26,51 @@ pub(in crate::transport) fn shell(command_line: &str) -> Command {
 }
 
 /// A child and its descendants.
-pub(in crate::transport) struct ProcessGroup(Pid);
+pub(in crate::transport) struct ProcessGroup {
+    id: Pid,
+    role: Role,
+    /// Our terminal, while the group is in its foreground.
+    lent_terminal: Option<File>,
+}
 
 impl ProcessGroup {
-    /// Call this before the command is started, and [`Self::of`] after.
-    pub fn prepare(command: &mut Command) {
-        command.process_group(0);
+    pub fn spawn(command: &mut Command, role: Role) -> io::Result<(Child, Self)> {
+        let child = command.process_group(0).spawn()?;
+        let id = Pid::from_child(&child);
+        Ok((child, Self { id, role, lent_terminal: None }))
     }
 
-    pub fn of(child: &Child) -> io::Result<Self> {
-        Ok(Self(Pid::from_child(child)))
+    /// The system stops a background group that reads from the terminal or changes its settings. A tool that
+    /// was stopped gets the foreground until it ends. Other tools do not, so that Ctrl-C still reaches us.
+    pub fn lend_terminal_if_needed(&mut self) {
+        let stopped = WaitIdOptions::STOPPED | WaitIdOptions::NOHANG;
+        if self.role == Role::Tool
+            && let Ok(Some(_)) = waitid(WaitId::Pid(self.id), stopped)
+        {
+            if let Ok(terminal) = File::open("/dev/tty")
+                && tcgetpgrp(&terminal) == Ok(getpgrp())
+                && tcsetpgrp(&terminal, self.id).is_ok()
+            {
+                self.lent_terminal = Some(terminal);
+            }
+            let _ = kill_process_group(self.id, Signal::CONT);
+        }
     }
 
     pub fn end(&self, leader: &mut Child) {
         let began = Instant::now();
-        let _ = kill_process_group(self.0, Signal::TERM);
-        while leader.try_wait().is_ok() && test_kill_process_group(self.0).is_ok() {
-            if began.elapsed() > TIME_TO_TERMINATE {
-                let _ = kill_process_group(self.0, Signal::KILL);
+        let _ = kill_process_group(self.id, Signal::TERM);
+        while leader.try_wait().is_ok() && test_kill_process_group(self.id).is_ok() {
+            // A tool runs for every picture, so there is no time to wait for what each leaves behind.
+            if self.role == Role::Tool || began.elapsed() > TIME_TO_TERMINATE {
+                let _ = kill_process_group(self.id, Signal::KILL);
                 break;
             }
             thread::sleep(Duration::from_millis(2));
+        }
+        if let Some(terminal) = &self.lent_terminal {
+            // We are in the background now, where this call would stop us with SIGTTOU.
+            let _ = ignoring(libc::SIGTTOU, || tcsetpgrp(terminal, getpgrp()));
         }
     }
 }

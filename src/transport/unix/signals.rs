@@ -98,6 +98,15 @@ fn is_ignored(signal: c_int) -> bool {
     swap_action(signal, None).sa_sigaction == libc::SIG_IGN
 }
 
+pub(super) fn ignoring<T>(signal: c_int, work: impl FnOnce() -> T) -> T {
+    let mut ignore = usual_action();
+    ignore.sa_sigaction = libc::SIG_IGN;
+    let before = swap_action(signal, Some(&ignore));
+    let outcome = work();
+    swap_action(signal, Some(&before));
+    outcome
+}
+
 fn usual_action() -> libc::sigaction {
     // SAFETY: all zeros are a valid action: `SIG_DFL`, with no flags and an empty mask.
     unsafe { mem::zeroed() }
@@ -106,7 +115,7 @@ fn usual_action() -> libc::sigaction {
 /// Returns the action so far. `None` leaves it in place.
 fn swap_action(signal: c_int, new: Option<&libc::sigaction>) -> libc::sigaction {
     let mut old = usual_action();
-    // SAFETY: both pointers outlive the call, and `new` is the usual action or one that it returned.
+    // SAFETY: both pointers outlive the call, and `new` has no handler or is an action that the call returned.
     unsafe { libc::sigaction(signal, new.map_or(ptr::null(), ptr::from_ref), &mut old) };
     old
 }

@@ -20,6 +20,7 @@ use windows_sys::Win32::System::Threading::{
 };
 
 use super::{check, own};
+use crate::transport::child::Role;
 
 pub(in crate::transport) fn shell(command_line: &str) -> Command {
     let mut command = Command::new(env::var_os("ComSpec").unwrap_or("cmd.exe".into()));
@@ -32,13 +33,19 @@ pub(in crate::transport) fn shell(command_line: &str) -> Command {
 pub(in crate::transport) struct ProcessGroup(OwnedHandle);
 
 impl ProcessGroup {
-    /// The command gets a hidden console of its own, out of reach of our Ctrl-C. It stays suspended until
-    /// [`Self::of`], so that nothing it starts can escape.
-    pub fn prepare(command: &mut Command) {
-        command.creation_flags(CREATE_NO_WINDOW | CREATE_SUSPENDED);
+    /// The command starts suspended, so that nothing it starts can escape the job. An emulator gets a
+    /// hidden console of its own, out of reach of our Ctrl-C.
+    pub fn spawn(command: &mut Command, role: Role) -> io::Result<(Child, Self)> {
+        let console = if role == Role::Emulator { CREATE_NO_WINDOW } else { 0 };
+        let mut child = command.creation_flags(console | CREATE_SUSPENDED).spawn()?;
+        let group = Self::of(&child).inspect_err(|_| drop(child.kill()))?;
+        Ok((child, group))
     }
 
-    pub fn of(child: &Child) -> io::Result<Self> {
+    /// A tool shares our console from its start.
+    pub fn lend_terminal_if_needed(&mut self) {}
+
+    fn of(child: &Child) -> io::Result<Self> {
         // SAFETY: both pointers may be null, and the new handle is ours alone.
         let job = unsafe { own(CreateJobObjectW(ptr::null(), ptr::null())) }?;
         let mut limits = JOBOBJECT_EXTENDED_LIMIT_INFORMATION::default();
