@@ -327,7 +327,7 @@ impl<'c> Session<'c, '_> {
         } else if !is_abandoned {
             outcome = self.exchange.drain(was_cut_short);
         }
-        self.exchange.close();
+        self.exchange.close(was_cut_short);
         outcome
     }
 

@@ -18,6 +18,11 @@ pub(crate) trait Connection {
         0
     }
 
+    /// Whether input may come from a person. An emulator core has no keyboard, so all that it sends is its own.
+    fn has_keyboard(&self) -> bool {
+        true
+    }
+
     /// How many bytes of unread replies it holds, if a terminal may drop those that do not fit.
     fn reply_room(&self) -> Option<usize> {
         None

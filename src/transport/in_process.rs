@@ -90,6 +90,10 @@ impl Connection for InProcess<'_> {
         Ok(0)
     }
 
+    fn has_keyboard(&self) -> bool {
+        false
+    }
+
     fn screen(&mut self) -> Option<io::Result<Vec<u8>>> {
         self.call(|transport| transport.read_screen()).transpose()
     }

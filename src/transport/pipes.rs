@@ -79,6 +79,10 @@ impl Connection for Pipes<'_> {
         Ok(0)
     }
 
+    fn has_keyboard(&self) -> bool {
+        false
+    }
+
     fn interruptions(&self) -> usize {
         self.signals.count()
     }

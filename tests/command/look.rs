@@ -263,3 +263,18 @@ fn by_default_no_screen_is_read() {
     assert!(result(&without_checksums.probe(&[], true), DCH).is_null());
     assert_eq!(without_checksums.received.matches("*y").count(), 1);
 }
+
+#[test]
+fn what_a_disposable_emulator_sends_unasked_while_scenes_are_drawn_is_a_finding() {
+    let strays = |mut emulator: Emulator, disposable| {
+        let report: Value = serde_json::from_str(&emulator.probe(&[DCH], disposable).to_json()).unwrap();
+        report["run"]["strays"].clone()
+    };
+    for emulator in [Emulator::sound, Emulator::summing] {
+        // Only scenes save the cursor on a cleared screen.
+        let talkative = || emulator().with_fault("\x1b[2J\x1b7", "\x1b[2J\x1b7\x1b[5n");
+        assert_eq!(strays(emulator(), true), Value::Null);
+        assert_eq!(strays(talkative(), true), serde_json::json!(["\x1b[0n"]));
+        assert_eq!(strays(talkative(), false), Value::Null);
+    }
+}

@@ -85,6 +85,7 @@ impl<'c> Answers<'c> {
 
     pub(super) fn add_reply(&mut self, probe: usize, arrival: &mut Arrival) {
         arrival.role = Role::Answer(probe);
+        arrival.is_surplus = false;
         self.update(probe, |result| result.reply.get_or_insert_default().0.extend(&arrival.frame.raw));
     }
 

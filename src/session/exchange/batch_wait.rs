@@ -7,7 +7,7 @@
 use std::time::Duration;
 
 use super::Stop;
-use super::align::Alignment;
+use super::align::{Alignment, Place};
 use super::batch::Batch;
 use super::fences::answers_fence;
 use super::stream::{Poll, Stream};
@@ -93,7 +93,7 @@ impl<'a, 'c> BatchWait<'a, 'c> {
         Alignment::of(self.batch, &stream.arrivals[self.first_arrival..])
     }
 
-    fn outcome_if_complete(&mut self, stream: &Stream, first_new: usize) -> Option<BatchOutcome> {
+    fn outcome_if_complete(&mut self, stream: &mut Stream, first_new: usize) -> Option<BatchOutcome> {
         // Counting is cheap and aligning is not, so frames are aligned only when there are enough.
         let new_arrivals = &stream.arrivals[first_new..];
         let new_replies = new_arrivals.iter().filter(|new| self.batch.fences.answers_any(&new.frame)).count();
@@ -111,6 +111,17 @@ impl<'a, 'c> BatchWait<'a, 'c> {
             return None;
         }
         self.saw_surplus = alignment.closing_replies > closing_fences || alignment.closed_early;
+        let mut closing_replies = 0;
+        for (&place, arrival) in alignment.places.iter().zip(&mut stream.arrivals[self.first_arrival..]) {
+            closing_replies += usize::from(place == Place::ClosingFence);
+            arrival.is_surplus = match place {
+                Place::Slot(_) => false,
+                Place::ClosingFence => closing_replies > closing_fences,
+                Place::Repeat | Place::Key => true,
+                // Every fence has its reply, but a probe's reply may still be a late one.
+                Place::Unplaced => self.batch.fences.answers_any(&arrival.frame),
+            };
+        }
         Some(if alignment.has_conflict {
             BatchOutcome::OutOfPlace
         } else {

@@ -172,8 +172,9 @@ impl<'c> Handshake<'c> {
     }
 
     fn record(&self, query: &Query, stream: &mut Stream, answers: &mut Answers) {
-        for &at in &query.replies {
+        for (nth, &at) in query.replies.iter().enumerate() {
             stream.arrivals[at].role = Role::Reply;
+            stream.arrivals[at].is_surplus = nth >= query.times_sent;
         }
         let Some(&first) = query.replies.first() else { return };
         answers.add_reply(query.at, &mut stream.arrivals[first]);

@@ -58,7 +58,7 @@ impl<'c> Matcher<'_, 'c, '_> {
             let arrival = &mut self.stream.arrivals[at];
             let mut queries = batch.slots.iter().map(|slot| slot.probe).chain(batch.fences.closing);
             match queries.find(|probe| probe.accepts(&arrival.frame)) {
-                Some(_) if arrival.frame.may_be_f3() => {}
+                Some(_) if arrival.frame.may_be_f3() && !self.stream.strays.keeps_all => {}
                 Some(probe) => arrival.role = role_of_unkept_reply(probe),
                 None => self.place_without_fence(at, true),
             }
@@ -201,6 +201,8 @@ impl<'c> Matcher<'_, 'c, '_> {
     fn place_surplus(&mut self, probes: &[usize], at: usize, is_late: bool) {
         self.answers.saw_surplus = true;
         let may_be_private = probes.iter().any(|&probe| self.probe(probe).risk == Risk::Private);
+        let is_owed = |&probe: &usize| self.lacks_reply(probe) || self.answers.is_ambiguous(probe);
+        self.stream.arrivals[at].is_surplus = !probes.iter().any(is_owed);
         self.stream.arrivals[at].role = if may_be_private { Role::Private } else { Role::Reply };
         // Fences are asked all the time, so one more reply to a fence says nothing about a probe.
         if probes.iter().any(|&probe| FENCE_IDS.contains(&self.probe(probe).id.as_str())) {

@@ -82,10 +82,14 @@ impl<'c, 'l> Exchange<'c, 'l> {
     ) -> Self {
         let timing = Timing::new(settings.first_reply_timeout.unwrap_or(settings.timeout), settings.timeout);
         let room = if settings.shows_progress { columns.saturating_sub(1) } else { 0 };
+        // A library's transport may lead to a terminal that somebody uses, unless it is called disposable.
+        let is_unattended = settings.disposable && !connection.has_keyboard();
+        let mut stream = Stream::new(connection, timing, ProgressLine::new(room));
+        stream.strays.keeps_all = is_unattended;
         Self {
             catalogue,
             settings,
-            stream: Stream::new(connection, timing, ProgressLine::new(room)),
+            stream,
             answers: Answers::new(catalogue),
             undos: UndoStack::default(),
             fences: Fences::default(),
@@ -127,7 +131,9 @@ impl<'c, 'l> Exchange<'c, 'l> {
     /// Finds the fences that work. Returns the cursor's position, if the terminal reports it.
     pub(super) fn handshake(&mut self) -> Result<Option<Position>, Stop> {
         let mut handshake = Handshake::new(&self.answers);
-        self.stream.discard_typeahead()?;
+        if !self.stream.strays.keeps_all {
+            self.stream.discard_typeahead()?;
+        }
         self.stream.progress.subject = "a first reply".to_owned();
         let outcome = if self.settings.one_at_a_time {
             handshake.ask_one_at_a_time(&mut self.stream)
@@ -295,10 +301,18 @@ impl<'c, 'l> Exchange<'c, 'l> {
         Ok(())
     }
 
-    /// Sends the undos that are still due, without waiting for a reply.
-    pub(super) fn close(&mut self) {
+    /// Sends the undos that are still due, without waiting for a reply, and collects the last strays.
+    pub(super) fn close(&mut self, was_cut_short: bool) {
         self.stream.append(self.undos.take_due().as_bytes());
         self.stream.close();
+        // Replies to a batch that was cut short or lost come at any later time, and would pass for unasked.
+        if was_cut_short || self.has_unfinished_batch {
+            return;
+        }
+        for arrival in &mut self.stream.arrivals {
+            arrival.is_surplus &= self.budget.limit_seen.is_none();
+            self.stream.strays.add_if_unasked(arrival, self.catalogue);
+        }
     }
 
     /// The parts of the observation that tell of the traffic.

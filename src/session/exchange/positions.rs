@@ -17,6 +17,7 @@ use std::time::Duration;
 
 use super::stream::{Poll, Role, Stream};
 use super::{Exchange, Stop};
+use crate::catalogue::Catalogue;
 use crate::model::Size;
 use crate::wire::Position;
 use marks::{Marks, Reply};
@@ -91,6 +92,7 @@ impl ColumnReader {
             waiting: VecDeque::from([Part { indexes: 0..columns.len(), failures: 0 }]),
             in_flight: VecDeque::new(),
             replies: Vec::new(),
+            catalogue: exchange.catalogue,
             reader: self,
             series,
             columns,
@@ -122,6 +124,7 @@ impl ColumnReader {
 
 /// One series under way.
 struct SeriesRun<'a> {
+    catalogue: &'a Catalogue,
     reader: &'a mut ColumnReader,
     series: &'a Series<'a>,
     columns: &'a mut [Option<u32>],
@@ -140,9 +143,10 @@ struct SeriesRun<'a> {
 impl SeriesRun<'_> {
     fn poll(&mut self, stream: &mut Stream, first_new: usize) -> Poll<()> {
         let (now, answered_before) = (stream.elapsed(), self.answered);
-        stream.consume(first_new, |arrival| {
+        stream.consume(first_new, self.catalogue, |arrival| {
             let Some(reply) = self.reader.marks.read(&arrival.frame) else { return };
             arrival.role = Role::Reply;
+            arrival.is_surplus = reply == Reply::Repeat;
             match reply {
                 Reply::Column(position) => self.replies.push(position),
                 Reply::EndMark(position) => self.end_batch(position, now),

@@ -6,7 +6,7 @@
 //!
 //! <https://vt100.net/docs/vt510-rm/DECRQCRA.html>
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::fences::answers_fence;
 use super::stream::{Poll, Role};
@@ -20,37 +20,45 @@ pub(crate) type Checksums = HashMap<u32, u64>;
 /// Writes the undos that are due and then `bytes`, and waits for no reply.
 pub(crate) fn write(exchange: &mut Exchange, bytes: &[u8]) -> Result<(), Stop> {
     exchange.stream.check_signals()?;
-    send(exchange, bytes, None).map(drop)
+    send(exchange, bytes, None, &[]).map(drop)
 }
 
 /// Like `write`, but waits until the terminal has read the bytes, and returns the checksums that it sent.
-pub(crate) fn ask(exchange: &mut Exchange, bytes: &[u8]) -> Result<Checksums, Stop> {
+/// `numbers` are those of the queries among the bytes.
+pub(crate) fn ask(exchange: &mut Exchange, bytes: &[u8], numbers: &[u32]) -> Result<Checksums, Stop> {
     let Some(fence) = exchange.fences.closing.or(exchange.fences.inner.last().copied()) else {
         return Ok(Checksums::default());
     };
     exchange.stream.check_signals()?;
     exchange.stream.round_trips += 1;
     exchange.has_unfinished_batch = true;
-    let checksums = send(exchange, &[bytes, &fence.sent()].concat(), Some(fence))?;
+    let checksums = send(exchange, &[bytes, &fence.sent()].concat(), Some(fence), numbers)?;
     exchange.has_unfinished_batch = false;
     Ok(checksums)
 }
 
 /// Waits until `bytes` are written, and until `fence` is answered if there is one.
-fn send(exchange: &mut Exchange, bytes: &[u8], mut fence: Option<&Probe>) -> Result<Checksums, Stop> {
+fn send(
+    exchange: &mut Exchange,
+    bytes: &[u8],
+    mut fence: Option<&Probe>,
+    numbers: &[u32],
+) -> Result<Checksums, Stop> {
     let stream = &mut exchange.stream;
     stream.renew_limits();
     stream.append_unrecorded(&[exchange.undos.take_due().as_bytes(), bytes].concat());
     stream.send(&[], &[]);
     let (mut checksums, awaited) = (Checksums::default(), fence);
+    let mut due: HashSet<u32> = numbers.iter().copied().collect();
     let outcome = stream.wait(|stream, first_new| {
-        stream.consume(first_new, |arrival| {
+        stream.consume(first_new, exchange.catalogue, |arrival| {
             if let Some((number, sum)) = checksum(&arrival.frame) {
                 arrival.role = Role::Private;
+                arrival.is_surplus = !due.remove(&number);
                 checksums.insert(number, sum);
             } else if awaited.is_some_and(|fence| answers_fence(fence, &arrival.frame)) {
                 arrival.role = Role::Reply;
-                fence = None;
+                arrival.is_surplus = fence.take().is_none();
             }
         });
         if stream.all_written() && fence.is_none() { Poll::Done(()) } else { Poll::WAIT }

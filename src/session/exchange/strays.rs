@@ -1,5 +1,11 @@
 //! What the terminal sent that answers no query, as far as a report may hold it.
+//!
+//! Where somebody may be typing, a stray is only a whole reply that no key sends. Where there is no
+//! keyboard, as on an emulator core, every byte that answers no query is a stray.
 
+use std::mem;
+
+use super::stream::{Arrival, Role};
 use crate::catalogue::Catalogue;
 use crate::model::Risk;
 use crate::wire::{Bytes, End, Frame, Kind};
@@ -7,10 +13,16 @@ use crate::wire::{Bytes, End, Frame, Kind};
 const MOST_STRAYS: usize = 8;
 const LONGEST_STRAY: usize = 128;
 
-/// The first few distinct strays.
 #[derive(Default)]
 pub(super) struct Strays {
+    /// Nobody can be typing, so whatever comes is the terminal's own doing.
+    pub keeps_all: bool,
+    /// The first few distinct strays.
     pub kept: Vec<Bytes>,
+    /// The run of text that is arriving.
+    text: Vec<u8>,
+    /// A bracketed paste has begun and not ended, so text is the clipboard's content.
+    is_pasting: bool,
 }
 
 impl Strays {
@@ -20,6 +32,54 @@ impl Strays {
             self.kept.push(stray);
         }
     }
+
+    /// Joins characters into runs of text, and must be shown every frame in order. A run also ends with
+    /// its line, since timing may decide whether a reply comes between two lines of a log.
+    pub fn collect_text(&mut self, frame: &Frame) {
+        if !self.keeps_all {
+            return;
+        }
+        match (frame.kind, frame.body()) {
+            (Kind::Csi, bracket @ (b"200~" | b"201~")) => self.is_pasting = bracket == b"200~",
+            (Kind::Text, _) if !self.is_pasting && self.text.len() < LONGEST_STRAY => {
+                self.text.extend(&frame.raw)
+            }
+            _ => {}
+        }
+        if frame.kind != Kind::Text || frame.raw == b"\n" {
+            self.end_text();
+        }
+    }
+
+    pub fn end_text(&mut self) {
+        let text = mem::take(&mut self.text);
+        if !text.is_empty() {
+            self.add(&text);
+        }
+    }
+
+    /// Keeps a sequence that nothing claimed, or that answers a query once too often.
+    pub fn add_if_unasked(&mut self, arrival: &Arrival, catalogue: &Catalogue) {
+        let Arrival { frame, role, is_surplus, .. } = arrival;
+        // The only text among the arrivals is the answerback message.
+        if self.keeps_all && (*role == Role::Input || *is_surplus) && frame.kind != Kind::Text {
+            let is_private = *role == Role::Private || may_be_private(frame, catalogue);
+            self.add(if is_private { introducer(frame) } else { &frame.raw });
+        }
+    }
+}
+
+/// The start of a sequence that says what kind it is and no more, such as `ESC ] 52 ;` or `ESC ] l`.
+fn introducer(frame: &Frame) -> &[u8] {
+    let body = frame.body();
+    let digits = body.iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let command_length = match (frame.kind, body.get(digits)) {
+        (Kind::Osc, Some(b';' | b'l' | b'L')) => digits + 1,
+        _ => 0,
+    };
+    // A sequence opens with ESC and a letter, or with a C1 control, which takes two bytes in UTF-8.
+    let opening_length = if matches!(frame.raw[0], 0x1b | 0xc2) { 2 } else { 1 };
+    &frame.raw[..opening_length + command_length]
 }
 
 /// Whether the frame cannot have been typed. Alt with `P`, `]` or `_` begins a string, but typing does

@@ -43,6 +43,8 @@ pub(super) struct Arrival {
     pub at: Duration,
     pub frame: Frame,
     pub role: Role,
+    /// The frame has the form of a reply, but every query that it fits had its reply already.
+    pub is_surplus: bool,
 }
 
 /// What a caller of [`Stream::wait`] makes of the frames so far.
@@ -183,9 +185,15 @@ impl<'l> Stream<'l> {
     }
 
     /// Keeps the arrivals from `first` on out of the transcript. `classify` gives each its role first.
-    pub(super) fn consume(&mut self, first: usize, mut classify: impl FnMut(&mut Arrival)) {
+    pub(super) fn consume(
+        &mut self,
+        first: usize,
+        catalogue: &Catalogue,
+        mut classify: impl FnMut(&mut Arrival),
+    ) {
         for mut arrival in self.arrivals.drain(first..) {
             classify(&mut arrival);
+            self.strays.add_if_unasked(&arrival, catalogue);
             if arrival.role == Role::Input {
                 self.dropped_bytes += arrival.frame.raw.len();
             }
@@ -234,7 +242,10 @@ impl<'l> Stream<'l> {
             && self.transfer(WAIT_FOR_LAST_WRITE).is_ok()
             && self.quiet_for() < WAIT_FOR_LAST_WRITE
         {}
-        self.dropped_bytes += self.tokenizer.finish().map_or(0, |frame| frame.raw.len());
+        if let Some(unfinished) = self.tokenizer.finish() {
+            self.take_in(unfinished, self.elapsed());
+        }
+        self.strays.end_text();
     }
 
     /// For work that needs more input or time than a default run is allowed.
@@ -311,7 +322,7 @@ impl<'l> Stream<'l> {
         for (at, bytes) in self.sent {
             events.push(Event { sent: Some(Bytes(bytes)), ..event(at) });
         }
-        for Arrival { at, frame, role } in self.arrivals {
+        for Arrival { at, frame, role, .. } in self.arrivals {
             let probe = match role {
                 Role::Input | Role::Private => continue,
                 Role::Answer(probe) if catalogue.probes[probe].risk == Risk::Private => continue,
@@ -361,24 +372,30 @@ impl<'l> Stream<'l> {
                     "the terminal sent one {kind} longer than the limit of {limit} KiB"
                 )));
             }
-            if frame.kind == Kind::Text {
-                if self.text_wanted == 0 {
-                    self.dropped_bytes += frame.raw.len();
-                    continue;
-                }
-                self.text_wanted -= 1;
-            }
-            if resembles_reply(&frame) {
-                self.last_sign_of_life = at;
-            }
-            self.used.sequences += 1;
-            self.arrivals.push(Arrival { at, frame, role: Role::Input });
+            self.take_in(frame, at);
         }
         if !bytes.is_empty() && self.tokenizer.in_string() {
             self.last_sign_of_life = at;
         }
         self.used.bytes += bytes.len();
         Ok(())
+    }
+
+    fn take_in(&mut self, frame: Frame, at: Duration) {
+        if frame.kind == Kind::Text && self.text_wanted > 0 {
+            self.text_wanted -= 1;
+        } else {
+            self.strays.collect_text(&frame);
+            if frame.kind == Kind::Text {
+                self.dropped_bytes += frame.raw.len();
+                return;
+            }
+        }
+        if resembles_reply(&frame) {
+            self.last_sign_of_life = at;
+        }
+        self.used.sequences += 1;
+        self.arrivals.push(Arrival { at, frame, role: Role::Input, is_surplus: false });
     }
 
     fn check_limits(&self) -> Result<(), Stop> {

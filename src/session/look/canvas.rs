@@ -158,14 +158,14 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
     /// Sends bytes, and waits until the terminal has read them.
     pub fn send(&mut self, label: &str, bytes: &[u8]) -> Result<(), Abort> {
         self.check_allowed(label)?;
-        let outcome = scenes::ask(&mut self.stage.exchange, bytes);
+        let outcome = scenes::ask(&mut self.stage.exchange, bytes, &[]);
         outcome.inspect_err(|_| self.stage.exchange.note_in_flight(label, bytes))?;
         Ok(())
     }
 
     /// Waits until the terminal has read the scene that is showing.
     pub fn await_terminal(&mut self) -> Result<(), Abort> {
-        scenes::ask(&mut self.stage.exchange, &[])?;
+        scenes::ask(&mut self.stage.exchange, &[], &[])?;
         Ok(())
     }
 
@@ -187,7 +187,7 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
             Err(Abort::Run(_)) => self.stage.exchange.note_in_flight(scene.label, &scene.drawing()),
             // The clean-up otherwise goes with the next scene, which would be blamed for a crash.
             _ if self.stage.settings.one_at_a_time => {
-                scenes::ask(&mut self.stage.exchange, &[]).inspect_err(|_| {
+                scenes::ask(&mut self.stage.exchange, &[], &[]).inspect_err(|_| {
                     self.stage
                         .exchange
                         .note_in_flight(scene.label, &[scene.drawing(), clean_up.into_bytes()].concat());
@@ -268,11 +268,13 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
         let mut sums = Checksums::default();
         if !requests.is_empty() {
             let bytes: Vec<&[u8]> = requests.iter().map(|(_, bytes)| &bytes[..]).collect();
-            sums = scenes::ask(&mut self.stage.exchange, &bytes.concat()).inspect_err(|_| {
-                for (label, bytes) in &requests {
-                    self.stage.exchange.note_in_flight(label, bytes);
-                }
-            })?;
+            sums = scenes::ask(&mut self.stage.exchange, &bytes.concat(), &numbers.concat()).inspect_err(
+                |_| {
+                    for (label, bytes) in &requests {
+                        self.stage.exchange.note_in_flight(label, bytes);
+                    }
+                },
+            )?;
         }
         let sum_of = |number: &u32| sums.get(number).copied().ok_or(Problem::LostChecksum);
         Ok(numbers.iter().map(|numbers| numbers.iter().map(sum_of).collect()).collect())

@@ -62,6 +62,7 @@ struct Line<F> {
     core: Core,
     wire: Wire,
     spoil: F,
+    has_keyboard: bool,
 }
 
 impl<F: Spoil> Connection for Line<F> {
@@ -90,6 +91,10 @@ impl<F: Spoil> Connection for Line<F> {
 
     fn interruptions(&self) -> usize {
         self.wire.signals.iter().filter(|&&at| at <= self.wire.now).count()
+    }
+
+    fn has_keyboard(&self) -> bool {
+        self.has_keyboard
     }
 
     fn reply_room(&self) -> Option<usize> {
@@ -150,8 +155,17 @@ pub fn run(core: Core, spoil: impl Spoil) -> Outcome {
 }
 
 pub fn run_with(core: Core, settings: &Settings, spoil: impl Spoil) -> Outcome {
-    let (catalogue, state_before) = (Catalogue::builtin(), core.state());
-    let mut line = Line { core, wire: Wire::default(), spoil };
+    run_on(Line { core, wire: Wire::default(), spoil, has_keyboard: true }, settings)
+}
+
+/// A run as `--stdio` makes it.
+pub fn run_without_keyboard(core: Core, settings: Settings, spoil: impl Spoil) -> Outcome {
+    let line = Line { core, wire: Wire::default(), spoil, has_keyboard: false };
+    run_on(line, &Settings { disposable: true, ..settings })
+}
+
+fn run_on(mut line: Line<impl Spoil>, settings: &Settings) -> Outcome {
+    let (catalogue, state_before) = (Catalogue::builtin(), line.core.state());
     let observation = session::run_with(&catalogue, settings, &mut line, Extras::default());
     Outcome {
         events: observation.events.clone(),

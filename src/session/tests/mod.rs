@@ -8,4 +8,5 @@ mod endings;
 mod line;
 mod noisy_line;
 mod resizing;
+mod strays;
 mod unknown_terminals;
