@@ -9,8 +9,9 @@ use super::options::{ChoiceOptions, ProbingOptions};
 use super::output::{Exit, Format, Output, print};
 use crate::catalogue::Catalogue;
 use crate::gate::{self, Check, Outcome, Verdict};
+use crate::render;
 use crate::store::json;
-use crate::{render, transport};
+use crate::transport;
 
 const FORMATS: [Format; 5] = [Format::Text, Format::Json, Format::Markdown, Format::Junit, Format::Html];
 
