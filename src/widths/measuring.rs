@@ -101,21 +101,21 @@ struct Measurer {
 }
 
 impl Task for Measuring<'_> {
-    fn run(&mut self, stage: &mut Session) -> Result<(), Stop> {
+    fn run(&mut self, session: &mut Session) -> Result<(), Stop> {
         let samples = (self.samples)();
-        let mut measurer = match self.find_room(stage) {
+        let mut measurer = match self.find_room(session) {
             Ok(measurer) => measurer,
             Err(refusal) => {
                 self.refusal = Some(refusal);
                 return Ok(());
             }
         };
-        if !measurer.measures_letters_rightly(stage)? {
+        if !measurer.measures_letters_rightly(session)? {
             self.refusal = Some(Refusal::WrongPositions);
             return Ok(());
         }
         self.refusal = None;
-        if let Some(Reading::Mode(mode)) = reading(stage, ids::MODE_GRAPHEME_CLUSTERS) {
+        if let Some(Reading::Mode(mode)) = reading(session, ids::MODE_GRAPHEME_CLUSTERS) {
             self.mode2027_state = Some(mode.state).filter(|state| *state != ModeState::Unknown);
         }
         let pass_count = if self.mode2027_state == Some(ModeState::Reset) { 2 } else { 1 };
@@ -124,15 +124,15 @@ impl Task for Measuring<'_> {
         for (pass, widths) in self.passes.iter_mut().enumerate() {
             let mode = if pass == 0 { "" } else { SET_MODE_2027 };
             if pass == 1 {
-                stage.exchange.undos().push(Change::Task("mode 2027"), RESET_MODE_2027.to_owned());
+                session.exchange.undos().push(Change::Task("mode 2027"), RESET_MODE_2027.to_owned());
             }
             let count = widths.len();
             let progress = |done| format!("widths: {}%", 100 * (pass * count + done) / (pass_count * count));
-            measurer.measure(stage, mode, &text, &progress, widths)?;
+            measurer.measure(session, mode, &text, &progress, widths)?;
             recheck(samples, widths, |indexes| {
                 let mut again = vec![None; indexes.len()];
                 measurer.measure(
-                    stage,
+                    session,
                     mode,
                     &|at| text(indexes[at]),
                     &|_| progress(count - 1),
@@ -145,39 +145,39 @@ impl Task for Measuring<'_> {
     }
 }
 
-fn reading<'s>(stage: &'s Session, id: &str) -> Option<&'s Reading> {
-    stage.exchange.answers().get(id)?.reading()
+fn reading<'s>(session: &'s Session, id: &str) -> Option<&'s Reading> {
+    session.exchange.answers().get(id)?.reading()
 }
 
 impl Measuring<'_> {
-    fn find_room(&self, stage: &mut Session) -> Result<Measurer, Refusal> {
-        let origin = stage.screen.origin().ok_or(Refusal::NoPositionReports)?;
+    fn find_room(&self, session: &mut Session) -> Result<Measurer, Refusal> {
+        let origin = session.screen.origin().ok_or(Refusal::NoPositionReports)?;
         let longest = (self.samples)().iter().map(|sample| sample.text.chars().count()).max().unwrap_or(0);
         let cells = FEWEST_CELLS.max(2 * longest as u32 + SPARE_CELLS);
         let no_room = Refusal::NoRoom { rows: ColumnReader::FEWEST_ROWS, cells };
-        match reading(stage, ids::UTF8) {
+        match reading(session, ids::UTF8) {
             Some(Reading::Advance(advance)) if advance.cells == 1 => {}
             Some(Reading::Advance(advance)) if advance.cells > 1 => {
                 return Err(Refusal::NotUtf8 { cells: advance.cells });
             }
-            _ if stage.screen.line_cell(FEWEST_CELLS).is_none() => return Err(no_room),
+            _ if session.screen.line_cell(FEWEST_CELLS).is_none() => return Err(no_room),
             _ => return Err(Refusal::WrongPositions),
         }
-        let size = stage.screen.size();
+        let size = session.screen.size();
         if size.rows < ColumnReader::FEWEST_ROWS || size.columns <= cells {
             return Err(no_room);
         }
-        let start = if stage.screen.alternate() == AlternateScreen::Confirmed {
+        let start = if session.screen.alternate() == AlternateScreen::Confirmed {
             // The progress line is on the cursor's row.
             Position { row: if origin.row == 1 { 2 } else { 1 }, column: 1 }
         } else {
             // The gap is at the line's end. The progress line must not push the user's text into it.
             let column = size.columns - cells;
-            stage.exchange.set_progress_room(column.checked_sub(origin.column).ok_or(no_room)?);
+            session.exchange.set_progress_room(column.checked_sub(origin.column).ok_or(no_room)?);
             Position { column, ..origin }
         };
         let gap = Gap { start, cells, keeps_text: true };
-        Ok(Measurer { gap, reader: ColumnReader::new(&mut stage.exchange, size, origin) })
+        Ok(Measurer { gap, reader: ColumnReader::new(&mut session.exchange, size, origin) })
     }
 
     fn conclude(self, texts: &[PlainText]) -> Result<Measurements, Refusal> {
@@ -200,17 +200,17 @@ impl Measuring<'_> {
 
 impl Measurer {
     /// Whether each number of letters that fits comes out as that many cells.
-    fn measures_letters_rightly(&mut self, stage: &mut Session) -> Result<bool, Stop> {
+    fn measures_letters_rightly(&mut self, session: &mut Session) -> Result<bool, Stop> {
         let letters = "a".repeat(self.gap.cells as usize - 1);
         let mut widths = vec![None; letters.len()];
-        self.measure(stage, "", &|count| &letters[..count], &|_| "widths".to_owned(), &mut widths)?;
+        self.measure(session, "", &|count| &letters[..count], &|_| "widths".to_owned(), &mut widths)?;
         Ok((0..).zip(widths).all(|(count, width)| width == Some(count)))
     }
 
     /// `mode` begins each batch.
     fn measure<'t>(
         &mut self,
-        stage: &mut Session,
+        session: &mut Session,
         mode: &str,
         text: &dyn Fn(usize) -> &'t str,
         progress: &dyn Fn(usize) -> String,
@@ -229,7 +229,7 @@ impl Measurer {
             progress,
         };
         let mut columns = vec![None; widths.len()];
-        let outcome = self.reader.ask(&mut stage.exchange, &series, &mut columns);
+        let outcome = self.reader.ask(&mut session.exchange, &series, &mut columns);
         for (width, end) in widths.iter_mut().zip(columns) {
             *width = end.and_then(|end| i32::try_from(i64::from(end) - i64::from(column) - 1).ok());
         }

@@ -52,7 +52,7 @@ impl Repair {
 }
 
 pub(super) struct Canvas<'s, 'c, 'l> {
-    pub stage: &'s mut Session<'c, 'l>,
+    pub session: &'s mut Session<'c, 'l>,
     /// Whether the run has asked for the alternate screen. A disposable terminal need not have one.
     has_alternate: bool,
     is_on_main: bool,
@@ -61,15 +61,15 @@ pub(super) struct Canvas<'s, 'c, 'l> {
 }
 
 impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
-    pub fn new(stage: &'s mut Session<'c, 'l>) -> Self {
-        let has_alternate = stage.screen.alternate() != AlternateScreen::Untried;
-        Self { size: stage.screen.size(), stage, has_alternate, is_on_main: false, last_query_number: 0 }
+    pub fn new(session: &'s mut Session<'c, 'l>) -> Self {
+        let has_alternate = session.screen.alternate() != AlternateScreen::Untried;
+        Self { size: session.screen.size(), session, has_alternate, is_on_main: false, last_query_number: 0 }
     }
 
     /// Brings about the state that scenes start from.
     pub fn prepare(&mut self) -> Result<(), Abort> {
-        let mut undo = format!("\x1b[m\x1b[H\x1b[2J{}", self.stage.screen.to_origin());
-        let exchange = &mut self.stage.exchange;
+        let mut undo = format!("\x1b[m\x1b[H\x1b[2J{}", self.session.screen.to_origin());
+        let exchange = &mut self.session.exchange;
         exchange.stream.hide_progress();
         let mut setup = USUAL_STATE.to_owned();
         if exchange.answers().mode(ids::MODE_CURSOR_VISIBLE) != Some(false) {
@@ -92,7 +92,7 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
 
     /// Leaves the screen as the session had it, but blank.
     pub fn finish(&mut self) {
-        let undos = self.stage.exchange.undos();
+        let undos = self.session.exchange.undos();
         for change in [SCENE, MAIN_SCREEN, CHECKSUM_STYLE, SCENES] {
             undos.undo(change);
         }
@@ -103,19 +103,20 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
     }
 
     pub fn now(&self) -> Duration {
-        self.stage.exchange.stream.elapsed()
+        self.session.exchange.stream.elapsed()
     }
 
     pub fn timeout(&self) -> Duration {
-        self.stage.settings.timeout
+        self.session.settings.timeout
     }
 
     pub fn pause(&mut self, time: Duration) -> Result<(), Abort> {
-        Ok(self.stage.exchange.stream.pause(time)?)
+        Ok(self.session.exchange.stream.pause(time)?)
     }
 
     pub fn has_sixel(&self) -> bool {
-        let extensions = self.stage.exchange.answers().get(ids::DA1).and_then(|da1| da1.field("extensions"));
+        let extensions =
+            self.session.exchange.answers().get(ids::DA1).and_then(|da1| da1.field("extensions"));
         extensions.and_then(|list| list.as_array()).is_some_and(|list| list.contains(&SIXEL_EXTENSION.into()))
     }
 
@@ -130,10 +131,10 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
             return Ok(());
         }
         if to_main {
-            self.stage.exchange.undos().push(MAIN_SCREEN, ENTER_ALTERNATE.to_owned());
+            self.session.exchange.undos().push(MAIN_SCREEN, ENTER_ALTERNATE.to_owned());
             self.send(LABEL, format!("{LEAVE_ALTERNATE}{USUAL_STATE}").as_bytes())
         } else {
-            self.stage.exchange.undos().undo(MAIN_SCREEN);
+            self.session.exchange.undos().undo(MAIN_SCREEN);
             self.send(LABEL, USUAL_STATE.as_bytes())
         }
     }
@@ -148,7 +149,7 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
                 (LABEL, format!("{USUAL_STATE}{CLEAR}{}", row.repeat(2 * rows as usize)))
             }
             Repair::SwitchScreens if !enter.is_empty() => (LABEL, format!("{LEAVE_ALTERNATE}{enter}")),
-            Repair::Reset if self.stage.settings.disposable => ("look.reset", format!("\x1bc{enter}")),
+            Repair::Reset if self.session.settings.disposable => ("look.reset", format!("\x1bc{enter}")),
             Repair::SwitchScreens | Repair::Reset => return Ok(false),
         };
         self.send(label, (bytes + USUAL_STATE).as_bytes())?;
@@ -158,14 +159,14 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
     /// Sends bytes, and waits until the terminal has read them.
     pub fn send(&mut self, label: &str, bytes: &[u8]) -> Result<(), Abort> {
         self.check_allowed(label)?;
-        let outcome = scenes::ask(&mut self.stage.exchange, bytes, &[]);
-        outcome.inspect_err(|_| self.stage.exchange.note_in_flight(label, bytes))?;
+        let outcome = scenes::ask(&mut self.session.exchange, bytes, &[]);
+        outcome.inspect_err(|_| self.session.exchange.note_in_flight(label, bytes))?;
         Ok(())
     }
 
     /// Waits until the terminal has read the scene that is showing.
     pub fn await_terminal(&mut self) -> Result<(), Abort> {
-        scenes::ask(&mut self.stage.exchange, &[], &[])?;
+        scenes::ask(&mut self.session.exchange, &[], &[])?;
         Ok(())
     }
 
@@ -179,16 +180,16 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
         self.check_allowed(scene.label)?;
         let drawing = [&scene.drawing(), PARKED_CURSOR.cup().as_bytes(), marker.as_bytes()].concat();
         let clean_up = scene.clean_up(self.size());
-        self.stage.exchange.undos().push(SCENE, clean_up.clone());
+        self.session.exchange.undos().push(SCENE, clean_up.clone());
         let outcome =
-            scenes::write(&mut self.stage.exchange, &drawing).map_err(Abort::Run).and_then(|()| read(self));
-        self.stage.exchange.undos().undo(SCENE);
+            scenes::write(&mut self.session.exchange, &drawing).map_err(Abort::Run).and_then(|()| read(self));
+        self.session.exchange.undos().undo(SCENE);
         match outcome {
-            Err(Abort::Run(_)) => self.stage.exchange.note_in_flight(scene.label, &scene.drawing()),
+            Err(Abort::Run(_)) => self.session.exchange.note_in_flight(scene.label, &scene.drawing()),
             // The clean-up otherwise goes with the next scene, which would be blamed for a crash.
-            _ if self.stage.settings.one_at_a_time => {
-                scenes::ask(&mut self.stage.exchange, &[], &[]).inspect_err(|_| {
-                    self.stage
+            _ if self.session.settings.one_at_a_time => {
+                scenes::ask(&mut self.session.exchange, &[], &[]).inspect_err(|_| {
+                    self.session
                         .exchange
                         .note_in_flight(scene.label, &[scene.drawing(), clean_up.into_bytes()].concat());
                 })?;
@@ -200,7 +201,7 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
 
     /// What the library's transport says is on the screen.
     pub fn library_dump(&mut self) -> Result<Vec<u8>, Problem> {
-        match self.stage.exchange.stream.screen() {
+        match self.session.exchange.stream.screen() {
             Some(Ok(dump)) => Ok(dump),
             Some(Err(error)) => {
                 Err(Problem::Failed(format!("the transport could not read the screen: {}", error.kind())))
@@ -210,15 +211,15 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
     }
 
     pub fn undo_checksum_style_at_end(&mut self, undo: &str) {
-        self.stage.exchange.undos().push(CHECKSUM_STYLE, undo.to_owned());
+        self.session.exchange.undos().push(CHECKSUM_STYLE, undo.to_owned());
     }
 
     /// Draws each scene and asks for its checksums, in as few writes as the terminal bears.
     /// `setup` is sent ahead of each scene's queries. A scene without queries is not drawn.
     pub fn checksums(&mut self, setup: &str, mut queries: &[ChecksumQuery]) -> Result<Vec<Sums>, Abort> {
-        let most_checksums = match self.stage.settings.one_at_a_time {
+        let most_checksums = match self.session.settings.one_at_a_time {
             true => 0,
-            false => (self.stage.exchange.reply_budget() / LIKELY_CHECKSUM_LENGTH)
+            false => (self.session.exchange.reply_budget() / LIKELY_CHECKSUM_LENGTH)
                 .min(HIGHEST_QUERY_NUMBER as usize),
         };
         let mut all = Vec::new();
@@ -268,10 +269,10 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
         let mut sums = Checksums::default();
         if !requests.is_empty() {
             let bytes: Vec<&[u8]> = requests.iter().map(|(_, bytes)| &bytes[..]).collect();
-            sums = scenes::ask(&mut self.stage.exchange, &bytes.concat(), &numbers.concat()).inspect_err(
+            sums = scenes::ask(&mut self.session.exchange, &bytes.concat(), &numbers.concat()).inspect_err(
                 |_| {
                     for (label, bytes) in &requests {
-                        self.stage.exchange.note_in_flight(label, bytes);
+                        self.session.exchange.note_in_flight(label, bytes);
                     }
                 },
             )?;
@@ -281,6 +282,6 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
     }
 
     fn check_allowed(&self, label: &str) -> Result<(), Problem> {
-        if self.stage.settings.avoids(label) { Err(Problem::Crashed) } else { Ok(()) }
+        if self.session.settings.avoids(label) { Err(Problem::Crashed) } else { Ok(()) }
     }
 }

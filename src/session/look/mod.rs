@@ -95,7 +95,7 @@ impl ContentTask<'_> {
         abilities: &mut Abilities,
     ) -> Result<(), Abort> {
         loop {
-            let ready = canvas.stage.content_probes();
+            let ready = canvas.session.content_probes();
             let Some(turn) = ready.iter().map(|(_, probe)| turn_of(probe)).min() else { return Ok(()) };
             let (needs_main_screen, _) = turn;
             if needs_main_screen != canvas.is_on_main_screen() {
@@ -108,7 +108,7 @@ impl ContentTask<'_> {
                 match abilities.first_unseen(canvas, pictures, test.sees())? {
                     Some(unseen) => {
                         let reason = format!("the reader cannot see {}", unseen.description());
-                        canvas.stage.set_result(at, ProbeResult::skipped(SkipCause::Reader, reason));
+                        canvas.session.set_result(at, ProbeResult::skipped(SkipCause::Reader, reason));
                     }
                     None => tests.push((at, test)),
                 }
@@ -118,7 +118,7 @@ impl ContentTask<'_> {
                 if result.conforms() == Some(false) {
                     result.reason = self.save_pictures(canvas, pictures, test, &outcome)?;
                 }
-                canvas.stage.set_result(*at, result);
+                canvas.session.set_result(*at, result);
             }
         }
     }
@@ -153,17 +153,17 @@ impl Task for ContentTask<'_> {
         true
     }
 
-    fn run(&mut self, stage: &mut Session) -> Result<(), Stop> {
-        if stage.content_probes().is_empty() {
+    fn run(&mut self, session: &mut Session) -> Result<(), Stop> {
+        if session.content_probes().is_empty() {
             return Ok(());
         }
         // Not even `--intrusive` lets scenes wipe out the user's screen.
-        if !stage.settings.disposable && stage.screen.alternate() != AlternateScreen::Confirmed {
+        if !session.settings.disposable && session.screen.alternate() != AlternateScreen::Confirmed {
             let reason = "needs an alternate screen that is free and confirmed, or --disposable";
-            skip_the_rest(stage, &ProbeResult::skipped(SkipCause::NoAlternateScreen, reason), false);
+            skip_the_rest(session, &ProbeResult::skipped(SkipCause::NoAlternateScreen, reason), false);
             return Ok(());
         }
-        let mut canvas = Canvas::new(stage);
+        let mut canvas = Canvas::new(session);
         let opened = self.open(&mut canvas);
         let is_optional = opened.is_err() && *self.look == Look::Default && self.kind == ReaderKind::Checksum;
         let outcome = opened.and_then(|(mut pictures, mut abilities)| {
@@ -172,10 +172,10 @@ impl Task for ContentTask<'_> {
         canvas.finish();
         match outcome {
             Ok(()) => {}
-            Err(Abort::Reader(problem)) => skip_the_rest(stage, &verdict::skipped(&problem), is_optional),
+            Err(Abort::Reader(problem)) => skip_the_rest(session, &verdict::skipped(&problem), is_optional),
             Err(Abort::Run(stop)) => return Err(stop),
         }
-        pass_on_skips(stage);
+        pass_on_skips(session);
         Ok(())
     }
 }
@@ -214,25 +214,25 @@ fn outcomes(
     }
 }
 
-fn skip_the_rest(stage: &mut Session, skip: &ProbeResult, only_if_named: bool) {
-    for (at, _) in stage.content_probes() {
-        if !only_if_named || stage.settings.choices[at] == Choice::Wanted {
-            stage.set_result(at, skip.clone());
+fn skip_the_rest(session: &mut Session, skip: &ProbeResult, only_if_named: bool) {
+    for (at, _) in session.content_probes() {
+        if !only_if_named || session.settings.choices[at] == Choice::Wanted {
+            session.set_result(at, skip.clone());
         }
     }
 }
 
 /// A probe that waits for one which could not be read is skipped for the same reason.
-fn pass_on_skips(stage: &mut Session) {
-    let catalogue = stage.catalogue;
+fn pass_on_skips(session: &mut Session) {
+    let catalogue = session.catalogue;
     for at in 0..catalogue.probes.len() {
-        let (probe, answers) = (&catalogue.probes[at], stage.exchange.answers());
+        let (probe, answers) = (&catalogue.probes[at], session.exchange.answers());
         if probe.scenes.is_none() || answers.at(at).is_some() {
             continue;
         }
         let mut required = probe.requires.iter().flat_map(Condition::probes).filter_map(|id| answers.get(id));
         if let Some(skip) = required.find(|result| result.cause == Some(SkipCause::Reader)).cloned() {
-            stage.set_result(at, skip);
+            session.set_result(at, skip);
         }
     }
 }

@@ -65,7 +65,7 @@ impl PixelReader {
             uses_stacks: false,
         };
         // The search for what crashes an emulator needs to know the one scene that did it.
-        if !canvas.stage.settings.one_at_a_time && !canvas.stage.settings.avoids(STACK_LABEL) {
+        if !canvas.session.settings.one_at_a_time && !canvas.session.settings.avoids(STACK_LABEL) {
             reader.test_stacks(canvas)?;
         }
         Ok(reader)
