@@ -24,29 +24,30 @@ mod snapshots;
 #[cfg(feature = "cli")]
 mod unicode;
 
+use std::env;
 use std::error::Error;
 use std::path::PathBuf;
-use std::{env, fs};
 
 fn main() {
     println!("cargo::rerun-if-changed=probes");
     println!("cargo::rerun-if-changed=snapshots");
     println!("cargo::rustc-cfg=builtin_catalogue");
-    if let Err(error) = pack() {
+    if let Err(error) = write_all() {
         println!("cargo::error={error}");
     }
 }
 
-fn pack() -> Result<(), Box<dyn Error>> {
+fn write_all() -> Result<(), Box<dyn Error>> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
     let catalogue = probes::read()?;
-    let packed = catalogue.pack().map_err(|error| error.to_string())?;
-    fs::write(out.join("probe-ids"), packed.ids)?;
-    fs::write(out.join("probes"), packed.probes)?;
-    fs::write(out.join("probes.rs"), packed.index)?;
-    fs::write(out.join("tables"), packed.tables)?;
+    probes::write(&catalogue, &out)?;
     #[cfg(feature = "cli")]
     unicode::write_tables(&out)?;
     known::write_table(&catalogue, &out)?;
     snapshots::write_index(&catalogue, &out)
+}
+
+/// Gives the bytes that `catalogue::unpack` reads.
+fn pack(value: &impl serde::Serialize) -> Vec<u8> {
+    postcard::to_allocvec(value).expect("no packed type leaves a field out")
 }

@@ -11,7 +11,6 @@ use crate::catalogue::{Catalogue, FeatureRule, probes_of};
 use crate::model::{
     Condition, Environment, Known, Level, ProbeResult, Results, SkipCause, Support, Truth, Visible,
 };
-use crate::wire::CowStr;
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub(crate) struct Feature {
@@ -64,7 +63,7 @@ pub(crate) struct Judge<'a> {
     catalogue: &'a Catalogue,
     pub results: &'a Results,
     /// The syntax families of the queries that were printed or moved the cursor.
-    misread: Vec<&'a CowStr>,
+    misread: Vec<&'a String>,
 }
 
 impl<'a> Judge<'a> {

@@ -4,21 +4,20 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::Support;
 use crate::version;
-use crate::wire::CowStr;
 
 #[derive(Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, bound(deserialize = "'de: 'static"))]
+#[serde(deny_unknown_fields)]
 pub(crate) struct Fact {
-    pub terminal: CowStr,
-    pub features: Vec<CowStr>,
+    pub terminal: String,
+    pub features: Vec<String>,
     pub support: Support,
     /// The first release that the source shows it for.
-    pub since: Option<CowStr>,
+    pub since: Option<String>,
     /// The last one. `1.24` includes `1.24.3`.
-    pub until: Option<CowStr>,
+    pub until: Option<String>,
     /// How to switch it on.
-    pub off_by_default: Option<CowStr>,
-    pub source: CowStr,
+    pub off_by_default: Option<String>,
+    pub source: String,
 }
 
 impl Fact {
@@ -39,28 +38,5 @@ impl Fact {
             }
             _ => true,
         }
-    }
-
-    #[cfg(not(builtin_catalogue))]
-    pub(super) fn check(&self, catalogue: &super::Catalogue) -> Result<(), String> {
-        if catalogue.terminal(&self.terminal).is_none() {
-            return Err(format!("there is no terminal `{}`", self.terminal));
-        }
-        for feature in &self.features {
-            catalogue.feature(feature).map_err(|error| error.to_string())?;
-        }
-        let is_reversed = match (&self.since, &self.until) {
-            (Some(since), Some(_)) => !self.covers(since),
-            _ => false,
-        };
-        let problem = match self.support {
-            _ if self.source.is_empty() => "a fact needs a source",
-            _ if is_reversed => "`since` is later than `until`",
-            Support::Unknown => "a fact's support is `yes` or `no`",
-            Support::No if self.until.is_none() => "a `no` needs `until`, since a later release may add it",
-            Support::No if self.off_by_default.is_some() => "`off_by_default` goes with `yes`",
-            _ => return Ok(()),
-        };
-        Err(problem.to_owned())
     }
 }

@@ -3,11 +3,10 @@
 use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
-use super::Catalogue;
 use crate::model::{Condition, Level, Support};
 
 #[derive(Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, bound(deserialize = "'de: 'static"))]
+#[serde(deny_unknown_fields)]
 pub(crate) struct FeatureRule {
     #[serde(default)]
     pub id: String,
@@ -15,7 +14,7 @@ pub(crate) struct FeatureRule {
     pub group: String,
     pub title: String,
     /// Short for `advertised` and `denied` conditions on this DEC mode.
-    mode: Option<u32>,
+    pub mode: Option<u32>,
     /// Conditions on content probes. One that holds is a yes; if all fail, that disproves it.
     #[serde(default)]
     pub drawn: Vec<Condition>,
@@ -51,15 +50,6 @@ pub(crate) struct FeatureRule {
 }
 
 impl FeatureRule {
-    #[cfg(not(builtin_catalogue))]
-    pub(super) fn complete(mut self, group: &str, id: String) -> Result<Self, String> {
-        if let Some(mode) = self.mode {
-            self.advertised.push(format!("mode.dec.{mode} usable=true").parse()?);
-            self.denied.push(format!("mode.dec.{mode} usable=false").parse()?);
-        }
-        Ok(Self { id, group: group.to_owned(), ..self })
-    }
-
     /// What the terminal's replies can say, strongest first.
     pub fn verdicts(&self) -> [(Support, Level, &[Condition]); 4] {
         [
@@ -91,18 +81,6 @@ impl FeatureRule {
 
 /// Each once, in order.
 pub(crate) fn probes_of<'a>(conditions: impl IntoIterator<Item = &'a Condition>) -> Vec<&'a str> {
-    let probes: IndexSet<&str, foldhash::fast::RandomState> =
-        conditions.into_iter().flat_map(Condition::probes).collect();
+    let probes: IndexSet<&str> = conditions.into_iter().flat_map(Condition::probes).collect();
     probes.into_iter().collect()
-}
-
-impl Catalogue {
-    /// Whether tmux must be asked about its client in order to judge these features.
-    pub fn depends_on_tmux_client(&self, features: &[String]) -> bool {
-        self.features.iter().any(|rule| rule.depends_on_host() && features.contains(&rule.id))
-    }
-
-    pub fn is_multiplexer(&self, name: Option<&str>) -> bool {
-        name.and_then(|name| self.terminal(name)).is_some_and(|known| known.multiplexer.is_some())
-    }
 }

@@ -4,7 +4,7 @@ use super::Source;
 use crate::model::{Error, ErrorKind};
 
 #[derive(Debug)]
-pub(super) struct Mistake {
+pub(crate) struct Mistake {
     /// In bytes from the start of the file.
     offset: usize,
     cause: String,

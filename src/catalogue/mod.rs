@@ -7,8 +7,6 @@
 //! [`Catalogue::select`] turns `--only` and `--skip` into a [`Choice`] for each probe. [`Identity`]
 //! matches replies against each [`KnownTerminal`]; that decides which [`Quirk`]s hold during a run.
 
-#[cfg(builtin_catalogue)]
-mod builtin;
 mod fact;
 mod feature;
 mod identity;
@@ -17,29 +15,39 @@ mod probe_file;
 mod probe_list;
 mod quirk;
 mod script;
-mod select;
-#[cfg(not(builtin_catalogue))]
-mod tables;
 mod terminal;
 #[cfg(test)]
 mod tests;
 
+use std::sync::LazyLock;
+
+use serde::{Deserialize, Serialize};
+use wildmatch::WildMatch;
+
 pub(crate) use fact::Fact;
 pub(crate) use feature::*;
 pub(crate) use identity::Identity;
+pub(crate) use mistake::Mistake;
 pub(crate) use quirk::Quirk;
-pub(crate) use select::Choice;
-#[cfg(not(builtin_catalogue))]
-pub(crate) use tables::Sources;
 pub(crate) use terminal::{KnownTerminal, Numbering, Resizing, Signature};
 
-use crate::model::{Condition, Error, ErrorKind, Probe};
+use crate::model::{Condition, Error, ErrorKind, Probe, Risk};
 use crate::suggest;
-use mistake::Mistake;
 use probe_list::ProbeList;
 
 /// A file's name and text.
 pub(crate) type Source<'a> = (&'a str, &'a str);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Choice {
+    Wanted,
+    /// Wanted if the run has what it needs: a reader of the screen, or a disposable terminal.
+    IfPossible,
+    /// Not reported, but sent if a wanted probe depends on it.
+    Unwanted,
+    /// Never sent.
+    Excluded,
+}
 
 #[derive(Debug, Default)]
 pub(crate) struct Catalogue {
@@ -53,6 +61,16 @@ pub(crate) struct Catalogue {
 }
 
 impl Catalogue {
+    /// Gives what `build/probes.rs` has checked and packed, which is unpacked once in a process.
+    #[cfg(builtin_catalogue)]
+    pub fn builtin() -> Self {
+        type Tables = (Vec<FeatureRule>, Vec<Quirk>, Vec<KnownTerminal>, Vec<Fact>);
+        static TABLES: LazyLock<Tables> =
+            LazyLock::new(|| unpack(include_bytes!(concat!(env!("OUT_DIR"), "/tables"))));
+        let (features, quirks, terminals, facts) = &*TABLES;
+        Self { features, quirks, terminals, facts, ..Self::default() }
+    }
+
     /// Adds probe files. They may refer to each other's probes.
     pub fn add_files(&mut self, files: &[Source]) -> Result<(), Error> {
         let mut added = Vec::new();
@@ -90,7 +108,7 @@ impl Catalogue {
     }
 
     pub fn is_builtin(&self, id: &str) -> bool {
-        self.position(id).is_some_and(|at| self.probes.is_builtin(at))
+        self.probes.is_builtin(id)
     }
 
     pub fn get(&self, id: &str) -> Option<&Probe> {
@@ -108,4 +126,64 @@ impl Catalogue {
     pub fn terminal(&self, name: &str) -> Option<&KnownTerminal> {
         self.terminals.iter().find(|known| known.name == name)
     }
+
+    /// Whether tmux must be asked about its client in order to judge these features.
+    pub fn depends_on_tmux_client(&self, features: &[String]) -> bool {
+        self.features.iter().any(|rule| rule.depends_on_host() && features.contains(&rule.id))
+    }
+
+    pub fn is_multiplexer(&self, name: Option<&str>) -> bool {
+        name.and_then(|name| self.terminal(name)).is_some_and(|known| known.multiplexer.is_some())
+    }
+
+    /// A choice for each probe. No `only` means all.
+    pub fn select(&self, only: &[String], skip: &[String]) -> Result<Vec<Choice>, Error> {
+        let mut choices = vec![Choice::Unwanted; self.probes.len()];
+        if only.is_empty() {
+            for (at, choice) in choices.iter_mut().enumerate() {
+                *choice = if self.probes.is_optional(at) { Choice::IfPossible } else { Choice::Wanted };
+            }
+        }
+        for (globs, choice) in [(only, Choice::Wanted), (skip, Choice::Excluded)] {
+            for glob in globs {
+                self.matching(glob)?.into_iter().for_each(|index| choices[index] = choice);
+            }
+        }
+        if !choices.contains(&Choice::Wanted) && !choices.contains(&Choice::IfPossible) {
+            return Err(Error::new(ErrorKind::Usage, "--only and --skip leave no probe to run"));
+        }
+        Ok(choices)
+    }
+
+    pub fn matching(&self, glob: &str) -> Result<Vec<usize>, Error> {
+        if let Some(at) = self.position(glob) {
+            return Ok(vec![at]);
+        }
+        let pattern = WildMatch::new(glob);
+        let matching = self.probes.ids().enumerate().filter(|(_, id)| pattern.matches(id));
+        let found: Vec<usize> = matching.map(|(at, _)| at).collect();
+        if found.is_empty() {
+            let hint = suggest::nearest(glob, self.probes.ids());
+            return Err(Error::new(
+                ErrorKind::Usage,
+                format!("no probe matches `{glob}`{hint} (`termprobe list` shows them all)"),
+            ));
+        }
+        Ok(found)
+    }
+
+    /// The ids of the probes that settle these features.
+    pub fn evidence_for(&self, features: &[String]) -> Result<Vec<String>, Error> {
+        let mut ids = Vec::new();
+        for feature in features {
+            let probes = self.feature(feature)?.probes_for_answer().into_iter();
+            ids.extend(probes.filter(|id| self.get(id).is_some_and(|probe| probe.risk != Risk::Private)));
+        }
+        Ok(ids.into_iter().map(str::to_owned).collect())
+    }
+}
+
+/// Reads bytes that the build script has packed into the binary.
+pub(crate) fn unpack<T: Deserialize<'static>>(bytes: &'static [u8]) -> T {
+    postcard::from_bytes(bytes).expect("the build script packed it")
 }

@@ -9,7 +9,7 @@ use toml::de::{DeTable, DeValue};
 use super::{Mistake, Source, script};
 use crate::model::{Area, Decoder, Part, Probe, Resize, Risk, Scenes, Visible, schema_problem};
 use crate::suggest;
-use crate::wire::{CowStr, Shape};
+use crate::wire::Shape;
 
 const SCHEMA: u64 = 1;
 const FILE_KEYS: &str = "schema source probe";
@@ -59,13 +59,14 @@ struct Entry {
     #[serde(default)]
     after: String,
     #[serde(default)]
-    fields: Vec<String>,
-    meanings: Option<Box<IndexMap<String, String>>>,
+    fields: Box<[String]>,
+    #[serde(default)]
+    meanings: IndexMap<String, String>,
     #[serde(default)]
     expect: String,
     #[serde(default)]
     mandatory: bool,
-    capability: Option<Vec<String>>,
+    capability: Option<Box<[String]>>,
     #[serde(default)]
     configuration: bool,
     #[serde(default)]
@@ -97,8 +98,7 @@ pub(super) fn parse((name, text): Source) -> Result<ProbeFile, Mistake> {
     }
     // Sources end up in bug reports, where a folder's name does not belong.
     let name = name.rsplit(['/', '\\']).next().unwrap_or(name);
-    let rows = |entry: &Spanned<Entry>| entry.get_ref().rows.as_ref().map_or(1, Vec::len);
-    let mut probes = Vec::with_capacity(file.probe.iter().map(rows).sum());
+    let mut probes = Vec::new();
     for entry in &file.probe {
         let source = entry.get_ref().source.as_deref().or(file.source.as_deref()).unwrap_or(name);
         let only_row = [Spanned::new(entry.span(), Vec::new())];
@@ -183,32 +183,30 @@ impl Entry {
             Decoder::Numbers
         };
         let decoder = self.decoder.unwrap_or(usual_decoder);
+        let usual_capability = || decoder.capability_fields().iter().map(ToString::to_string).collect();
         let probe = Probe {
-            title: fill(self.title.as_ref().unwrap_or(&self.id)).into(),
-            id: id.into(),
+            title: fill(self.title.as_ref().unwrap_or(&self.id)),
+            id,
             source: source.into(),
-            before: before.into(),
+            before,
             script,
-            after: after.into(),
-            families: cow_strs(&families),
+            after,
+            families: families.into(),
             area: self.area.unwrap_or(if replies.is_empty() { Area::Screen } else { Area::None }),
             replies: replies.into(),
             refusals: shapes(&self.refusal)?.into(),
             mistakes: shapes(&self.mistake)?.into(),
             decoder,
-            fields: cow_strs(&self.fields),
+            fields: self.fields.clone(),
             meanings: self.meanings.clone(),
-            expect: fill(&self.expect).into(),
+            expect: fill(&self.expect),
             mandatory: self.mandatory,
-            capability: self
-                .capability
-                .as_deref()
-                .map_or_else(|| cow_strs(decoder.capability_fields()), cow_strs),
+            capability: self.capability.clone().unwrap_or_else(usual_capability),
             configuration: self.configuration,
             volatile: self.volatile,
             risk: self.risk,
             requires: parse_all(&self.requires, &fill)?,
-            restores: self.restores.as_deref().map(CowStr::from),
+            restores: self.restores.clone(),
             resize: self.resize.clone(),
             prompts: self.prompts,
             scenes: scenes.map(Box::new),
@@ -237,10 +235,6 @@ impl Entry {
     }
 }
 
-fn cow_strs(texts: &[impl AsRef<str>]) -> Box<[CowStr]> {
-    texts.iter().map(|text| text.as_ref().into()).collect()
-}
-
 fn parse_all<T: std::str::FromStr<Err = String>>(
     strings: &Option<Strings>,
     fill: &impl Fn(&str) -> String,
@@ -258,10 +252,7 @@ fn texts(strings: &Option<Strings>) -> &[String] {
 
 /// Braces that name no column stay, since several sequences end in one.
 fn fill(template: &str, columns: &[String], row: &[String]) -> String {
-    if !template.as_bytes().contains(&b'{') {
-        return template.to_owned();
-    }
-    let mut filled = String::with_capacity(template.len() + 32);
+    let mut filled = String::new();
     let mut pieces = template.split('{');
     filled.extend(pieces.next());
     for piece in pieces {

@@ -5,10 +5,9 @@ use serde::{Deserialize, Serialize};
 use super::{Catalogue, Identity, KnownTerminal};
 use crate::model::Probe;
 use crate::version;
-use crate::wire::CowStr;
 
 #[derive(Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, bound(deserialize = "'de: 'static"))]
+#[serde(deny_unknown_fields)]
 pub(crate) struct Quirk {
     /// Held back from these.
     #[serde(default)]
@@ -23,17 +22,17 @@ pub(crate) struct Quirk {
     pub only_measured: bool,
     /// Syntax families, or their beginnings.
     #[serde(default)]
-    pub families: Vec<CowStr>,
+    pub families: Vec<String>,
     /// Probe ids.
     #[serde(default)]
-    pub probes: Vec<CowStr>,
+    pub probes: Vec<String>,
     pub symptom: String,
     pub link: String,
 }
 
 impl Quirk {
     pub fn covers(&self, probe: &Probe) -> bool {
-        let in_family = |held: &CowStr| probe.families.iter().any(|family| family.starts_with(held.as_str()));
+        let in_family = |held: &String| probe.families.iter().any(|family| family.starts_with(held.as_str()));
         self.families.iter().any(in_family) || self.probes.contains(&probe.id)
     }
 

@@ -4,10 +4,9 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use crate::model::{Condition, ids};
-use crate::wire::CowStr;
 
 /// Maps probe ids to a glob over the reply's body, or to `-` for silence.
-pub(crate) type Signature = IndexMap<CowStr, CowStr, foldhash::fast::RandomState>;
+pub(crate) type Signature = IndexMap<String, String>;
 
 /// What DECCOLM can do to the window.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -33,7 +32,7 @@ pub(crate) enum Numbering {
 }
 
 #[derive(Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, bound(deserialize = "'de: 'static"))]
+#[serde(deny_unknown_fields)]
 pub(crate) struct KnownTerminal {
     pub name: String,
     /// Its name in XTVERSION, in lower case, where that differs.
@@ -62,7 +61,7 @@ pub(crate) struct KnownTerminal {
     pub forwards: bool,
     /// The syntax families that it may send on to the terminal behind it.
     #[serde(default)]
-    pub passes_on: Vec<CowStr>,
+    pub passes_on: Vec<String>,
     /// The whole catalogue has run in it without harm.
     #[serde(default)]
     pub measured: bool,
@@ -71,7 +70,7 @@ pub(crate) struct KnownTerminal {
     pub ignores_osc: bool,
     /// Other string queries that it always answers. If one is silent, something delays replies.
     #[serde(default)]
-    pub always_answers: Vec<CowStr>,
+    pub always_answers: Vec<String>,
     pub resizing: Option<Resizing>,
     /// An environment variable that tells it from another terminal with the same replies.
     pub variable: Option<String>,
@@ -94,7 +93,7 @@ impl KnownTerminal {
 
 /// What the reader of a report should know.
 #[derive(Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, bound(deserialize = "'de: 'static"))]
+#[serde(deny_unknown_fields)]
 pub(crate) struct Note {
     pub when: Condition,
     pub text: String,

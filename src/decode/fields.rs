@@ -26,7 +26,7 @@ pub(super) fn numbers(reply: &Reply) -> Decoding {
             None => return Err(malformed(format!("the reply has no number for `{name}`"))),
         }
     }
-    let meaning = value.values().next().and_then(|first| reply.probe.meaning_of(&first.to_string()));
+    let meaning = value.values().next().and_then(|first| reply.probe.meanings.get(&first.to_string()));
     if let Some(meaning) = meaning {
         value.insert("meaning".to_owned(), meaning.as_str().into());
     }
@@ -85,7 +85,7 @@ pub(super) fn feature_codes(reply: &Reply) -> Decoding {
         let token = &codes[at..=at + rest.find(|c: char| c.is_ascii_uppercase()).unwrap_or(rest.len())];
         let code = token.trim_end_matches(|c: char| c.is_ascii_digit());
         if token[code.len()..] != *"0" {
-            names.extend(reply.probe.meaning_of(code));
+            names.extend(reply.probe.meanings.get(code));
         }
     }
     Ok(json!({"text": reply.text, "features": names}).into())

@@ -16,10 +16,10 @@ pub(super) fn attributes(reply: &Reply) -> Decoding {
     if class == VT100 && !extensions.is_empty() {
         value["options"] = extensions.remove(0).into();
     }
-    let names = extensions.iter().filter_map(|code| reply.probe.meaning_of(&code.to_string()));
+    let names = extensions.iter().filter_map(|code| reply.probe.meanings.get(&code.to_string()));
     let names: Vec<&String> = names.collect();
     value["extensions"] = json!(extensions);
-    if reply.probe.meanings.as_ref().is_some_and(|meanings| !meanings.is_empty()) {
+    if !reply.probe.meanings.is_empty() {
         value["extension_names"] = json!(names);
     }
     Ok(value.into())

@@ -3,11 +3,10 @@
 use std::fmt;
 use std::str::FromStr;
 
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
 
 use super::{ProbeResult, Status};
-use crate::wire::CowStr;
 
 /// What the results say of a condition. The order is that of `&`, which gives the least of its parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,35 +23,32 @@ impl From<bool> for Truth {
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(bound(deserialize = "'de: 'static"))]
+#[derive(Clone, Debug)]
 enum Test {
     Status(Status),
-    Field(CowStr, Comparison),
+    Field(String, FieldTest),
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(bound(deserialize = "'de: 'static"))]
-enum Comparison {
+#[derive(Clone, Debug)]
+enum FieldTest {
     /// The field has this value or, if it is a list, holds it.
-    Is(CowStr),
-    IsNot(CowStr),
+    Is(String),
+    IsNot(String),
     AtLeast(u64),
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(bound(deserialize = "'de: 'static"))]
+#[derive(Clone, Debug)]
 struct Clause {
-    probe: CowStr,
+    probe: String,
     test: Test,
     /// It began with `not`.
     is_negated: bool,
 }
 
 /// Holds when all of its clauses do.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Condition {
-    text: CowStr,
+    text: String,
     clauses: Vec<Clause>,
 }
 
@@ -89,8 +85,8 @@ impl Clause {
             _ if !result.status.is_settled() => return None,
             Test::Status(_) if result.status == Status::Malformed => Truth::Open,
             Test::Status(_) => Truth::False,
-            Test::Field(name, comparison) => match result.field(name) {
-                Some(field) => comparison.holds(field).into(),
+            Test::Field(name, field_test) => match result.field(name) {
+                Some(field) => field_test.holds(field).into(),
                 None if matches!(result.status, Status::Silent | Status::Refused) => Truth::False,
                 None => Truth::Open,
             },
@@ -110,12 +106,12 @@ impl Clause {
         let test = match test.split_once('=') {
             None => Test::Status(Status::ALL.into_iter().find(|status| status.name() == test)?),
             Some((name, value)) => {
-                let comparison = match name.chars().last() {
-                    Some('!') => Comparison::IsNot(value.into()),
-                    Some('>') => Comparison::AtLeast(value.parse().ok()?),
-                    _ => Comparison::Is(value.into()),
+                let field_test = match name.chars().last() {
+                    Some('!') => FieldTest::IsNot(value.into()),
+                    Some('>') => FieldTest::AtLeast(value.parse().ok()?),
+                    _ => FieldTest::Is(value.into()),
                 };
-                Test::Field(name.trim_end_matches(['!', '>']).into(), comparison)
+                Test::Field(name.trim_end_matches(['!', '>']).into(), field_test)
             }
         };
         Some(Self { probe: probe.into(), test, is_negated: negated.is_some() })
@@ -126,7 +122,7 @@ fn is_clause_after_not(rest: &str) -> bool {
     rest.split_once(' ').is_some_and(|(probe, _)| !probe.contains('='))
 }
 
-impl Comparison {
+impl FieldTest {
     fn holds(&self, field: &Value) -> bool {
         match self {
             Self::Is(value) => is_or_holds(field, value),
@@ -157,14 +153,15 @@ impl FromStr for Condition {
     }
 }
 
-/// A file holds its text, and the packed catalogue holds it parsed.
-impl<'de: 'static> Deserialize<'de> for Condition {
+impl Serialize for Condition {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&self.text)
+    }
+}
+
+impl<'de> Deserialize<'de> for Condition {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        if deserializer.is_human_readable() {
-            return String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom);
-        }
-        let (text, clauses) = Deserialize::deserialize(deserializer)?;
-        Ok(Self { text, clauses })
+        String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
     }
 }
 

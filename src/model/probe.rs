@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::{Condition, Decoder, Scenes};
-use crate::wire::{Bytes, CowStr, Frame, Kind, Shape, copy_whole};
+use crate::wire::{Bytes, Frame, Kind, Shape};
 
 pub(crate) const CPR_QUERY: &[u8] = b"\x1b[6n";
 
@@ -37,7 +37,7 @@ pub(crate) enum Area {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Part {
-    Bytes(#[serde(deserialize_with = "copy_whole")] Vec<u8>),
+    Bytes(Vec<u8>),
     /// Ask where the cursor is.
     Position,
     /// The reply to this query is due.
@@ -56,30 +56,28 @@ pub(crate) struct Resize {
     pub opens_gate: bool,
 }
 
-/// A run unpacks hundreds, so what few probes have is boxed, and texts are borrowed.
 #[derive(Debug, Serialize, Deserialize)]
-#[serde(bound(deserialize = "'de: 'static"))]
 pub(crate) struct Probe {
-    pub id: CowStr,
-    pub title: CowStr,
-    pub source: CowStr,
-    pub before: CowStr,
+    pub id: String,
+    pub title: String,
+    pub source: String,
+    pub before: String,
     pub script: Vec<Part>,
-    pub after: CowStr,
+    pub after: String,
     /// The syntax families that the script uses.
-    pub families: Box<[CowStr]>,
+    pub families: Box<[String]>,
     pub replies: Box<[Shape]>,
     pub refusals: Box<[Shape]>,
     /// What broken terminals send in place of the reply.
     pub mistakes: Box<[Shape]>,
     pub decoder: Decoder,
-    pub fields: Box<[CowStr]>,
-    pub meanings: Option<Box<IndexMap<String, String>>>,
-    pub expect: CowStr,
+    pub fields: Box<[String]>,
+    pub meanings: IndexMap<String, String>,
+    pub expect: String,
     /// Whether a result other than `expect` breaks a standard that every terminal follows.
     pub mandatory: bool,
     /// The fields of the value that are capability. The others are configuration.
-    pub capability: Box<[CowStr]>,
+    pub capability: Box<[String]>,
     /// Whether even the status depends on configuration.
     pub configuration: bool,
     /// Whether the value changes from run to run, as the cursor's position does.
@@ -88,7 +86,7 @@ pub(crate) struct Probe {
     pub area: Area,
     pub requires: Vec<Condition>,
     /// The probe whose answer is the setting to put back afterwards.
-    pub restores: Option<CowStr>,
+    pub restores: Option<String>,
     pub resize: Option<Box<Resize>>,
     /// Whether the reply may wait for the user's consent.
     pub prompts: bool,
@@ -100,11 +98,6 @@ impl Probe {
     /// Whether a report leaves it out, unless the run can send it or the user has named it.
     pub fn is_optional(&self) -> bool {
         self.scenes.is_some() || self.risk == Risk::Disposable
-    }
-
-    /// The words for a number or a code in the reply.
-    pub fn meaning_of(&self, code: &str) -> Option<&String> {
-        self.meanings.as_ref()?.get(code)
     }
 
     pub fn shapes(&self) -> impl Iterator<Item = &Shape> {

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value as Json;
 
-use crate::wire::{CowStr, Position};
+use crate::wire::Position;
 
 /// A decoded reply. Code decides on its [`Reading`]. The rules in `probes/` and the comparison of
 /// reports name its fields, and see it as the JSON object that a report shows.
@@ -66,7 +66,7 @@ impl ModeState {
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct ModeReport {
     pub mode: u32,
-    pub name: CowStr,
+    pub name: String,
     pub state: ModeState,
     pub usable: bool,
     pub changeable: bool,

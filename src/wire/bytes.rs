@@ -54,11 +54,6 @@ pub(crate) fn printable(text: &str) -> String {
     safe
 }
 
-/// Deserializes packed bytes in one piece. By itself, serde takes them one at a time.
-pub(crate) fn copy_whole<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<u8>, D::Error> {
-    <&[u8]>::deserialize(deserializer).map(Vec::from)
-}
-
 impl Serialize for Bytes {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match str::from_utf8(self) {

@@ -50,7 +50,6 @@ pub(crate) enum End {
 pub(crate) struct Frame {
     pub kind: Kind,
     pub end: End,
-    #[serde(deserialize_with = "super::copy_whole")]
     pub raw: Vec<u8>,
     pub(super) body: Range<usize>,
 }

@@ -1,14 +1,12 @@
 //! Bytes to frames. Nothing here knows about probes.
 
 mod bytes;
-mod cow_str;
 mod frame;
 mod printf;
 mod shape;
 mod tokenizer;
 
-pub(crate) use bytes::{Bytes, copy_whole, printable};
-pub(crate) use cow_str::CowStr;
+pub(crate) use bytes::{Bytes, printable};
 pub(crate) use frame::{End, Frame, Kind, Position};
 pub(crate) use printf::printf_command;
 pub(crate) use shape::Shape;

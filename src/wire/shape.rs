@@ -5,17 +5,16 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::{CowStr, End, Frame, Kind};
+use super::{End, Frame, Kind};
 
 const GAP: &str = "...";
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(bound(deserialize = "'de: 'static"))]
 pub(crate) struct Shape {
     pub kind: Kind,
-    pub head: CowStr,
+    pub head: String,
     /// What follows the gap. Without one, the head is the whole body.
-    pub tail: Option<CowStr>,
+    pub tail: Option<String>,
 }
 
 impl Shape {

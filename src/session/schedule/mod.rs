@@ -20,7 +20,7 @@ use super::{PassthroughRules, Session, Settings};
 use crate::catalogue::{Catalogue, Choice, Identity, Quirk, Resizing};
 use crate::decode::restoring_sequence;
 use crate::model::{Area, Probe, Risk, Status, ids};
-use crate::wire::{CowStr, Kind};
+use crate::wire::Kind;
 
 /// These are safe before the terminal has given its name, and are asked together with it.
 const FIRST_WAVE: [&str; 4] = [ids::XTVERSION, ids::DA3, ids::MODE_ALTERNATE_SCREEN, ids::SIZE];
@@ -184,7 +184,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
         let is_osc_silent =
             osc.clone().next().is_some() && osc.clone().all(|(_, status)| status == Status::Silent);
         let is_silent =
-            |id: &CowStr| self.catalogue.position(id).is_some_and(|at| self.answers.is_silent(at));
+            |id: &String| self.catalogue.position(id).is_some_and(|at| self.answers.is_silent(at));
         self.identity.known().is_some_and(|known| {
             (is_osc_silent && !known.ignores_osc) || known.always_answers.iter().any(is_silent)
         })
@@ -236,7 +236,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
     }
 
     fn needs_canary(&self, probe: &Probe) -> bool {
-        let is_new = |family: &CowStr| !self.canaries.contains_key(family.as_str());
+        let is_new = |family: &String| !self.canaries.contains_key(family.as_str());
         self.passthrough.is_none() && probe.is_plain_query() && probe.families.iter().any(is_new)
     }
 

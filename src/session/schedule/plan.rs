@@ -4,7 +4,7 @@ use super::SkipReason;
 use crate::catalogue::{Catalogue, Choice, KnownTerminal};
 use crate::model::{Area, Condition, Probe, Risk, ids};
 use crate::session::Settings;
-use crate::wire::{CowStr, Kind};
+use crate::wire::Kind;
 
 const NAMING_PROBES: [&str; 2] = [ids::XTVERSION, ids::DA3];
 /// Nearly every terminal answers one of these. If neither comes, the replies to any OSC may be late.
@@ -64,7 +64,7 @@ impl<'c> Plan<'c> {
         if needs_name {
             queue.extend(naming_probes.clone());
         }
-        let mut families_with_canary: Vec<&CowStr> = Vec::new();
+        let mut families_with_canary: Vec<&String> = Vec::new();
         while let Some(at) = queue.pop() {
             if is_planned[at] || !is_allowed(at) {
                 continue;

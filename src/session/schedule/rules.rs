@@ -8,7 +8,6 @@ use crate::model::{Area, Condition, Probe, ProbeResult, Risk, SkipCause, Status,
 use crate::session::PassthroughRules;
 use crate::session::screen::resize::{NARROW, WIDE};
 use crate::session::screen::{AlternateScreen, Canary, LINE_PROBE_CELLS, SMALLEST_WINDOW};
-use crate::wire::CowStr;
 
 /// Families that every terminal in the snapshots either answers or skips.
 const NEVER_PRINTED: [&str; 4] = ["CSI t", "CSI ?n", "CSI >q", "CSI x"];
@@ -208,7 +207,7 @@ impl<'c> Schedule<'_, 'c> {
             return Some(SkipReason::QuirkBehindMultiplexer(quirk));
         }
         let class = self.answers.get(ids::DA1).and_then(|da1| da1.number("class"));
-        let is_never_printed = |family: &CowStr| {
+        let is_never_printed = |family: &String| {
             NEVER_PRINTED.contains(&family.as_str())
                 || (probe.id == ids::DA3 && class >= Some(FIRST_CONFORMANCE_LEVEL))
                 || rules.is_swallowed(family, &self.identity)
