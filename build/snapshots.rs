@@ -7,10 +7,11 @@ use std::fs;
 use std::path::Path;
 
 use indexmap::{IndexMap, IndexSet};
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use crate::catalogue::Catalogue;
 use crate::model::{ProbeResult, Provenance, Results, Status, Terminal};
+use crate::pack;
 
 const COMPRESSION_LEVEL: u8 = 6;
 
@@ -21,18 +22,12 @@ struct Snapshot {
     probes: Results,
 }
 
-/// `src/store/builtin.rs` reads it as `PackedAnswer`.
-#[derive(PartialEq, Eq, Hash, Serialize)]
-struct Answer {
-    outline: Vec<u8>,
-    json: Vec<u8>,
-}
-
 /// All that the snapshots hold for one probe.
 struct Row {
     /// For each snapshot, the number of its answer from 1, or 0 if it has none.
     numbers: Vec<u8>,
-    answers: IndexSet<Answer>,
+    /// Each different answer, as its reply and the JSON of its whole result.
+    answers: IndexSet<(Option<Vec<u8>>, Vec<u8>)>,
 }
 
 pub fn write_index(catalogue: &Catalogue, out: &Path) -> Result<(), Box<dyn Error>> {
@@ -66,8 +61,8 @@ pub fn write_index(catalogue: &Catalogue, out: &Path) -> Result<(), Box<dyn Erro
         for (id, result) in probes.into_iter().filter(|(_, result)| result.status != Status::Skipped) {
             // A comparison reads neither of these.
             let result = ProbeResult { sent: None, source: None, ..result };
-            let outline = postcard::to_allocvec(&result.outline()).map_err(|error| error.to_string())?;
-            let answer = Answer { outline, json: serde_json::to_vec(&result)? };
+            let reply = result.reply().filter(|_| result.moved.is_none()).map(Vec::from);
+            let answer = (reply, serde_json::to_vec(&result)?);
             let row = rows
                 .entry(id)
                 .or_insert_with(|| Row { numbers: vec![0; names.len()], answers: IndexSet::new() });
@@ -76,15 +71,8 @@ pub fn write_index(catalogue: &Catalogue, out: &Path) -> Result<(), Box<dyn Erro
     }
 
     rows.sort_by_cached_key(|id, _| catalogue.sort_key(id));
-    let mut table = Vec::new();
-    for (id, row) in &rows {
-        table.push((
-            id,
-            &row.numbers,
-            postcard::to_allocvec(&row.answers).map_err(|error| error.to_string())?,
-        ));
-    }
-    fs::write(out.join("answers"), postcard::to_allocvec(&table).map_err(|error| error.to_string())?)?;
+    let table: Vec<_> = rows.iter().map(|(id, row)| (id, &row.numbers, pack(&row.answers))).collect();
+    fs::write(out.join("answers"), pack(&table))?;
     fs::write(out.join("snapshots.rs"), index + "]\n")?;
     Ok(fs::write(out.join("snapshot-files"), files)?)
 }

@@ -3,6 +3,7 @@
 //! A check is a probe that has a right answer. An area is the first part of its id, such as `cursor`.
 
 use std::cmp::Reverse;
+use std::collections::HashMap;
 
 use indexmap::IndexMap;
 
@@ -11,7 +12,7 @@ use super::works;
 use crate::analysis::Report;
 use crate::catalogue::Catalogue;
 use crate::model::{Decoder, Error, Origin, Probe, ProbeResult, SkipCause, Status, Visible};
-use crate::store::BUILTINS;
+use crate::store::{BUILTINS, BuiltinAnswers};
 
 #[derive(Debug, Default)]
 pub(crate) struct AreaScore<'a> {
@@ -51,17 +52,23 @@ pub(crate) fn area_scores<'a>(
         area.conforming += usize::from(works(result));
         area.not_run += usize::from(!was_run(result));
     }
+    let table: HashMap<&str, BuiltinAnswers> =
+        BuiltinAnswers::all().into_iter().map(|answers| (answers.id, answers)).collect();
+    // Most snapshots answer alike, so each different answer is decoded once.
+    let mut is_right: HashMap<(&str, usize), bool> = HashMap::new();
     // A documented snapshot was never run.
     for builtin in BUILTINS.iter().filter(|builtin| builtin.origin != Origin::Documented) {
-        let known = builtin.results_beside(catalogue, &report.probes)?;
-        let gets_right = |id: &&str| match known.get(*id) {
-            // Such a result was not decoded.
-            Some(result) if result.is_same_as(&report.probes[*id]) => works(&report.probes[*id]),
-            result => result.is_some_and(works),
+        let mut gets_right = |id: &&str| {
+            let Some(answers) = table.get(id) else { return false };
+            answers.number_of(builtin).is_some_and(|number| {
+                let decoded = || answers.result_of(catalogue, builtin);
+                *is_right.entry((answers.id, number)).or_insert_with(|| decoded().as_ref().is_some_and(works))
+            })
         };
-        let overall = areas.values().flat_map(|area| area.checks.iter().copied()).filter(gets_right).count();
+        let overall =
+            areas.values().flat_map(|area| area.checks.iter().copied()).filter(&mut gets_right).count();
         for area in areas.values_mut() {
-            let mut right: Vec<&str> = area.checks.iter().copied().filter(gets_right).collect();
+            let mut right: Vec<&str> = area.checks.iter().copied().filter(&mut gets_right).collect();
             let conforming = right.len();
             let to_beat = area.best.as_ref().map_or((1, 0), |best| (best.conforming, best.overall));
             if (conforming, overall) >= to_beat {

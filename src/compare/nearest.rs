@@ -4,8 +4,8 @@ use super::Aspect;
 use super::pair::Pair;
 use crate::analysis::{Nearest, Outer, Report};
 use crate::catalogue::Catalogue;
-use crate::model::{Candidate, Error, Probe, ProbeResult, Results, Terminal, ids};
-use crate::store::{BUILTINS, Builtin};
+use crate::model::{Candidate, Error, Probe, Results, Terminal, ids};
+use crate::store::{BUILTINS, Builtin, BuiltinAnswers};
 use crate::version;
 
 const MOST_CANDIDATES: usize = 3;
@@ -54,7 +54,7 @@ fn compare_with(
 ) -> Vec<Tally> {
     let mut tallies: Vec<Tally> =
         builtins.map(|builtin| Tally { builtin, compared: 0, differences: Vec::new() }).collect();
-    let table = Builtin::all_answers();
+    let table = BuiltinAnswers::all();
     let sizes = table.iter().find(|answers| answers.id == ids::SIZE);
     let no_results = Results::default();
     let with_own_terminal = Pair::new(catalogue, (report.terminal.name.as_deref(), &no_results), report);
@@ -68,14 +68,17 @@ fn compare_with(
         for tally in &mut tallies {
             let Some(number) = answers.number_of(tally.builtin) else { continue };
             let agreement = *agreements[number].get_or_insert_with(|| {
-                if actual.outline().is_some_and(|outline| answers.outline_of(tally.builtin) == Some(outline))
-                {
+                let reply = actual.reply().filter(|_| actual.moved.is_none());
+                if reply.is_some() && reply == answers.reply_of(tally.builtin) {
                     return Agreement::Same;
                 }
                 // Where the cursor goes depends on the window's size.
                 let size = sizes.filter(|_| catalogue.get(answers.id).is_some_and(Probe::measures_cursor));
-                let size = size.and_then(|sizes| sizes.result_of(tally.builtin));
-                judge(catalogue, report, [(answers.id, answers.result_of(tally.builtin)), (ids::SIZE, size)])
+                let decoded = |row: &BuiltinAnswers| {
+                    Some((row.id.to_owned(), row.result_of(catalogue, tally.builtin)?))
+                };
+                let baseline = size.into_iter().chain([answers]).filter_map(decoded).collect();
+                agreement(&Pair::new(catalogue, (None, &baseline), report), answers.id)
             });
             let is_own_terminal = report.terminal.name.as_deref() == Some(tally.builtin.terminal);
             tally.compared += usize::from(agreement != Agreement::NotComparable);
@@ -89,16 +92,8 @@ fn compare_with(
     tallies
 }
 
-/// Compares the first of a snapshot's results with the report's, as `check` would.
-fn judge(catalogue: &Catalogue, report: &Report, results: [(&str, Option<ProbeResult>); 2]) -> Agreement {
-    let (id, mut baseline) = (results[0].0, Results::default());
-    for (id, result) in results {
-        if let (Some(probe), Some(mut result)) = (catalogue.get(id), result) {
-            result.decode(probe);
-            baseline.insert(id.to_owned(), result);
-        }
-    }
-    let pair = Pair::new(catalogue, (None, &baseline), report);
+/// Compares one probe's results as `check` would.
+fn agreement(pair: &Pair, id: &str) -> Agreement {
     match pair.difference(id) {
         Some(difference) if difference.kind == Aspect::Capability => Agreement::Different,
         _ if pair.comparable(id).is_ok() => Agreement::Same,

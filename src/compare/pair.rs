@@ -89,11 +89,7 @@ impl<'a> Pair<'a> {
 
     /// The size of each side's window, if both are known.
     fn sizes(&self) -> Option<(Size, Size)> {
-        let (expected, actual) = (self.baseline.get(ids::SIZE)?, self.actual.get(ids::SIZE)?);
-        let now = actual.size()?;
-        // A built-in snapshot's result is not decoded where it is the same as the other side's.
-        let before = if expected.is_same_as(actual) { now } else { expected.size()? };
-        Some((before, now))
+        Some((self.baseline.get(ids::SIZE)?.size()?, self.actual.get(ids::SIZE)?.size()?))
     }
 }
 

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
 use super::{ProbeResult, Status};
@@ -23,13 +23,13 @@ impl From<bool> for Truth {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 enum Test {
     Status(Status),
     Field(String, FieldTest),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 enum FieldTest {
     /// The field has this value or, if it is a list, holds it.
     Is(String),
@@ -37,7 +37,7 @@ enum FieldTest {
     AtLeast(u64),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 struct Clause {
     probe: String,
     test: Test,
@@ -46,7 +46,7 @@ struct Clause {
 }
 
 /// Holds when all of its clauses do.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 pub(crate) struct Condition {
     text: String,
     clauses: Vec<Clause>,
@@ -153,15 +153,14 @@ impl FromStr for Condition {
     }
 }
 
-impl Serialize for Condition {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(&self.text)
-    }
-}
-
+/// A TOML file holds a condition as text, and the packed catalogue holds it already parsed.
 impl<'de> Deserialize<'de> for Condition {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
+        if deserializer.is_human_readable() {
+            return String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom);
+        }
+        let (text, clauses) = Deserialize::deserialize(deserializer)?;
+        Ok(Self { text, clauses })
     }
 }
 

@@ -99,13 +99,6 @@ impl Movement {
     }
 }
 
-/// The little of a result that is enough to see that another is the same.
-#[derive(Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum Outline<'a> {
-    Silence,
-    Reply { bytes: &'a [u8], has_moved: bool },
-}
-
 /// What one probe sent and what came back.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct ProbeResult {
@@ -183,14 +176,6 @@ impl ProbeResult {
     /// Whether the two saw the same bytes, and so need no decoding to be compared.
     pub(crate) fn is_same_as(&self, other: &Self) -> bool {
         self.reply.is_some() && self.reply == other.reply && self.moved.is_some() == other.moved.is_some()
-    }
-
-    /// `None` if it has no reply and is more than plain silence.
-    pub(crate) fn outline(&self) -> Option<Outline<'_>> {
-        match &self.reply {
-            Some(reply) => Some(Outline::Reply { bytes: reply, has_moved: self.moved.is_some() }),
-            None => (self.status == Status::Silent && self.moved.is_none()).then_some(Outline::Silence),
-        }
     }
 
     pub(crate) fn reading(&self) -> Option<&Reading> {

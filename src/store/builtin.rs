@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::SavedFile;
 use crate::analysis::Report;
-use crate::catalogue::Catalogue;
-use crate::model::{Error, ErrorKind, Origin, Outline, ProbeResult, Results};
+use crate::catalogue::{Catalogue, unpack};
+use crate::model::{Error, ErrorKind, Origin, ProbeResult};
 use crate::suggest;
 use crate::transport::{display_name, read_text};
 use crate::version;
@@ -35,53 +35,47 @@ pub(crate) static BUILTINS: &[Builtin] = include!(concat!(env!("OUT_DIR"), "/sna
 static FILES: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/snapshot-files"));
 static ANSWERS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/answers"));
 
-/// The different results that the built-in snapshots have for one probe. Most terminals answer alike,
-/// so comparing with these is much less work than comparing with each snapshot.
+/// The different results that the built-in snapshots have for one probe. A run compares itself with
+/// this table, since unpacking even one whole snapshot would cost it 3 ms.
 #[derive(Deserialize)]
 pub(crate) struct BuiltinAnswers {
     pub id: &'static str,
     /// For each snapshot, the number of its answer from 1, or 0 if it has none.
     numbers: &'static [u8],
-    /// A packed list of `PackedAnswer`.
+    /// A packed list of the answers, each as its reply and the JSON of its whole result.
     answers: &'static [u8],
 }
 
-#[derive(Deserialize)]
-struct PackedAnswer {
-    outline: &'static [u8],
-    json: &'static [u8],
-}
-
 impl BuiltinAnswers {
+    /// Gives an entry for each probe that any snapshot has run, in the catalogue's order.
+    pub fn all() -> Vec<Self> {
+        unpack(ANSWERS)
+    }
+
     /// Which of the answers a snapshot has. Snapshots with the same number have the same answer.
     pub fn number_of(&self, builtin: &Builtin) -> Option<usize> {
         usize::from(self.numbers[builtin.place]).checked_sub(1)
     }
 
-    /// A snapshot's result, without the bytes that were sent, and not yet decoded.
-    pub fn result_of(&self, builtin: &Builtin) -> Option<ProbeResult> {
-        Some(serde_json::from_slice(self.answer_of(builtin)?.json).expect("the build script wrote it"))
+    /// A snapshot's reply, unless its query moved the cursor. Reading it costs far less than decoding.
+    pub fn reply_of(&self, builtin: &Builtin) -> Option<&'static [u8]> {
+        self.answer_of(builtin)?.0
     }
 
-    /// It costs much less than the whole result.
-    pub fn outline_of(&self, builtin: &Builtin) -> Option<Outline<'static>> {
-        postcard::from_bytes(self.answer_of(builtin)?.outline).expect("the build script packed it")
+    /// A snapshot's decoded result, without the bytes that were sent.
+    pub fn result_of(&self, catalogue: &Catalogue, builtin: &Builtin) -> Option<ProbeResult> {
+        let (_, json) = self.answer_of(builtin)?;
+        let mut result: ProbeResult = serde_json::from_slice(json).expect("the build script wrote it");
+        result.decode(catalogue.get(self.id)?);
+        Some(result)
     }
 
-    fn answer_of(&self, builtin: &Builtin) -> Option<PackedAnswer> {
-        let number = self.number_of(builtin)?;
-        let answers: Vec<PackedAnswer> =
-            postcard::from_bytes(self.answers).expect("the build script packed it");
-        answers.into_iter().nth(number)
+    fn answer_of(&self, builtin: &Builtin) -> Option<(Option<&'static [u8]>, &'static [u8])> {
+        Some(unpack::<Vec<_>>(self.answers)[self.number_of(builtin)?])
     }
 }
 
 impl Builtin {
-    /// What all of them answer to each probe, in the catalogue's order.
-    pub fn all_answers() -> Vec<BuiltinAnswers> {
-        postcard::from_bytes(ANSWERS).expect("the build script packed it")
-    }
-
     /// By its whole name, or the newest by the application's or the terminal's.
     pub fn named(name: &str) -> Option<&'static Self> {
         let name = name.to_lowercase();
@@ -106,21 +100,6 @@ impl Builtin {
 
     pub fn report(&self, catalogue: &Catalogue) -> Result<Report, Error> {
         Ok(self.stored()?.into_report(catalogue))
-    }
-
-    /// Just enough of its results to compare them with these: they are decoded only where they differ.
-    pub fn results_beside(&self, catalogue: &Catalogue, others: &Results) -> Result<Results, Error> {
-        let mut results = Results::default();
-        for answers in Self::all_answers() {
-            let Some((other, mut result)) = others.get(answers.id).zip(answers.result_of(self)) else {
-                continue;
-            };
-            if let Some(probe) = catalogue.get(answers.id).filter(|_| !other.is_same_as(&result)) {
-                result.decode(probe);
-            }
-            results.insert(answers.id.to_owned(), result);
-        }
-        Ok(results)
     }
 }
 

@@ -8,7 +8,6 @@ use serde::de::DeserializeOwned;
 use serde_json::error::Category;
 use serde_json::ser::Formatter;
 
-const LIKELY_LENGTH: usize = 128 << 10;
 const DEPTH_LIMIT: usize = 64;
 
 pub(crate) fn to_string(value: &impl Serialize) -> String {
@@ -17,7 +16,7 @@ pub(crate) fn to_string(value: &impl Serialize) -> String {
 
 /// Members down to depth `unfolded` get a line each.
 pub(crate) fn to_string_unfolded(value: &impl Serialize, unfolded: usize) -> String {
-    let mut bytes = Vec::with_capacity(LIKELY_LENGTH);
+    let mut bytes = Vec::new();
     let layout = Layout { unfolded, depth: 0, is_empty: true, in_key: false, in_nested_document: false };
     value
         .serialize(&mut serde_json::Serializer::with_formatter(&mut bytes, layout))

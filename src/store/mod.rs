@@ -9,7 +9,7 @@ mod recording;
 mod saved_file;
 mod snapshot;
 
-pub(crate) use builtin::{BUILTINS, Builtin, load};
+pub(crate) use builtin::{BUILTINS, Builtin, BuiltinAnswers, load};
 pub(crate) use recording::Recording;
 pub(crate) use saved_file::{SavedFile, check_globs};
 pub(crate) use snapshot::Snapshot;
