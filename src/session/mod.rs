@@ -1,4 +1,4 @@
-//! One run: a handshake, waves of probes, and the clean-up. `docs/architecture.md` follows one.
+//! One run: a handshake, waves of probes, and the clean-up. `docs/architecture.md` has an example.
 //!
 //! [`Session`] is a loop over three parts. `schedule` decides from the answers so far which probes can be
 //! sent. `exchange` gets them answered. `screen` makes the requests that draw or move the cursor, and
@@ -30,7 +30,7 @@ use crate::transport::Connection;
 use schedule::{Canaries, Plan, Purpose, Schedule, SkipReason, Wave};
 use screen::{Canary, Check, Inspection};
 
-/// Until the terminal or the kernel says otherwise.
+/// The size that is assumed until the terminal or the kernel says otherwise.
 const USUAL_SIZE: Size = Size { rows: 24, columns: 80 };
 /// Each planned probe adds this many sequences to the limit on input.
 const SEQUENCES_FOR_A_PROBE: usize = 20;
@@ -38,7 +38,7 @@ const SEQUENCES_FOR_A_PROBE: usize = 20;
 const MANY_QUERIES: usize = 12;
 
 /// What the caller knows about a connection that leads through a multiplexer. Only plain queries are
-/// sent over one, and the cursor is never moved.
+/// sent over such a connection, and the cursor is never moved.
 pub(crate) trait PassthroughRules {
     /// The result of a probe that must not be sent: a skip, or an answer from elsewhere.
     fn result_without_asking(&self, probe: &Probe) -> Option<ProbeResult>;
@@ -75,11 +75,11 @@ pub(crate) struct Session<'c, 'l> {
     canaries: Canaries<'c>,
     /// What could not be put back, in words.
     not_restored: Vec<String>,
-    /// What was found when the state was last read back. Sending anything more makes it void.
+    /// What the last inspection found. `None` again as soon as anything more is sent.
     check: Option<Check>,
 }
 
-/// Success, errors, signals and panics all leave through `clean_up`.
+/// Runs one session. Success, errors, signals and panics all leave through `clean_up`.
 pub(crate) fn run_with(
     catalogue: &Catalogue,
     settings: &Settings,
@@ -142,7 +142,7 @@ impl<'c> Session<'c, '_> {
         if self.settings.disposable {
             self.send_waves(true)?;
         }
-        // Last, since the window may not take its old size back.
+        // The probes that resize come this late because the window may not take its old size back.
         for resize in self.schedule().resize_probes() {
             resize.run(self.catalogue, &mut self.exchange, &mut self.screen)?;
         }
@@ -156,7 +156,7 @@ impl<'c> Session<'c, '_> {
     }
 
     fn set_results_known_beforehand(&mut self) {
-        // The handshake asks no schedule, so it has to be told what to leave out.
+        // The handshake consults no schedule, and leaves out only the queries that have a result.
         for at in self.settings.avoid.iter().filter_map(|id| self.catalogue.position(id)) {
             self.set_result(at, SkipReason::Crashed.into_result());
         }
@@ -173,7 +173,7 @@ impl<'c> Session<'c, '_> {
         let Some(origin) = origin.filter(|_| self.passthrough.is_none()) else { return Ok(()) };
         self.screen.set_origin(origin);
         let cells_to_the_right = self.screen.size().columns.saturating_sub(origin.column);
-        // A cursor in mid-line may have text after it, which a long line would push over the edge.
+        // A cursor in mid-line may have text after it, which a long progress line would push over the edge.
         let room = if origin.column == 1 { cells_to_the_right } else { cells_to_the_right / 2 };
         self.exchange.set_progress_room(room);
         if let Some(cells) = self.exchange.answers().get(ids::DA2).and_then(|da2| da2.moved?.printed_cells())
@@ -188,10 +188,10 @@ impl<'c> Session<'c, '_> {
         Schedule::new(self)
     }
 
-    /// Sends waves until none is left. It then waits for late replies where there may be some, and asks
-    /// again for those that could belong to several probes.
+    /// Sends waves until none is left. Then waits for late replies where there may be some, and asks each
+    /// ambiguous probe again. `may_reset` admits the disposable probes.
     fn send_waves(&mut self, may_reset: bool) -> Result<(), Stop> {
-        // The disposable probes come after a wait, and need another only if any is sent.
+        // The disposable probes follow the wait for the ordinary ones, and need another only if any is sent.
         let mut has_waited = may_reset;
         loop {
             let schedule = self.schedule();
@@ -219,7 +219,7 @@ impl<'c> Session<'c, '_> {
         let purposes = || wave.requests.iter().map(|(purpose, _)| purpose);
         let queries = purposes().filter(|purpose| matches!(purpose, Purpose::Query)).count();
         let has_canaries = purposes().any(|purpose| matches!(purpose, Purpose::Canary(_)));
-        // A lost batch hides what its canaries printed. So the queries go first, to find a small buffer out.
+        // A lost batch hides what its canaries printed. So the queries go first, and reveal a small buffer.
         let is_split = has_canaries && queries >= MANY_QUERIES && !pipelines;
         if self.plan.is_queries_only() && self.passthrough.is_none() && !is_split {
             return self.send_with_check(wave);
@@ -231,8 +231,8 @@ impl<'c> Session<'c, '_> {
         })
     }
 
-    /// Queries leave nothing to undo, so their wave can end with the check. If it turns out to be the
-    /// last, the clean-up needs no round trip.
+    /// Queries leave nothing to undo, so their wave can end with the inspection. If that wave turns out to
+    /// be the last, the clean-up needs no round trip.
     fn send_with_check(&mut self, wave: Wave<'c>) -> Result<(), Stop> {
         let inspection = Inspection::new(self.catalogue, &self.screen, self.exchange.answers());
         let mut check = None;
@@ -252,7 +252,7 @@ impl<'c> Session<'c, '_> {
         self.send(wave, |exchange, requests| exchange.ask_alone(&mut requests[0]))
     }
 
-    /// Even if `ask` fails, what was answered is learned from, since the clean-up depends on it.
+    /// Learns from the requests that were answered even if `ask` fails, since the clean-up depends on them.
     fn send(
         &mut self,
         wave: Wave<'c>,
@@ -285,7 +285,7 @@ impl<'c> Session<'c, '_> {
         outcome
     }
 
-    /// Gives the bytes that erase the canary, if it was printed.
+    /// Records how a canary moved the cursor. Returns the bytes that erase the canary, if it was printed.
     fn note_canary(&mut self, canary: Canary, request: &Request) -> Option<String> {
         let (at, moved) = (request.probe?, Canary::movement(request)?);
         self.exchange.answers_mut().update(at, |result| result.moved = Some(moved));
@@ -300,7 +300,7 @@ impl<'c> Session<'c, '_> {
         self.exchange.undos().undo(Change::PrintedText);
     }
 
-    /// It is pushed again whenever more may be known of the user's modes.
+    /// This undo is pushed again whenever more may be known of the user's modes.
     fn push_undo_of_cursor_and_modes(&mut self) {
         if self.passthrough.is_none() {
             let undo = self.screen.to_users_state(self.exchange.answers());
@@ -335,10 +335,7 @@ impl<'c> Session<'c, '_> {
         let inspection = Inspection::new(self.catalogue, &self.screen, self.exchange.answers());
         let request = if was_cut_short {
             // A terminal that has just failed gets one try.
-            let mut requests = [inspection.request()];
-            self.exchange.ask_one_batch(&mut requests, 1)?;
-            let [request] = requests;
-            request
+            self.exchange.ask_once(inspection.request())?
         } else {
             inspection.ask_until_size_is_back(&mut self.exchange)?
         };
@@ -375,13 +372,13 @@ impl<'c> Session<'c, '_> {
     }
 
     fn is_restoration_checked(&self, schedule: &Schedule) -> bool {
-        // No query tells whether the history is still there.
+        // A resize may have cleared the history, and no query can tell.
         if self.screen.may_have_resized() && schedule.resizing().is_none() {
             return false;
         }
         match &self.check {
             Some(check) => check.is_conclusive,
-            // Only the handshake was sent, and it reads the cursor before and after.
+            // Only the handshake was sent, which reads the cursor before and after its queries.
             None => {
                 self.canaries.is_empty() && self.screen.origin().is_some() && self.not_restored.is_empty()
             }

@@ -20,7 +20,7 @@ pub(crate) enum Change {
 struct Entry {
     change: Change,
     undo: String,
-    /// It goes out at the start of the next write.
+    /// The undo goes out at the start of the next write.
     is_due: bool,
 }
 
@@ -30,7 +30,7 @@ pub(crate) struct UndoStack {
 }
 
 impl UndoStack {
-    /// If the change is already there, it keeps its place and gets the new undo.
+    /// A change that is already on the stack keeps its place, and gets the new undo.
     pub fn push(&mut self, change: Change, undo: String) {
         match self.entries.iter_mut().find(|entry| entry.change == change && !entry.is_due) {
             Some(entry) => entry.undo = undo,
@@ -56,7 +56,7 @@ impl UndoStack {
         }
     }
 
-    /// Removes the undos that are due, and gives their bytes, the newest first.
+    /// Removes the undos that are due, and returns their bytes, the newest first.
     pub(super) fn take_due(&mut self) -> String {
         let due = self.entries.iter().rev().filter(|entry| entry.is_due);
         let bytes = due.map(|entry| entry.undo.as_str()).collect();

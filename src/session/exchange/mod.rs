@@ -10,7 +10,6 @@
 //! positions in `positions`, and checksums in `scenes`. `alone` sends bytes without any handshake.
 
 mod align;
-#[cfg(feature = "cli")]
 mod alone;
 mod answers;
 mod batch;
@@ -30,8 +29,8 @@ mod stream;
 mod timing;
 
 use std::time::Duration;
+use std::{mem, slice};
 
-#[cfg(feature = "cli")]
 pub(crate) use alone::send_alone;
 pub(crate) use answers::Answers;
 pub(crate) use fences::Fences;
@@ -131,6 +130,7 @@ impl<'c, 'l> Exchange<'c, 'l> {
     /// Finds the fences that work. Returns the cursor's position, if the terminal reports it.
     pub(super) fn handshake(&mut self) -> Result<Option<Position>, Stop> {
         let mut handshake = Handshake::new(&self.answers);
+        // A core's greeting is a stray whether it comes before the first write or after it.
         if !self.stream.strays.keeps_all {
             self.stream.discard_typeahead()?;
         }
@@ -176,12 +176,14 @@ impl<'c, 'l> Exchange<'c, 'l> {
         Ok(())
     }
 
+    /// Sends one request in a batch of its own, and not again if the reply is lost.
+    pub(super) fn ask_once(&mut self, mut request: Request<'c>) -> Result<Request<'c>, Stop> {
+        self.ask_one_batch(slice::from_mut(&mut request), 1)?;
+        Ok(request)
+    }
+
     /// Sends as many of the first requests as fit one batch, once. Returns how many those were.
-    pub(super) fn ask_one_batch(
-        &mut self,
-        requests: &mut [Request<'c>],
-        most_requests: usize,
-    ) -> Result<usize, Stop> {
+    fn ask_one_batch(&mut self, requests: &mut [Request<'c>], most_requests: usize) -> Result<usize, Stop> {
         self.stream.check_signals()?;
         let most_requests = if self.settings.one_at_a_time { 1 } else { most_requests };
         let sendable =
@@ -228,7 +230,7 @@ impl<'c, 'l> Exchange<'c, 'l> {
         let wait = if may_prompt { timing.timeout } else { timing.wait_for_late_reply() };
         self.answers.asked_alone = request.probe;
         self.stream.expect_text(probe.is_some_and(|probe| probe.is_answered_by(|kind| kind == Kind::Text)));
-        let outcome = self.ask(std::slice::from_mut(request)).and_then(|()| self.wait_until_quiet(wait));
+        let outcome = self.ask(slice::from_mut(request)).and_then(|()| self.wait_until_quiet(wait));
         self.answers.asked_alone = None;
         self.stream.expect_text(false);
         outcome
@@ -365,7 +367,7 @@ impl<'c, 'l> Exchange<'c, 'l> {
         self.matcher().place_all_without_fence(first_arrival, false);
         if self.in_flight.is_empty() {
             for request in requests {
-                let bytes = [std::mem::take(&mut due_undos).as_bytes(), &request.bytes()].concat();
+                let bytes = [mem::take(&mut due_undos).as_bytes(), &request.bytes()].concat();
                 self.note_in_flight(request.label, &bytes);
             }
         }

@@ -1,8 +1,9 @@
 //! Sends the scenes of the content probes, and collects the checksums (DECRQCRA) that they ask for.
 //!
-//! Scenes are not sent as `Request`s, since a batch would put a fence between every two checksums.
-//! A checksum repeats its query's number, so one fence at the end of a write is enough.
-//! `docs/screen.md#speed` has the gain. Checksums tell what is on the screen, so no transcript holds them.
+//! Scenes are not sent as `Request`s, for three reasons. A scene that is read by its pixels is sent with
+//! no fence at all. Scenes and checksums stay out of the transcript, since they are many and tell what is
+//! on the screen. And a checksum repeats its query's number, so a write needs one fence and not one for
+//! each checksum. That saves little time: see `docs/screen.md#speed`.
 //!
 //! <https://vt100.net/docs/vt510-rm/DECRQCRA.html>
 

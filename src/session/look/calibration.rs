@@ -13,7 +13,7 @@ type Pair = (&'static str, &'static str);
 const TEXT: [Pair; 2] = [("abc", "abd"), ("abc", "")];
 const POSITION: [Pair; 4] =
     [("abc", "cba"), ("abc", "\x1b[2Cabc"), ("abc", "\r\nabc"), ("\x1b[999;999H\x1b[Da", "")];
-/// One pair is enough, so that a terminal which lacks an attribute does not blind the reader to the rest.
+/// One pair that differs is enough, since the terminal may lack some of the attributes.
 const ATTRIBUTES: [Pair; 3] = [("\x1b[1mabc", "abc"), ("\x1b[4mabc", "abc"), ("\x1b[7mabc", "abc")];
 const COLOUR: [Pair; 2] = [("\x1b[31mabc", "\x1b[32mabc"), ("\x1b[41mabc", "\x1b[42mabc")];
 const BLINK: [Pair; 1] = [("\x1b[5mabc", "abc")];
@@ -23,9 +23,9 @@ const ERASED_COLOUR: [Pair; 1] = [("\x1b[42m\x1b[3X", "\x1b[42m   ")];
 const LINE_DRAWING: [Pair; 1] = [("\x1b(0q", "\u{2500}")];
 const RED_SIXEL: &str = "\x1bPq#1;2;100;0;0#1~~~~\x1b\\";
 const SIXELS: [Pair; 1] = [(RED_SIXEL, "\x1bPq#1;2;0;100;0#1~~~~\x1b\\")];
-/// A terminal that printed the two would show them differently.
+/// One image in two encodings. A terminal that printed them as text would show a difference.
 const SAME_SIXEL: [Pair; 1] = [(RED_SIXEL, "\x1bPq#1;2;100;0;0#1!4~\x1b\\")];
-/// These look the same, and differ only in how they came about.
+/// The two scenes of each pair from here on look the same, and differ only in how they were drawn.
 const SPACES: [Pair; 2] = [("a  b", "a\x1b[2Cb"), ("abc  ", "abc")];
 const WRAPPED_LINE: [Pair; 1] = [("\x1b[999Cab", "\x1b[999Ca\r\nb")];
 const TAB: [Pair; 1] = [("a\tb", "a\x1b[7Cb")];
@@ -35,16 +35,16 @@ pub(super) struct Abilities {
     /// Each aspect is tried when a probe first needs it.
     tried: Vec<(Visible, bool)>,
     has_colour: bool,
-    /// Whether it sees the picture as it is drawn, and not the cells behind it.
+    /// Whether the reader sees the picture as it is drawn, and not the cells behind it.
     pub has_pixels: bool,
-    /// A difference that it sees although the eye does not, if there is one.
+    /// A difference that the reader sees although the eye does not, if there is one.
     pub false_difference: Option<&'static str>,
-    /// Whether it sees a tab as more than the cells that it passes.
+    /// Whether the reader tells a tab from a move of the cursor over the same cells.
     pub sees_tabs: bool,
 }
 
 impl Abilities {
-    /// Tries what every verdict depends on.
+    /// Tries the abilities that every verdict depends on.
     pub fn measure(canvas: &mut Canvas, pictures: &mut Pictures, kind: ReaderKind) -> Result<Self, Abort> {
         let mut test = Test { canvas, pictures };
         test.confirm(&[&TEXT[..], &COLOUR[..1], &SPACES].concat())?;
@@ -101,6 +101,7 @@ impl Abilities {
     }
 }
 
+/// Draws pairs of scenes, and tells whether the reader sees them differ.
 struct Test<'t, 's, 'c, 'l> {
     canvas: &'t mut Canvas<'s, 'c, 'l>,
     pictures: &'t mut Pictures,

@@ -8,23 +8,21 @@ use super::reader::{Abort, Problem};
 use super::scene::{CLEAR, Scene, USUAL_STATE};
 use crate::model::{Size, ids};
 use crate::session::exchange::scenes::{self, Checksums};
+use crate::session::screen::{ENTER_ALTERNATE, LEAVE_ALTERNATE, SMALLEST_WINDOW, TO_FAR_CORNER};
 use crate::session::{AlternateScreen, Change, Request, Session};
 
-const ENTER_ALTERNATE: &str = "\x1b[?1049h";
-const LEAVE_ALTERNATE: &str = "\x1b[?1049l";
 const LABEL: &str = "look.screen";
 /// What the scene that is showing has left set.
 const SCENE: Change = Change::Task("scene");
 const SCENES: Change = Change::Task("scenes");
 const MAIN_SCREEN: Change = Change::Task("main screen");
 const CHECKSUM_STYLE: Change = Change::Task("checksum style");
-/// A terminal's word on its size is believed between these.
-const SMALLEST: Size = Size { rows: 12, columns: 40 };
-const LARGEST: Size = Size { rows: 500, columns: 2000 };
+/// A terminal that reports a larger size than this is not believed.
+const LARGEST_WINDOW: Size = Size { rows: 500, columns: 2000 };
 const LIKELY_CHECKSUM_LENGTH: usize = 16;
 /// Queries are numbered up to here, which fits the smallest parameters that terminals have.
 const HIGHEST_QUERY_NUMBER: u32 = 9999;
-/// DA1 lists this for sixel images.
+/// The number by which a reply to DA1 announces sixel images.
 const SIXEL_EXTENSION: u64 = 4;
 
 /// A rectangle of cells.
@@ -81,11 +79,11 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
         }
         exchange.undos().push(SCENES, undo);
         // A disposable terminal may not have taken its size back after the probes that change it.
-        let mut request = [Request::new(LABEL).write(setup + "\x1b[9999;9999H").ask_position()];
+        let mut request = [Request::new(LABEL).write(setup + TO_FAR_CORNER).ask_position()];
         exchange.ask(&mut request)?;
         if let Some(corner) = request[0].position(0) {
-            self.size.rows = corner.row.clamp(SMALLEST.rows, LARGEST.rows);
-            self.size.columns = corner.column.clamp(SMALLEST.columns, LARGEST.columns);
+            self.size.rows = corner.row.clamp(SMALLEST_WINDOW.rows, LARGEST_WINDOW.rows);
+            self.size.columns = corner.column.clamp(SMALLEST_WINDOW.columns, LARGEST_WINDOW.columns);
         }
         Ok(())
     }
@@ -139,7 +137,7 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
         }
     }
 
-    /// Returns whether it may be tried here.
+    /// Returns false, and sends nothing, if this repair is not allowed on this screen or terminal.
     pub fn repair(&mut self, repair: Repair) -> Result<bool, Abort> {
         let enter = if self.has_alternate && !self.is_on_main { ENTER_ALTERNATE } else { "" };
         let Size { rows, columns } = self.size();
@@ -159,15 +157,12 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
     /// Sends bytes, and waits until the terminal has read them.
     pub fn send(&mut self, label: &str, bytes: &[u8]) -> Result<(), Abort> {
         self.check_allowed(label)?;
-        let outcome = scenes::ask(&mut self.session.exchange, bytes, &[]);
-        outcome.inspect_err(|_| self.session.exchange.note_in_flight(label, bytes))?;
-        Ok(())
+        self.ask(&[(label, bytes.to_vec())], &[]).map(drop)
     }
 
     /// Waits until the terminal has read the scene that is showing.
     pub fn await_terminal(&mut self) -> Result<(), Abort> {
-        scenes::ask(&mut self.session.exchange, &[], &[])?;
-        Ok(())
+        self.ask(&[], &[]).map(drop)
     }
 
     /// Draws a scene and then `marker`, and calls `read` while they show.
@@ -186,14 +181,11 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
         self.session.exchange.undos().undo(SCENE);
         match outcome {
             Err(Abort::Run(_)) => self.session.exchange.note_in_flight(scene.label, &scene.drawing()),
-            // The clean-up otherwise goes with the next scene, which would be blamed for a crash.
-            _ if self.session.settings.one_at_a_time => {
-                scenes::ask(&mut self.session.exchange, &[], &[]).inspect_err(|_| {
-                    self.session
-                        .exchange
-                        .note_in_flight(scene.label, &[scene.drawing(), clean_up.into_bytes()].concat());
-                })?;
-            }
+            // The clean-up is sent at once, or else the next scene would be blamed for a crash in it.
+            _ if self.session.settings.one_at_a_time => self.await_terminal().inspect_err(|_| {
+                let sent = [scene.drawing(), clean_up.into_bytes()].concat();
+                self.session.exchange.note_in_flight(scene.label, &sent);
+            })?,
             _ => {}
         }
         outcome
@@ -217,11 +209,9 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
     /// Draws each scene and asks for its checksums, in as few writes as the terminal bears.
     /// `setup` is sent ahead of each scene's queries. A scene without queries is not drawn.
     pub fn checksums(&mut self, setup: &str, mut queries: &[ChecksumQuery]) -> Result<Vec<Sums>, Abort> {
-        let most_checksums = match self.session.settings.one_at_a_time {
-            true => 0,
-            false => (self.session.exchange.reply_budget() / LIKELY_CHECKSUM_LENGTH)
-                .min(HIGHEST_QUERY_NUMBER as usize),
-        };
+        let budget =
+            if self.session.settings.one_at_a_time { 0 } else { self.session.exchange.reply_budget() };
+        let most_checksums = (budget / LIKELY_CHECKSUM_LENGTH).min(HIGHEST_QUERY_NUMBER as usize);
         let mut all = Vec::new();
         while !queries.is_empty() {
             let mut total = 0;
@@ -232,7 +222,7 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
             let (batch, rest) = queries.split_at(queries.iter().take_while(fits).count().max(1));
             for (query, sums) in batch.iter().zip(self.ask_checksums(setup, batch)?) {
                 match sums {
-                    // A terminal with a small buffer drops replies, so this one is asked again alone.
+                    // A small buffer drops replies, so a scene that lacks any is asked again alone.
                     Err(_) if batch.len() > 1 => {
                         all.extend(self.ask_checksums(setup, std::slice::from_ref(query))?)
                     }
@@ -266,21 +256,22 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
             }
             numbers.push(numbers_of_scene);
         }
-        let mut sums = Checksums::default();
-        if !requests.is_empty() {
-            let bytes: Vec<&[u8]> = requests.iter().map(|(_, bytes)| &bytes[..]).collect();
-            sums = scenes::ask(&mut self.session.exchange, &bytes.concat(), &numbers.concat()).inspect_err(
-                |_| {
-                    for (label, bytes) in &requests {
-                        self.session.exchange.note_in_flight(label, bytes);
-                    }
-                },
-            )?;
-        }
+        let sums =
+            if requests.is_empty() { Checksums::default() } else { self.ask(&requests, &numbers.concat())? };
         let sum_of = |number: &u32| sums.get(number).copied().ok_or(Problem::LostChecksum);
         Ok(numbers.iter().map(|numbers| numbers.iter().map(sum_of).collect()).collect())
     }
 
+    /// Sends labelled bytes in one write. If the run stops, the labels name the suspects.
+    fn ask(&mut self, requests: &[(&str, Vec<u8>)], numbers: &[u32]) -> Result<Checksums, Abort> {
+        let bytes: Vec<&[u8]> = requests.iter().map(|(_, bytes)| &bytes[..]).collect();
+        let exchange = &mut self.session.exchange;
+        Ok(scenes::ask(exchange, &bytes.concat(), numbers).inspect_err(|_| {
+            requests.iter().for_each(|(label, bytes)| exchange.note_in_flight(label, bytes));
+        })?)
+    }
+
+    /// Fails for bytes that made the terminal crash or hang in an earlier try.
     fn check_allowed(&self, label: &str) -> Result<(), Problem> {
         if self.session.settings.avoids(label) { Err(Problem::Crashed) } else { Ok(()) }
     }

@@ -1,8 +1,9 @@
 //! Reads the screen by asking the terminal for checksums of it (DECRQCRA).
 //!
-//! A real terminal's checksum is a sum, which cannot tell where a character is. So the picture is
-//! made of the sums of rows and of columns. To keep those few, a first pass sums bands of them, and
-//! a second looks into the bands that are not blank. An adapter's digest needs only one query.
+//! A real terminal's checksum is a sum, which cannot tell where a character is. So the picture is made
+//! of the sums of rows and of columns. To save queries, a first pass sums bands of rows and of columns,
+//! and a second looks into the bands that are not blank. A core's adapter may answer with a hash of the
+//! screen, and then one query is enough.
 
 use std::ops::RangeInclusive;
 
@@ -14,16 +15,17 @@ use crate::model::Size;
 /// The label of the reader's own scenes.
 const LABEL: &str = "look.checksum";
 /// XTCHECKSUM: count empty cells as spaces, and characters by their code points.
+/// <https://invisible-island.net/xterm/ctlseqs/ctlseqs.html>
 const COUNT_AS_SEEN: &str = "\x1b[20#y";
 const COUNT_AS_DEC: &str = "\x1b[0#y";
-/// A sum is the same for all of these. A digest that is worth the name differs for each.
+/// The same two letters in different cells. A plain sum is the same for all, and a hash differs for each.
 const ARRANGEMENTS: [&str; 6] = ["ab", "ba", "a\x1b[Cb", "\r\nab", "a\r\nb", "b\r\na"];
 
 /// Neighbouring rows, or neighbouring columns.
 struct Band {
     whole: Cells,
     lines: Vec<Cells>,
-    /// Its sum on a blank screen.
+    /// The band's sum on a blank screen.
     blank: u64,
 }
 
@@ -40,7 +42,7 @@ impl ChecksumReader {
         let Size { rows, columns } = canvas.size();
         let mut reader =
             Self { screen: Cells { rows: 1..=rows, columns: 1..=columns }, bands: Vec::new(), setup: "" };
-        // One query goes alone, since the terminal may not know it.
+        // The first query goes alone, since the terminal may not know DECRQCRA.
         let blank = reader.whole_sums(canvas, &[""]).map_err(|abort| match abort {
             Abort::Reader(Problem::LostChecksum) => Problem::NoChecksum.into(),
             other => other,

@@ -12,11 +12,11 @@ const LABEL: &str = "look.command";
 /// Shown between two scenes, so that the next change of the dump must be the second scene.
 const SEPARATOR: &str = "\x1b[10;25Htermprob\x1b[H@";
 const POLL_INTERVAL: Duration = Duration::from_millis(5);
-/// How long a dump must stay the same, if it has been seen to lag behind the terminal.
+/// How long a dump must stay the same, if dumps have been seen to lag behind the terminal.
 const SETTLING: Duration = Duration::from_millis(40);
 const SLOW_SETTLING: Duration = Duration::from_millis(700);
 
-/// An emulator in the same process. Its screen is up to date once it has answered a query.
+/// Reads an emulator in the same process, whose screen is up to date once it has answered a query.
 pub(super) struct LibraryReader;
 
 impl Reader for LibraryReader {
@@ -34,11 +34,11 @@ impl Reader for LibraryReader {
 }
 
 /// A command may show an old frame, as a screenshot tool does, and its output has no marker that
-/// we could read. So a dump counts only once it has changed from that of a known picture.
+/// we could read. So a dump counts only once it differs from the dump of the scene before.
 pub(super) struct CommandReader {
     command: String,
     separator: Picture,
-    /// That of the scene before.
+    /// The picture of the scene before.
     latest: Picture,
     /// Whether a dump has ever changed after the terminal had answered.
     has_lagged: bool,

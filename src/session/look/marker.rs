@@ -1,7 +1,7 @@
 //! Finds the cells of the screen among a window's pixels, and tells when a frame has arrived.
 //!
 //! A terminal answers queries before it has drawn. So each scene ends with a marker: a few coloured
-//! cells that spell a number, which changes from scene to scene. Probes keep clear of its place.
+//! cells that spell a number, which changes from scene to scene. Probes keep clear of the marker's place.
 
 use foldhash::{HashMap, HashMapExt};
 
@@ -17,9 +17,9 @@ const BITS: usize = 4;
 pub(super) const CODES: u8 = 1 << BITS;
 /// A cursor that cannot be hidden blinks here, where nothing is compared.
 pub(super) const PARKED_CURSOR: Position = Position { row: ROW, column: 31 };
-/// In thirds of its width and height: the middle, and the corners.
+/// The middle and the corners of a cell, in thirds of its width and height.
 const POINTS_IN_A_CELL: [(u32, u32); 5] = [(1, 1), (0, 0), (2, 0), (0, 2), (2, 2)];
-/// They differ in a terminal that has either colours or reverse video.
+/// Two styles that look different in a terminal that has either colours or reverse video.
 const PENS: [&str; 2] = ["\x1b[0;41m", "\x1b[0;7;32m"];
 
 /// The sequence that draws the marker with this number.
@@ -32,7 +32,7 @@ pub(super) fn marker(code: u8) -> String {
     marker + "\x1b[m  " + &PARKED_CURSOR.cup()
 }
 
-/// The number that the marker at `rect` shows. The image must hold its middle row of pixels.
+/// The number that the marker at `rect` shows. The image must hold the marker's middle row of pixels.
 pub(super) fn code_in(image: &Image, rect: Rect) -> Option<u8> {
     let colour =
         |cell: usize| image.pixel(middle(rect.left, rect.width, CELLS, cell as u32), middle_row(rect).top);
@@ -74,7 +74,7 @@ impl Block {
         Self { start: Position::HOME, size }
     }
 
-    /// Spaces, since not every terminal erases in colour.
+    /// Paints with spaces, since not every terminal erases in colour.
     pub fn painting(self, turn: usize) -> String {
         let mut painting = PENS[turn % 2].to_owned();
         for row in 0..self.size.rows {
@@ -85,12 +85,12 @@ impl Block {
         painting + "\x1b[m" + &PARKED_CURSOR.cup()
     }
 
-    /// Printing there makes some terminals scroll.
+    /// Printing in the screen's last cell makes some terminals scroll.
     fn is_last_of_screen(self, row: u32, column: u32) -> bool {
         self.start == Position::HOME && row + 1 == self.size.rows && column + 1 == self.size.columns
     }
 
-    /// Its place, if two images of a window show it whole in one colour each.
+    /// The block's place, if two images of a window show the whole block in one colour each.
     pub fn find(self, before: &Image, after: &Image) -> Option<Rect> {
         let (colours, rect) = commonest_change(before, after)?;
         if rect.width < self.size.columns as usize || rect.height < self.size.rows as usize {
@@ -115,8 +115,8 @@ impl Block {
     }
 }
 
-/// Whether the marker lies where it should in a text area of `size`. It does not if part of that
-/// area is hidden, for the rest then looks like a whole one with smaller cells.
+/// Whether the marker lies where it should in a text area of `size`. That finds out an area which is
+/// partly hidden, whose visible part looks like a whole area with smaller cells.
 pub(super) fn fits(marker: Rect, area: Rect, size: Size) -> bool {
     let is_about = |pixels: usize, expected: usize, cell: usize| 2 * pixels.abs_diff(expected) <= cell;
     let cell_width = marker.width / CELLS as usize;

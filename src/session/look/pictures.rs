@@ -8,13 +8,13 @@ use super::scene::Scene;
 use crate::transport::desktop::Image;
 
 const LABEL: &str = "look.control";
-/// Read after each batch. It looks different if a mode, a character set or an image was left behind.
+/// The scene that is read after each batch, and shows a mode, a character set or an image left behind.
 const CONTROL: &str = "lqk\tx\rm\x1b[2;999Hab\nc";
 const SCENES_IN_A_BATCH: usize = 96;
 
 struct Entry {
     shot: Shot,
-    /// Two readings agreed, or it is known that they do not.
+    /// The scene was read at least twice, and `shot` is the final outcome.
     is_confirmed: bool,
     /// The latest reading may have been of the scene on other rows.
     was_moved: bool,
@@ -22,8 +22,9 @@ struct Entry {
 
 pub(super) struct Pictures {
     reader: Box<dyn Reader>,
+    /// The control scene's picture on a clean screen.
     control: Picture,
-    /// By the scene's bytes.
+    /// The key is the scene's bytes.
     entries: HashMap<Vec<u8>, Entry>,
 }
 
@@ -61,7 +62,7 @@ impl Pictures {
         self.entries.get(&scene.bytes).is_some_and(|entry| entry.is_confirmed && !entry.was_moved)
     }
 
-    /// Reads those that have not been read.
+    /// Reads the scenes that have not been read yet.
     pub fn read(&mut self, canvas: &mut Canvas, scenes: &[&Scene]) -> Result<(), Abort> {
         let scenes = distinct(scenes, |scene| self.get(scene).is_none());
         for (scene, shot) in scenes.iter().zip(self.read_in_batches(canvas, &scenes, Pace::Quick)?) {
@@ -70,7 +71,7 @@ impl Pictures {
         Ok(())
     }
 
-    /// Reads them a second time, in the opposite order, so that each follows another scene than before.
+    /// Reads the scenes a second time, in the opposite order, so that each follows another scene than before.
     pub fn confirm(&mut self, canvas: &mut Canvas, scenes: &[&Scene]) -> Result<(), Abort> {
         self.read(canvas, scenes)?;
         let mut scenes = distinct(scenes, |scene| match scene.may_be_moved {
@@ -118,7 +119,8 @@ impl Pictures {
         })
     }
 
-    /// An image goes alone: one that stays would spoil the next scene, and a later one may remove it.
+    /// A scene with an image is a batch of its own. An image that stays would spoil the next scene, and a
+    /// later scene could remove it before the control scene shows it.
     fn read_in_batches(
         &mut self,
         canvas: &mut Canvas,
@@ -134,7 +136,7 @@ impl Pictures {
         Ok(shots)
     }
 
-    /// Every shot that this returns began on a clean screen, and it leaves one.
+    /// Every shot that is returned began on a clean screen, and the screen is clean afterwards.
     fn read_checked(
         &mut self,
         canvas: &mut Canvas,

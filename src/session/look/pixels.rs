@@ -29,7 +29,7 @@ const PIECE_BYTES: usize = 256;
 const MOST_STALE_SCENES: usize = 4;
 
 const STACK_LABEL: &str = "look.stack";
-/// It has what might reach beyond its row.
+/// A scene with the glyphs and attributes that are likeliest to reach beyond their row.
 const STACK_TEST: &str = "\x1b[1;3;4;32;44mHgj_|\x1b[0;9;53m@Q\x1b[0;4:3mxy\x1b[m\x1b[1;999H\x1b[7m#";
 
 pub(super) struct PixelReader {
@@ -37,14 +37,14 @@ pub(super) struct PixelReader {
     place: TextArea,
     /// The latest frame.
     image: Image,
-    /// The one that was taken before it.
+    /// The frame before the latest.
     earlier_image: Image,
     /// The number in the latest marker.
     code: u8,
     /// How long the latest marker took to show.
     frame_time: Duration,
     stale_scenes: usize,
-    /// A row of the first picture, and so a blank one. What is like it need not be hashed.
+    /// The last row of pixels of the first picture, which is blank. Pixels that equal it are not hashed.
     blank_row: Vec<u8>,
     /// Whether the terminal passed the test of stacks, which also tests `change_every_row`.
     uses_stacks: bool,
@@ -64,7 +64,7 @@ impl PixelReader {
             blank_row: Vec::new(),
             uses_stacks: false,
         };
-        // The search for what crashes an emulator needs to know the one scene that did it.
+        // The search for what crashes an emulator needs scenes one by one.
         if !canvas.session.settings.one_at_a_time && !canvas.session.settings.avoids(STACK_LABEL) {
             reader.test_stacks(canvas)?;
         }
@@ -181,7 +181,7 @@ impl PixelReader {
         Ok(Err(if self.desktop.is_covered(window, area)? { Problem::Covered } else { problem }))
     }
 
-    /// The digest of some rows of pixels of the latest frame. It does not depend on where they begin.
+    /// The digest of some rows of pixels of the latest frame. The same rows give the same digest anywhere.
     fn picture(&mut self, rows: Range<usize>) -> Picture {
         let image = &self.image;
         if self.blank_row.is_empty() {
@@ -231,10 +231,10 @@ impl Reader for PixelReader {
     }
 }
 
-/// Konsole repaints only the rows that have changed, and cuts off what is drawn beyond them. A picture
-/// then depends on the one before it. A space in two text colours by turns changes each row unseen.
+/// Konsole 22.12 repaints only the rows that have changed, and cuts off what is drawn beyond them. A picture
+/// then depends on the picture before it. A space whose text colour alternates changes each row invisibly.
 ///
-/// It must stand clear of all text, since st cuts a glyph off where the colour changes.
+/// The space must stand clear of all text, since st cuts a glyph off where the colour changes.
 fn change_every_row(size: Size, turn: u8) -> String {
     let mut bytes = format!("\x1b[{}m", 31 + turn % 2);
     for row in 1..=size.rows {

@@ -11,9 +11,9 @@ const GLYPH_REACH: u32 = 3;
 
 pub(super) struct PlainScene {
     frames: Vec<Frame>,
-    /// The rows that it takes, from the first.
+    /// How many rows the scene takes, counted from the top of the screen.
     pub height: u32,
-    /// Whether it draws nothing in or near the screen's middle column.
+    /// Whether the scene draws nothing in or near the screen's middle column.
     pub leaves_middle_clear: bool,
 }
 
@@ -43,7 +43,7 @@ impl PlainScene {
         (height <= size.rows).then_some(Self { frames, height, leaves_middle_clear })
     }
 
-    /// Draws it so many rows further down, whatever the cursor and the attributes were.
+    /// Draws the scene so many rows further down, whatever the cursor and the attributes were.
     pub fn moved_down(&self, rows: u32) -> Vec<u8> {
         let cup = |to: Position| Position { row: to.row + rows, ..to }.cup();
         let mut bytes = format!("\x1b[m{}", cup(Position::HOME)).into_bytes();
@@ -63,7 +63,7 @@ pub(super) fn middle_column(size: Size) -> u32 {
 
 /// All that a plain scene may do.
 enum Action {
-    /// With the most cells that any terminal gives the character.
+    /// Prints a character. The number is the most cells that any terminal gives it.
     Print(u32),
     Return,
     LineFeed,

@@ -1,4 +1,4 @@
-//! The bytes that draw one picture, and those that take its modes back.
+//! The bytes that draw one picture, and the bytes that reset the modes which the drawing set.
 
 use crate::model::{Probe, Size};
 use crate::wire::{Frame, Kind, Position, tokenize};
@@ -21,19 +21,19 @@ const STRING_STARTS: [&[u8]; 10] = [
     b"\xc2\x9e",
     b"\xc2\x9f",
 ];
-/// Reverse wrap in its two forms, side margins and synchronized output. They are off by default.
+/// Reverse wrap in its two forms, side margins and synchronized output. All are off by default.
 const RARE_MODES: [u32; 4] = [45, 69, 1045, 2026];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Scene<'c> {
-    /// Its probe's id, or the name of one of the reader's own tests.
+    /// The id of the scene's probe, or the name of one of the reader's own tests.
     pub label: &'c str,
-    /// With its probe's `before`. Scenes with the same bytes give the same picture.
+    /// The drawing, after its probe's `before`. Scenes with the same bytes give the same picture.
     pub bytes: Vec<u8>,
     after: &'c str,
-    /// Whether it shows an image, which a terminal may draw late or keep when the screen is cleared.
+    /// Whether the scene shows an image, which a terminal may draw late or keep when the screen is cleared.
     pub has_image: bool,
-    /// Whether it may be drawn on other rows than its own, if it is a `PlainScene`.
+    /// Whether the scene may be drawn on other rows than its own, provided that it is a `PlainScene`.
     pub may_be_moved: bool,
 }
 
@@ -60,7 +60,7 @@ impl<'c> Scene<'c> {
         Self { may_be_moved: false, ..self.clone() }
     }
 
-    /// Draws it on a cleared screen, and leaves a state in which it can be read.
+    /// Draws the scene on a cleared screen, and leaves a state in which the screen can be read.
     pub fn drawing(&self) -> Vec<u8> {
         [CLEAR.as_bytes(), &self.bytes, back_to_usual(&self.bytes).as_bytes()].concat()
     }
@@ -82,12 +82,12 @@ impl<'c> Scene<'c> {
     }
 }
 
-/// The tokenizer is made for replies, among which `CSI M` begins a mouse report. Here it is DL.
+/// The tokenizer is made for replies, among which `CSI M` begins a mouse report. In a scene it is DL.
 pub(super) fn frames(bytes: &[u8]) -> Vec<Frame> {
     tokenize(String::from_utf8_lossy(bytes).replace("\x1b[M", "\x1b[1M").as_bytes())
 }
 
-/// Sixel, kitty's graphics or iTerm2's.
+/// Whether the frame is an image in sixel, or in the protocol of kitty or iTerm2.
 fn is_image(frame: &Frame) -> bool {
     match frame.kind {
         Kind::Dcs => frame.family().is_some_and(|family| family == "DCS q"),

@@ -16,13 +16,13 @@ const ROWS_BETWEEN: u32 = 1;
 pub(super) struct Stack {
     /// For each scene, from the top: its place in the list that was given, and how far it is moved down.
     pub scenes: Vec<(usize, u32)>,
-    /// Draws them all, from the top left corner of an empty screen.
+    /// Draws all the scenes, from the top left corner of an empty screen.
     pub bytes: Vec<u8>,
     rows_taken: u32,
 }
 
 impl Stack {
-    /// Stacks those of the scenes that can be moved.
+    /// Stacks the scenes that can be moved, and leaves out the others.
     pub fn all_of(scenes: &[&Scene], size: Size) -> Vec<Self> {
         let mut stacks: Vec<Self> = Vec::new();
         for (place, scene) in scenes.iter().enumerate().filter(|(_, scene)| scene.may_be_moved) {
@@ -40,8 +40,8 @@ impl Stack {
         stacks
     }
 
-    /// How far down a scene of this height would go. It keeps clear of the marker, and of the last row,
-    /// where a line that wraps early would scroll the screen.
+    /// How far down a scene of this height would go. Scenes keep clear of the marker, and of the last
+    /// row, where a line that wraps early would scroll the screen.
     fn room_for(&self, height: u32, size: Size) -> Option<u32> {
         let meets_marker = (self.rows_taken + 1..=self.rows_taken + height).contains(&marker::ROW);
         let down = if meets_marker { marker::ROW } else { self.rows_taken };

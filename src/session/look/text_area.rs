@@ -1,4 +1,4 @@
-//! Finds the terminal's window, and its cells in that window, by painting them.
+//! Finds the terminal's window, and the cells in that window, by painting the cells.
 
 use std::time::Duration;
 
@@ -23,7 +23,7 @@ const TIMEOUTS_TO_FIND: u32 = 3;
 pub(super) struct TextArea {
     pub window: WindowId,
     pub area: Rect,
-    /// It is one row high.
+    /// The marker's place, whose height is that of one row.
     pub marker: Rect,
 }
 

@@ -1,8 +1,8 @@
 //! Decides what to send next. Nothing here sends or waits.
 //!
 //! The [`Plan`] lists the probes of a run. A [`Schedule`] is a view of all that is known at one moment.
-//! For each probe it gives either no objection or a [`SkipReason`], by the rules in `rules.rs`. A [`Wave`]
-//! is every probe without an objection. Its answers lift the objections to others, which make the next.
+//! By the rules in `rules.rs`, the schedule finds each probe either ready or held back by a [`SkipReason`].
+//! A [`Wave`] is every probe that is ready. Its answers make further probes ready, for the next wave.
 
 mod plan;
 mod rules;
@@ -22,9 +22,9 @@ use crate::decode::restoring_sequence;
 use crate::model::{Area, Probe, Risk, Status, ids};
 use crate::wire::Kind;
 
-/// These are safe before the terminal has given its name, and are asked together with it.
+/// The query for the terminal's name, and the queries that are safe to send before that name is known.
 const FIRST_WAVE: [&str; 4] = [ids::XTVERSION, ids::DA3, ids::MODE_ALTERNATE_SCREEN, ids::SIZE];
-/// DECRQM. Its canary is in the first wave, whichever mode that is.
+/// The syntax family of DECRQM. Its canary is in the first wave, whichever mode the canary asks about.
 const MODE_FAMILY: &str = "CSI $p";
 
 /// For each syntax family, the probe that was sent first.
@@ -58,7 +58,7 @@ impl Purpose<'_> {
 pub(super) struct Wave<'c> {
     /// In the order of sending.
     pub requests: Vec<(Purpose<'c>, Request<'c>)>,
-    /// With those of this wave.
+    /// The session's canaries, with those of this wave added.
     pub canaries: Canaries<'c>,
 }
 
@@ -72,7 +72,7 @@ pub(super) struct Schedule<'a, 'c> {
     screen: &'a Screen,
     canaries: Canaries<'c>,
     identity: Identity<'c>,
-    /// Those that hold for this terminal.
+    /// The quirks that hold for this terminal.
     quirks: Vec<&'c Quirk>,
     /// The terminal is known to print no part of a query.
     swallows: bool,
@@ -124,7 +124,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
     pub fn next_wave(mut self, may_reset: bool) -> Wave<'c> {
         let mut candidates: Vec<(usize, &Probe)> =
             self.pending().filter(|&(at, _)| self.joins_waves(at, may_reset)).collect();
-        // Plain queries first, so that they become the canaries for which the others wait.
+        // Plain queries come first, so that they become the canaries for which the others wait.
         candidates.sort_by_cached_key(|(_, probe)| {
             (!FIRST_WAVE.contains(&probe.id.as_str()), !probe.is_plain_query())
         });
@@ -139,7 +139,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
                 requests.push(self.request_for(at));
             }
         }
-        // Entering would clear the alternate screen if another program has it, so that is read first.
+        // Entering would clear the alternate screen if another program has it, so its mode is read first.
         if !asks_name
             && !asks_alternate_mode
             && let Some(test) = self.alternate_test()
@@ -167,7 +167,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
         ready.filter_map(|(at, probe)| ResizeProbe::new(at, probe, self.resizing())).collect()
     }
 
-    /// A layer that answers fences itself, and passes strings on, makes their replies late.
+    /// A multiplexer that answers fences itself, and passes strings on, makes the replies to strings late.
     pub fn expects_late_replies(&self) -> bool {
         if self.answers.saw_late_reply {
             return true;
@@ -179,7 +179,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
         if !self.identity.is_named_and(|known| !known.forwards) {
             return strings.clone().any(|(_, status)| status == Status::Silent);
         }
-        // A name says nothing of what lies in between. A reply that came in its place does.
+        // A known name does not rule out a multiplexer, and silence where a reply is usual suggests one.
         let osc = strings.filter(|(kind, status)| *kind == Kind::Osc && status.is_settled());
         let is_osc_silent =
             osc.clone().next().is_some() && osc.clone().all(|(_, status)| status == Status::Silent);
@@ -220,7 +220,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
         {
             return true;
         }
-        // A run of a few queries saves a round trip, if the name could not hold them back anyway.
+        // A run of only queries saves a round trip by sending at once those that no name could hold back.
         let depends_on_name = |quirk: &Quirk| quirk.covers(probe) && quirk.needs_name(self.catalogue);
         self.plan.is_queries_only()
             && self.passthrough.is_none()
@@ -228,7 +228,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
             && !self.catalogue.quirks.iter().any(depends_on_name)
     }
 
-    /// The test's place in the catalogue, if it is still to be run and can be.
+    /// The place in the catalogue of the alternate screen's test, if that test is due and ready.
     fn alternate_test(&self) -> Option<usize> {
         let at = self.catalogue.position(ids::ALTERNATE_SCREEN_TEST)?;
         let is_due = self.plan.contains(at) && self.screen.alternate() == AlternateScreen::Untried;
@@ -245,7 +245,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
         if self.needs_canary(probe) {
             self.canaries.extend(probe.families.iter().map(|family| (family.as_str(), at)));
             let canary = Canary::new(screen, probe, self.swallows);
-            return (Purpose::Canary(canary), canary.request(screen, at, probe, self.swallows));
+            return (Purpose::Canary(canary), canary.request(screen, at, probe));
         }
         if let Some(resize) = ResizeProbe::new(at, probe, self.resizing()) {
             return (Purpose::Resize(resize), resize.request_with_undo(screen, self.answers));

@@ -1,5 +1,5 @@
-//! The first query of a syntax family. A terminal that does not know the syntax may print it, so it
-//! is sent where that can be seen and taken back.
+//! A canary is the first query of a syntax family. A terminal that does not know the syntax may print
+//! the query, so a canary is sent where printed text can be noticed and taken back.
 
 use super::{INSERT_MODE, REPLACE_MODE, Screen};
 use crate::model::{Movement, Probe, ids};
@@ -8,19 +8,20 @@ use crate::wire::Position;
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::session) struct Canary {
-    /// Where it would be printed. `None` without CPR, when that cannot be seen.
+    /// Where the query would be printed. `None` without CPR, since printing cannot be noticed then.
     cell: Option<Position>,
     /// In insert mode, printed text pushes the user's aside instead of covering it.
     inserts: bool,
+    /// The terminal is known to print no part of a query.
+    swallows: bool,
 }
 
 impl Canary {
-    /// `swallows` is for a terminal that is known to print no part of a query.
     pub fn new(screen: &Screen, probe: &Probe, swallows: bool) -> Self {
         let at_line_start = screen.origin.map(|origin| Position { column: 2, ..origin });
-        // Insert mode would change the answer to the query about it.
+        // Insert mode would change the answer to the query about insert mode.
         let inserts = !swallows && probe.id != ids::MODE_INSERT;
-        Self { cell: screen.line_cell(length(probe)).or(at_line_start), inserts }
+        Self { cell: screen.line_cell(length(probe)).or(at_line_start), inserts, swallows }
     }
 
     /// Whether the whole query would fit on one line if it were printed.
@@ -28,10 +29,10 @@ impl Canary {
         screen.line_cell(length(probe)).is_some() || length(probe) < screen.size.columns.saturating_sub(1)
     }
 
-    pub fn request<'c>(self, screen: &Screen, at: usize, probe: &'c Probe, swallows: bool) -> Request<'c> {
+    pub fn request<'c>(self, screen: &Screen, at: usize, probe: &'c Probe) -> Request<'c> {
         let request = Request::for_probe(at, probe);
         let Some(cell) = self.cell else {
-            let (save, wipe) = if swallows { ("", "") } else { ("\x1b7", "\x1b8\x1b[K") };
+            let (save, wipe) = if self.swallows { ("", "") } else { ("\x1b7", "\x1b8\x1b[K") };
             return request
                 .write(save)
                 .write(&probe.before)
@@ -40,7 +41,8 @@ impl Canary {
                 .write(wipe);
         };
         let mut before = String::new();
-        // A query that is taken for restore-cursor then moves left, where printing moves right.
+        // A terminal may take such a query for SCORC (`CSI u`). With the cursor saved one cell to the left,
+        // that mistake moves it left, where printing moves it right.
         if probe.families.iter().any(|family| family.ends_with('u')) {
             before = format!("{}\x1b7\x1b[s", Position { column: cell.column - 1, ..cell }.cup());
         }
@@ -52,8 +54,8 @@ impl Canary {
             .script(probe, &probe.script)
             .ask_position()
             .write(format!("{}{insert_off}", probe.after));
-        // In Emacs, printed text shows only in that the cursor can no longer be put where it was.
-        let request = if swallows { request } else { request.write(cell.cup()).ask_position() };
+        // In Emacs's `term`, the only sign of printed text is that the cursor cannot be put back on its cell.
+        let request = if self.swallows { request } else { request.write(cell.cup()).ask_position() };
         request.write(screen.to_origin())
     }
 

@@ -1,4 +1,6 @@
 //! Cells on one line that are opened for printing and closed again, so that no text is covered.
+//!
+//! ICH moves the text aside, and DCH moves it back: <https://vt100.net/docs/vt510-rm/ICH.html>
 
 use super::REPLACE_MODE;
 use crate::wire::Position;
@@ -8,7 +10,7 @@ pub(crate) struct Gap {
     pub start: Position,
     pub cells: u32,
     /// Whether the line may hold the user's text, which is then moved aside and back. Otherwise the
-    /// cells are only erased. That is much faster in xterm, which waits for the X server at each move.
+    /// cells are only erased, which is much faster in xterm, since xterm waits for the X server at each move.
     pub keeps_text: bool,
 }
 

@@ -8,7 +8,7 @@ use crate::model::{ModeState, Probe, ProbeResult, Reading, Size, ids};
 use crate::session::exchange::{Answers, Exchange, Request, Stop};
 use crate::wire::{Frame, Position};
 
-/// Every mode that the session or a built-in probe changes. Bracketed paste shows a full reset.
+/// Every mode that the session or a built-in probe changes, and bracketed paste, which reveals a full reset.
 const TOUCHED_MODES: [&str; 12] = [
     ids::MODE_ALTERNATE_SCREEN,
     ids::MODE_INSERT,
@@ -28,7 +28,7 @@ const TOUCHED_MODES: [&str; 12] = [
 pub(in crate::session) struct Check {
     /// What is not as it was, in words.
     pub differences: Vec<String>,
-    /// All that was read at the start was read again, the cursor at least.
+    /// The cursor, and all else that was read at the start, could be read again.
     pub is_conclusive: bool,
 }
 
@@ -53,7 +53,7 @@ impl<'c> Inspection<'c> {
         }
     }
 
-    /// Its replies are the cursor, the far corner and the modes, as far as each is known.
+    /// Asks for the cursor, the far corner and the modes, each only if it was read at the start.
     pub fn request(&self) -> Request<'c> {
         let mut request = Request::new("check-clean-up");
         if let Some(origin) = self.origin {
@@ -68,13 +68,12 @@ impl<'c> Inspection<'c> {
         request
     }
 
-    /// Asks, and again for as long as the window may still be on its way back to its size.
+    /// Asks repeatedly, for as long as the window may still be on its way back to its size.
     pub fn ask_until_size_is_back(&self, exchange: &mut Exchange<'c, '_>) -> Result<Request<'c>, Stop> {
         let began = exchange.stream.elapsed();
         loop {
-            let mut requests = [self.request()];
-            exchange.ask(&mut requests)?;
-            let [request] = requests;
+            let mut request = self.request();
+            exchange.ask(std::slice::from_mut(&mut request))?;
             let is_lagging = self.may_have_resized && self.size.is_some() && size_in(&request) != self.size;
             if !is_lagging || exchange.stream.elapsed().saturating_sub(began) >= RESIZE_LAG {
                 return Ok(request);

@@ -21,26 +21,27 @@ use crate::catalogue::Catalogue;
 use crate::model::{Probe, ProbeResult, Reading, Size, ids};
 use crate::wire::Position;
 
-/// Behaviour probes name cells up to here.
+/// Behaviour probes and scenes use cells up to here.
 pub(super) const SMALLEST_WINDOW: Size = Size { rows: 12, columns: 40 };
 /// Room for the widest thing that a line probe prints.
 pub(super) const LINE_PROBE_CELLS: u32 = 12;
-/// On the first row, position reports from further left are also keys.
+/// On the first row, the report of a position further left can also be F3 with a modifier.
 const FIRST_COLUMN_UNLIKE_F3: u32 = 18;
-const TO_FAR_CORNER: &str = "\x1b[9999;9999H";
+pub(super) const TO_FAR_CORNER: &str = "\x1b[9999;9999H";
 const INSERT_MODE: &str = "\x1b[4h";
 const REPLACE_MODE: &str = "\x1b[4l";
-const ENTER_ALTERNATE: &str = "\x1b[?1049h";
-const LEAVE_ALTERNATE: &str = "\x1b[?1049l";
+/// <https://invisible-island.net/xterm/ctlseqs/ctlseqs.html#h2-The-Alternate-Screen-Buffer>
+pub(super) const ENTER_ALTERNATE: &str = "\x1b[?1049h";
+pub(super) const LEAVE_ALTERNATE: &str = "\x1b[?1049l";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum AlternateScreen {
     Untried,
-    /// Another program has it. Entering would clear it.
+    /// Another program is on the alternate screen, and entering would clear what that program shows.
     InUse,
-    /// We asked for it, and may or may not be on it.
+    /// The session asked to switch, and the terminal gave no proof that it did.
     Unconfirmed,
-    /// We are on it.
+    /// The session is on the alternate screen.
     Confirmed,
 }
 
@@ -66,7 +67,7 @@ impl Screen {
         }
     }
 
-    /// Where the cursor was, and where each request leaves it. `None` without CPR.
+    /// Where the cursor was when the run began, and where each request leaves it. `None` without CPR.
     pub fn origin(&self) -> Option<Position> {
         self.origin
     }
@@ -91,7 +92,7 @@ impl Screen {
         self.origin.map(Position::cup).unwrap_or_default()
     }
 
-    /// A cell on the cursor's line with `cells` free after it, and one before it.
+    /// A cell on the cursor's line with `cells` cells free to its right, and one to its left.
     pub fn line_cell(&self, cells: u32) -> Option<Position> {
         let origin = self.origin?;
         let start = if self.alternate == AlternateScreen::Confirmed { 2 } else { origin.column.max(2) };
@@ -100,7 +101,7 @@ impl Screen {
         Some(Position { column: [preferred, start].into_iter().find(fits)?, ..origin })
     }
 
-    /// Brings about the state that behaviour probes assume, where the user's differs.
+    /// The bytes that bring about the state which behaviour probes assume, where the user's state differs.
     pub fn to_standard_state(&self, answers: &Answers) -> String {
         let mut bytes = String::new();
         if answers.mode(ids::MODE_WRAP) == Some(false) {
@@ -115,7 +116,7 @@ impl Screen {
         bytes
     }
 
-    /// Puts back the user's margins, modes and cursor, as far as they are known so far.
+    /// The bytes that put back the user's margins, modes and cursor, as far as they are known so far.
     pub(super) fn to_users_state(&self, answers: &Answers) -> String {
         let mut bytes = String::new();
         if let Some((top, bottom)) = self.margins {
@@ -136,7 +137,7 @@ impl Screen {
     /// Takes the size and the state of the alternate screen from the answers so far.
     pub(super) fn learn(&mut self, answers: &Answers) {
         if let Some(size) = answers.get(ids::SIZE).and_then(ProbeResult::size) {
-            // A tiny window whose far corner is just where the cursor was is likelier a CPR that never changes.
+            // A tiny window that ends just at the cursor is less likely than a CPR whose reply never changes.
             let corner = Position { row: size.rows, column: size.columns };
             if size.columns >= SMALLEST_WINDOW.columns || self.origin != Some(corner) {
                 self.size = size;
@@ -149,7 +150,7 @@ impl Screen {
         }
     }
 
-    /// Opens a gap on the cursor's line, runs the probe in it, and closes it again.
+    /// Opens a gap on the cursor's line, runs the probe in the gap, and closes the gap again.
     pub(super) fn line_request<'c>(
         &self,
         at: usize,
@@ -173,6 +174,7 @@ impl Screen {
     ///
     /// In some terminals CUU and CUD stop at the margins. In most others, origin mode confines CUP to
     /// them while CPR still counts from the top of the screen. The request tries both.
+    /// <https://vt100.net/docs/vt510-rm/DECOM.html>
     pub(super) fn margins_request<'c>(&self) -> Request<'c> {
         Request::new("measure-margins")
             .write("\r\x1b[9999A")
@@ -202,8 +204,8 @@ impl Screen {
         self.margins = [reported, measured(0), measured(2)].into_iter().flatten().find(is_region);
     }
 
-    /// Goes to the alternate screen and back, to see whether that restores the cursor. It then enters
-    /// again and stays, and asks the terminal whether it is there.
+    /// Goes to the alternate screen and back, to see whether that restores the cursor. The request then
+    /// enters again to stay, and asks the terminal which screen it is on.
     pub(super) fn alternate_request<'c>(
         &self,
         catalogue: &'c Catalogue,

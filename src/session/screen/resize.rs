@@ -1,4 +1,6 @@
-//! DECCOLM and DECSCPP: how they are sent, measured and undone.
+//! How the probes that change the width, DECCOLM and DECSCPP, are sent, measured and undone.
+//!
+//! <https://vt100.net/docs/vt510-rm/DECCOLM.html>
 
 use std::time::Duration;
 
@@ -8,7 +10,7 @@ use crate::model::{CPR_QUERY, Part, Probe, Reading, Resize, ResizeEffect, Resize
 use crate::session::exchange::{Answers, Exchange, Request, Stop, TRIES};
 use crate::session::undo::Change;
 
-/// A window manager has the last word on a size. mlterm took up to 400 ms.
+/// How long a new size may take, since the window manager has to agree. mlterm 3.9.0 took up to 400 ms.
 pub(super) const RESIZE_LAG: Duration = Duration::from_millis(600);
 pub(super) const POLL_INTERVAL: Duration = Duration::from_millis(50);
 pub(in crate::session) const NARROW: u32 = 80;
@@ -17,11 +19,11 @@ pub(in crate::session) const WIDE: u32 = 132;
 /// A probe that changes the width, in one terminal.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::session) struct ResizeProbe<'c> {
-    /// Its place in the catalogue.
+    /// The probe's place in the catalogue.
     at: usize,
     probe: &'c Probe,
     resize: &'c Resize,
-    /// What this terminal is known to do.
+    /// What DECCOLM is known to do in this terminal.
     resizing: Option<Resizing>,
 }
 
@@ -31,14 +33,14 @@ impl<'c> ResizeProbe<'c> {
         Some(Self { at, probe, resize: probe.resize.as_ref()?, resizing })
     }
 
-    /// Then it needs no round trip of its own.
+    /// A probe that is certain to leave the width alone needs no round trip of its own.
     pub fn cannot_resize(&self, answers: &Answers) -> bool {
         let needs_mode_40 = self.resize.gated && !self.resize.opens_gate;
         self.resizing == Some(Resizing::Never)
             || (needs_mode_40 && answers.mode(ids::MODE_ALLOW_132_COLUMNS) == Some(false))
     }
 
-    /// The probe with its undo, where it cannot resize.
+    /// The probe and its undo in one request, for a probe that cannot resize.
     pub fn request_with_undo(&self, screen: &Screen, answers: &Answers) -> Request<'c> {
         self.request(screen, answers).write(self.undo_without_resize(screen, answers))
     }
@@ -50,7 +52,7 @@ impl<'c> ResizeProbe<'c> {
         answers.update(self.at, |result| result.sent = Some(sent[..].into()));
     }
 
-    /// Sends the probe in a batch of its own, and waits for its effect. Its undo is left on the stack.
+    /// Sends the probe in a batch of its own, and waits for its effect. The undo stays on the stack.
     pub fn run(
         &self,
         catalogue: &'c Catalogue,
@@ -67,7 +69,7 @@ impl<'c> ResizeProbe<'c> {
         Ok(())
     }
 
-    /// Each try starts from the user's width. Otherwise a second one would measure 132 against 132.
+    /// Each try starts from the user's width. Otherwise a second try would measure 132 against 132.
     fn send(
         &self,
         catalogue: &'c Catalogue,
@@ -79,9 +81,8 @@ impl<'c> ResizeProbe<'c> {
             screen.may_have_resized = true;
             let answers = exchange.answers();
             let request = self.request(screen, answers).write(screen.to_origin());
-            let mut requests = [request.leaving(Change::Width, self.undo_resize(screen, answers))];
-            exchange.ask_one_batch(&mut requests, 1)?;
-            if !requests[0].is_answered() {
+            let request = request.leaving(Change::Width, self.undo_resize(screen, answers));
+            if !exchange.ask_once(request)?.is_answered() {
                 continue;
             }
             if !self.began_at_passing_width(screen, exchange.answers()) {
@@ -93,7 +94,7 @@ impl<'c> ResizeProbe<'c> {
         Ok(())
     }
 
-    /// urxvt can report its old size, and then pass once more through the sizes of the last undo.
+    /// urxvt 9.30 can report its old size, and then pass once more through the sizes of the last undo.
     fn began_at_passing_width(&self, screen: &Screen, answers: &Answers) -> bool {
         let Some(report) = self.report(answers) else { return false };
         // In mlterm, setting mode 40 changes the width by itself, so there another width is no accident.
@@ -102,7 +103,7 @@ impl<'c> ResizeProbe<'c> {
             && report.columns_before != screen.size.columns
     }
 
-    /// What its replies so far say.
+    /// What the probe's replies so far say.
     fn report<'a>(&self, answers: &'a Answers) -> Option<&'a ResizeReport> {
         match answers.at(self.at)?.reading()? {
             Reading::Resize(report) => Some(report),
@@ -122,7 +123,7 @@ impl<'c> ResizeProbe<'c> {
             .script(self.probe, &script)
     }
 
-    /// At 132 columns, the switch to 80 is the one that would show.
+    /// In a window of 132 columns, only a switch to 80 would show, so that switch is sent instead.
     fn towards_other_width(&self, screen: &Screen, bytes: &[u8]) -> Vec<u8> {
         if screen.size.columns != WIDE {
             return bytes.to_vec();
@@ -144,7 +145,7 @@ impl<'c> ResizeProbe<'c> {
         format!("{switch_back}{}\x1b[8;{rows};{columns}t{}", self.undo_mode_40(answers), screen.to_origin())
     }
 
-    /// Some terminals keep mode 3's bit although they do not resize.
+    /// kitty and mlterm remember mode 3 even when they do not resize, so the mode is still put back.
     fn undo_without_resize(&self, screen: &Screen, answers: &Answers) -> String {
         let switch_back = if self.resize.gated && answers.mode(ids::MODE_132_COLUMNS) == Some(true) {
             &self.resize.to_132
@@ -161,7 +162,7 @@ impl<'c> ResizeProbe<'c> {
         if self.resize.opens_gate && !was_set { "\x1b[?40l" } else { "" }
     }
 
-    /// Asks again while the width may be on its way. Returns whether it changed, or may have.
+    /// Measures again while a new width may be on its way. Returns whether the width changed, or may have.
     fn wait_for_new_width(&self, exchange: &mut Exchange<'c, '_>, screen: &Screen) -> Result<bool, Stop> {
         let target = if screen.size.columns == WIDE { NARROW } else { WIDE };
         let began = exchange.stream.elapsed();
@@ -191,7 +192,7 @@ impl<'c> ResizeProbe<'c> {
     }
 }
 
-/// Undoes the last probe that may have changed the width, if there is one, and waits for that.
+/// Undoes the last probe that may have changed the width, if there is one, and waits for the old width.
 fn restore_width<'c>(
     catalogue: &'c Catalogue,
     exchange: &mut Exchange<'c, '_>,

@@ -48,7 +48,7 @@ fn neighbouring_fences_differ_in_kind() {
     assert!(fences.len() > 300 && fences.windows(2).all(|pair| pair[0] != pair[1]));
 }
 
-/// macOS's pty holds this many bytes of unread input.
+/// macOS's pty holds 1022 bytes of unread input.
 #[test]
 fn replies_to_one_write_fit_a_small_queue() {
     let largest_burst = |room| {

@@ -8,7 +8,7 @@ use super::line::{Outcome, Spoil, Wire, choosing, clean, run, run_with};
 use crate::model::{Failure, Status};
 use crate::session::{DEFAULT_TIMEOUT, Settings};
 
-/// Sent on the alternate screen, in the middle of the largest batch.
+/// A query that is sent on the alternate screen, in the middle of the largest batch.
 const MIDWAY: &str = "^]4;5;";
 
 /// Acts once, when the terminal has read `query`. Replies lag, so that some are in flight.
@@ -136,7 +136,7 @@ fn a_write_that_is_cut_short_ends_with_a_whole_request() {
     let outcome = run(Core::stranger(), |replies, core, wire| {
         let is_stalled = core.saw("^[4;9r") && wire.write_limit == Some(7);
         wire.write_limit.get_or_insert(7);
-        // It stalls with margins set. The signal comes then, and the line takes bytes again after it.
+        // The line stalls with margins set. The signal comes then, and the line takes bytes again after it.
         if is_stalled {
             wire.write_limit = Some(0);
             wire.signal_after(10);

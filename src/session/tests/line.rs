@@ -14,7 +14,7 @@ use crate::transport::Connection;
 #[derive(Default)]
 pub struct Wire {
     now: Duration,
-    /// By the time at which they arrive. Each is read apart from the others.
+    /// Pieces of input, in the order of their times of arrival. Each piece is a read of its own.
     queue: Vec<(Duration, Vec<u8>)>,
     signals: Vec<Duration>,
     /// The most bytes that one write takes.
@@ -48,7 +48,7 @@ impl Wire {
     }
 }
 
-/// Called on every turn, with the replies to what the core has read in it.
+/// Called on every turn, with the replies to what the core has read in that turn.
 pub trait Spoil: FnMut(Vec<Vec<u8>>, &Core, &mut Wire) {}
 
 impl<F: FnMut(Vec<Vec<u8>>, &Core, &mut Wire)> Spoil for F {}

@@ -145,7 +145,7 @@ fn dropped_by_a_small_buffer() {
 fn a_whole_batch_lost() {
     let mut is_mended = false;
     let outcome = same_as_clean(|replies, core, wire| {
-        // Only the lone closer that follows a silence brings the line back.
+        // Only the lone closing fence that follows a silence brings the line back.
         is_mended |= core.saw("^[?2026$p") && core.seen.ends_with(&["^[c".to_owned(), "^[c".to_owned()]);
         if is_mended || !core.saw("^Z") {
             wire.send(replies.concat());
@@ -237,7 +237,7 @@ fn a_whole_string_of_no_known_shape_is_the_reply_of_the_query_in_its_place() {
         ("kitty.graphics", "^_G", "^_OK^\\"),
         ("da3", "^[=c", "^P?what^\\"),
         ("decctr", "^[2;2$u", "^]77;of another kind\x07"),
-        // Between the same two fences as other colours that go unanswered.
+        // This query is between the same two fences as other colours that go unanswered.
         ("color.tektronix-foreground", "^]15;", "^]015;rgb:0/0/0^\\"),
     ];
     for (id, query, reply) in cases {

@@ -7,7 +7,7 @@ use super::line::{Outcome, choosing, clean, run, run_with};
 use crate::model::{Reading, ResizeEffect};
 use crate::session::Settings;
 
-/// It answers as PuTTY does, which obeys DECCOLM and takes its old size back.
+/// A core that answers as PuTTY does, which obeys DECCOLM and takes its old size back.
 fn resizing() -> Core {
     Core::new()
         .answering("^[>c", "^[>0;136;0c")

@@ -19,7 +19,7 @@ fn once_at(query: &'static str, extra: &str) -> impl Spoil {
     }
 }
 
-/// With `^` for ESC.
+/// The run's strays, with `^` for ESC.
 fn strays(outcome: &Outcome) -> Vec<String> {
     let strays = &outcome.report.run.strays;
     assert_eq!(outcome.has_finding("reply-unexpected"), !strays.is_empty());

@@ -46,7 +46,7 @@ fn what_may_notify_or_reveal_goes_only_where_it_was_measured() {
     }
     let intrusive = Settings { intrusive: true, ..choosing(&["kitty.notifications"], &[]) };
     assert!(run_with(Core::stranger(), &intrusive, clean).core.saw("^]99;"));
-    // foot may be behind it.
+    // foot may be behind Zellij.
     assert!(!run_with(zellij(), &intrusive, clean).core.saw("^]99;"));
 }
 
@@ -68,7 +68,7 @@ fn terminals_are_named_only_by_what_singles_them_out() {
             (name, version),
             "{da2}"
         );
-        // Both releases of JediTerm take it for a cursor style.
+        // Both releases of JediTerm take this query for a cursor style.
         assert_eq!(outcome.core.saw("^[>0q"), da1 != "^[?6c", "{da2}");
     }
 }
