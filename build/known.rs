@@ -13,6 +13,7 @@ use std::path::Path;
 use serde::Deserialize;
 
 use crate::catalogue::Catalogue;
+use crate::decode::decode_in_place;
 use crate::model::{Origin, Provenance, Results, Support, Terminal, ids};
 use features::{Answerer, Judge};
 
@@ -53,7 +54,7 @@ fn row(catalogue: &Catalogue, path: &Path) -> Result<String, Box<dyn Error>> {
     let mut snapshot: Snapshot = serde_json::from_slice(&fs::read(path)?)?;
     for (id, result) in &mut snapshot.probes {
         if let Some(probe) = catalogue.get(id) {
-            result.decode(probe);
+            decode_in_place(probe, result);
         }
     }
     let answers = answers(catalogue, &snapshot)?;

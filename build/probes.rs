@@ -10,7 +10,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use toml::Spanned;
 
-use crate::catalogue::{Catalogue, Fact, FeatureRule, KnownTerminal, Mistake, Quirk, Source};
+use crate::catalogue::{Catalogue, Fact, FeatureRule, Mistake, Quirk, TerminalEntry, TomlFile};
 use crate::model::{Support, ids};
 use crate::pack;
 
@@ -71,7 +71,7 @@ pub fn write(catalogue: &Catalogue, out: &Path) -> Result<(), Box<dyn Error>> {
     Ok(fs::write(out.join("tables"), pack(&(features, quirks, terminals, facts)))?)
 }
 
-fn parse_features(catalogue: &Catalogue, file: Source) -> Result<Vec<FeatureRule>, String> {
+fn parse_features(catalogue: &Catalogue, file: TomlFile) -> Result<Vec<FeatureRule>, String> {
     let groups: IndexMap<String, IndexMap<String, Spanned<FeatureRule>>> = from_toml(file)?;
     let mut features = Vec::new();
     for (group, rules) in groups {
@@ -93,7 +93,7 @@ fn parse_features(catalogue: &Catalogue, file: Source) -> Result<Vec<FeatureRule
 /// Parses a file that is one list of `[[quirk]]`, `[[terminal]]` or `[[fact]]`.
 fn parse_entries<T: DeserializeOwned>(
     catalogue: &Catalogue,
-    file: Source,
+    file: TomlFile,
     check: fn(&Catalogue, &T) -> Result<(), String>,
 ) -> Result<Vec<T>, String> {
     #[derive(Deserialize)]
@@ -109,7 +109,7 @@ fn parse_entries<T: DeserializeOwned>(
     Ok(entries.into_iter().map(Spanned::into_inner).collect())
 }
 
-fn check_terminal(catalogue: &Catalogue, terminal: &KnownTerminal) -> Result<(), String> {
+fn check_terminal(catalogue: &Catalogue, terminal: &TerminalEntry) -> Result<(), String> {
     let in_signatures = terminal.all_signatures().flat_map(|signature| signature.keys());
     has_probes(catalogue, in_signatures.chain(&terminal.always_answers))
 }
@@ -151,6 +151,6 @@ fn has_probes(catalogue: &Catalogue, ids: impl IntoIterator<Item: AsRef<str>>) -
     }
 }
 
-fn from_toml<T: DeserializeOwned>(file: Source) -> Result<T, String> {
+fn from_toml<T: DeserializeOwned>(file: TomlFile) -> Result<T, String> {
     toml::from_str(file.1).map_err(|error| Mistake::from(error).describe(file))
 }

@@ -1,9 +1,9 @@
 //! Help with mistyped names.
 
 /// "; did you mean `x`?" if one of the known names is close, and nothing otherwise.
-pub(crate) fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+pub(crate) fn nearest<'a>(typed: &str, names: impl IntoIterator<Item = &'a str>) -> String {
     let typed = typed.to_lowercase();
-    let scored = known.into_iter().map(|name| (strsim::jaro_winkler(&typed, &name.to_lowercase()), name));
+    let scored = names.into_iter().map(|name| (strsim::jaro_winkler(&typed, &name.to_lowercase()), name));
     match scored
         .filter(|(score, _)| *score > 0.78)
         .reduce(|best, next| if next.0 > best.0 { next } else { best })

@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use crate::catalogue::{Catalogue, FeatureRule, probes_of};
 use crate::model::{
-    Condition, Environment, Known, Level, ProbeResult, Results, SkipCause, Support, Truth, Visible,
+    Condition, Environment, Known, Level, ProbeResult, Results, SkipCause, Status, Support, Truth,
 };
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -127,9 +127,8 @@ impl<'a> Judge<'a> {
             return false;
         };
         let scenes = self.catalogue.get(id).and_then(|probe| probe.scenes.as_ref());
-        let is_text = |seen: &Visible| matches!(seen, Visible::Text | Visible::Position);
         let is_by_checksum = result.value.as_ref().is_some_and(|value| value.is_by_checksum());
-        !is_by_checksum || scenes.is_some_and(|scenes| scenes.sees.iter().all(is_text))
+        !is_by_checksum || scenes.is_some_and(|scenes| scenes.is_of_text_alone())
     }
 
     fn by_rules(&self, rule: &FeatureRule) -> Feature {
@@ -181,6 +180,18 @@ impl<'a> Judge<'a> {
         let Some(probe) = self.catalogue.get(id) else { return true };
         !probe.families.iter().any(|family| self.misread.contains(&family))
             && probe.requires.iter().all(|condition| self.truth(condition) != Truth::False)
+    }
+
+    /// Whether a whole run in a larger window could have shown the feature.
+    pub fn was_cut_short(&self, rule: &FeatureRule) -> bool {
+        use SkipCause::{Crash, Excluded, NoFence, RunEnded, ScreenInUse, Window};
+        let was_missed = |result: &ProbeResult| {
+            result.status == Status::Timeout
+                || matches!(result.cause, Some(Excluded | Window | ScreenInUse | NoFence | Crash | RunEnded))
+        };
+        let ways_to_yes = rule.verified.iter().chain(&rule.advertised);
+        let open = ways_to_yes.filter(|condition| self.truth(condition) == Truth::Open);
+        open.flat_map(Condition::probes).any(|id| self.results.get(id).is_none_or(was_missed))
     }
 
     /// The probes of those conditions that hold.

@@ -6,8 +6,8 @@ mod tests;
 
 use super::features::Judge;
 use super::{Outer, Report};
-use crate::catalogue::{Catalogue, Fact, FeatureRule, probes_of};
-use crate::model::{Known, Origin, SkipCause, Source, Status, Support, Truth, ids};
+use crate::catalogue::{Catalogue, Fact, FeatureRule};
+use crate::model::{Known, Origin, SkipCause, Source, Support, ids};
 use crate::version;
 
 /// Releases and settings change a few answers. With more changed, it is another terminal.
@@ -39,63 +39,32 @@ impl Seen {
     }
 }
 
-impl Report {
-    /// Fills in the unknown features from what is known of the terminal. A gate must not call this.
-    pub(crate) fn add_known(&mut self, catalogue: &Catalogue) {
-        self.add_known_where(catalogue, &|_| true);
-    }
-
-    /// The same, for the features whose ids pass the filter.
-    pub(crate) fn add_known_where(&mut self, catalogue: &Catalogue, is_wanted: &dyn Fn(&String) -> bool) {
-        if let Some(history) = History::of(catalogue, self) {
-            let judge = Judge::new(catalogue, &self.probes);
-            let is_documented = self.provenance.as_ref().is_some_and(|from| from.kind == Origin::Documented);
-            for (at, (rule, feature)) in catalogue.features.iter().zip(self.features.values_mut()).enumerate()
-            {
-                if feature.support != Support::Unknown || !is_wanted(&rule.id) {
-                    continue;
-                }
-                match history.answer(at, rule) {
-                    None => {}
-                    Some(Answer::OffByDefault(how)) => {
-                        feature.reason = Some(format!("off by default: {how}"))
-                    }
-                    Some(Answer::Known(Support::No, _)) if !is_documented && judge.was_cut_short(rule) => {}
-                    Some(Answer::Known(support, known)) => {
-                        feature.support = support;
-                        feature.known = Some(known);
-                        feature.reason = None;
-                        feature.evidence.clear();
-                    }
+/// Fills in the unknown features from what is known of the terminal. A gate judges only what was
+/// measured, so it must not call this.
+pub(crate) fn add_known(catalogue: &Catalogue, report: &mut Report) {
+    if let Some(history) = History::of(catalogue, report) {
+        let judge = Judge::new(catalogue, &report.probes);
+        let is_documented = report.provenance.as_ref().is_some_and(|from| from.kind == Origin::Documented);
+        let features = catalogue.features.iter().zip(report.features.values_mut()).enumerate();
+        for (at, (rule, feature)) in features.filter(|(_, (_, feature))| feature.support == Support::Unknown)
+        {
+            match history.answer(at, rule) {
+                None => {}
+                Some(Answer::OffByDefault(how)) => feature.reason = Some(format!("off by default: {how}")),
+                // This terminal may be set up differently from the one that was captured.
+                Some(Answer::Known(Support::No, _)) if !is_documented && judge.was_cut_short(rule) => {}
+                Some(Answer::Known(support, known)) => {
+                    (feature.support, feature.known, feature.reason) = (support, Some(known), None);
+                    feature.evidence.clear();
                 }
             }
         }
-        if let Some(mut outer) = self.outer.take() {
-            if let Outer::Report(report) = &mut outer {
-                report.add_known_where(catalogue, is_wanted);
-            }
-            self.set_outer(outer);
-        }
     }
-}
-
-impl Judge<'_> {
-    /// Whether a whole run in a larger window could have shown the feature. This terminal may be
-    /// set up differently from the one that was captured, so what is known cannot say no then.
-    fn was_cut_short(&self, rule: &FeatureRule) -> bool {
-        let ways_to_yes = rule.verified.iter().chain(&rule.advertised);
-        let open = ways_to_yes.filter(|condition| self.truth(condition) == Truth::Open);
-        probes_of(open).into_iter().any(|id| match self.results.get(id) {
-            None => true,
-            Some(result) => {
-                use SkipCause::{Crash, Excluded, NoFence, RunEnded, ScreenInUse, Window};
-                result.status == Status::Timeout
-                    || matches!(
-                        result.cause,
-                        Some(Excluded | Window | ScreenInUse | NoFence | Crash | RunEnded)
-                    )
-            }
-        })
+    if let Some(mut outer) = report.outer.take() {
+        if let Outer::Report(behind) = &mut outer {
+            add_known(catalogue, behind);
+        }
+        report.set_outer(outer);
     }
 }
 

@@ -16,6 +16,7 @@ mod unicode;
 pub(crate) use features::Feature;
 pub(crate) use findings::Fault;
 pub use findings::Finding;
+pub(crate) use known::add_known;
 pub use report::Report;
 pub(crate) use report::{Nearest, Outer};
 pub(crate) use unicode::{Unicode, UnicodeVersion};

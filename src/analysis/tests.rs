@@ -8,6 +8,7 @@ use serde_json::json;
 
 use super::Report;
 use crate::catalogue::Catalogue;
+use crate::decode::decode_in_place;
 use crate::model::Support::{self, No, Unknown, Yes};
 use crate::model::{
     Area, Environment, Level, ProbeResult, Provenance, Results, Run, SkipCause, Status, Terminal,
@@ -32,7 +33,7 @@ impl Case {
         let mut case: Self =
             serde_json::from_slice(&fs::read(format!("{SNAPSHOTS}/{name}.json")).unwrap()).unwrap();
         for (id, result) in &mut case.probes {
-            catalogue.get(id).into_iter().for_each(|probe| result.decode(probe));
+            catalogue.get(id).into_iter().for_each(|probe| decode_in_place(probe, result));
         }
         case
     }
@@ -57,7 +58,7 @@ impl Case {
     pub fn replying(mut self, catalogue: &Catalogue, id: &str, reply: &str) -> Self {
         let reply = Some(Bytes::from(reply.replace('^', "\x1b").as_bytes()));
         let mut result = ProbeResult { reply, ..ProbeResult::new(Status::Answered) };
-        result.decode(catalogue.get(id).unwrap());
+        decode_in_place(catalogue.get(id).unwrap(), &mut result);
         self.probes.insert(id.to_owned(), result);
         self
     }
@@ -81,7 +82,7 @@ impl Case {
 
     pub fn known(&self, catalogue: &Catalogue) -> Report {
         let mut report = self.measured(catalogue);
-        report.add_known(catalogue);
+        super::add_known(catalogue, &mut report);
         report
     }
 }
@@ -104,7 +105,7 @@ fn skipping_any_probes_never_turns_a_yes_into_a_no() {
     let wholes: Vec<Report> = cases.iter().map(|case| case.known(&catalogue)).collect();
     let dice = prop::collection::vec(0..100u8, bears.len());
     proptest!(ProptestConfig::with_cases(16), |(dice in dice, share in 1..100u8, is_dropped: bool)| {
-        let is_skipped = |id: &str| bears.iter().position(|known| *known == id).is_some_and(|at| dice[at] < share);
+        let is_skipped = |id: &str| bears.iter().position(|bearing| *bearing == id).is_some_and(|at| dice[at] < share);
         for (case, whole) in cases.iter().zip(&wholes) {
             let mut part = case.clone().skipping(SkipCause::Excluded, is_skipped);
             part.probes.retain(|id, _| !(is_dropped && is_skipped(id)));

@@ -2,7 +2,7 @@
 
 use wildmatch::WildMatch;
 
-use super::{Catalogue, KnownTerminal, Numbering, Quirk, Signature};
+use super::{Catalogue, Numbering, Quirk, Signature, TerminalEntry};
 use crate::model::{Environment, ProbeResult, Status, Terminal, ids, is_plain, made_plain};
 use crate::wire::tokenize;
 
@@ -13,9 +13,9 @@ pub(crate) struct Identity<'c> {
     pub version: Option<String>,
     basis: &'static str,
     /// The known terminals that the replies prove. More than one if they answer alike.
-    pub fits: Vec<&'c KnownTerminal>,
+    pub fits: Vec<&'c TerminalEntry>,
     /// Those, and any that some reply points to and none rules out.
-    pub suspects: Vec<&'c KnownTerminal>,
+    pub suspects: Vec<&'c TerminalEntry>,
 }
 
 #[derive(PartialEq, PartialOrd, Eq, Ord)]
@@ -47,22 +47,22 @@ impl<'c> Identity<'c> {
             identity.take_own_word(catalogue, name, version);
         }
         if identity.name.is_none()
-            && let [known] = identity.fits[..]
+            && let [entry] = identity.fits[..]
         {
             let number = result_of(ids::DA2).and_then(|da2| da2.number("version"));
-            identity.version = number.and_then(|number| release(known, &number.to_string()));
-            identity.name = Some(known.name.clone());
+            identity.version = number.and_then(|number| release(entry, &number.to_string()));
+            identity.name = Some(entry.name.clone());
         }
         identity
     }
 
     /// Takes in the name and the version that XTVERSION gave.
     fn take_own_word(&mut self, catalogue: &'c Catalogue, name: String, version: Option<String>) {
-        let is_named = |known: &&KnownTerminal| known.name == name || known.alias.as_ref() == Some(&name);
+        let is_named = |entry: &&TerminalEntry| entry.name == name || entry.alias.as_ref() == Some(&name);
         let named = catalogue.terminals.iter().find(is_named);
         if let Some(named) = named {
             // A layer in between may have passed XTVERSION on, so what harms that layer still does.
-            let is_layer = |known: &KnownTerminal| known.multiplexer.is_some() || known.forwards;
+            let is_layer = |entry: &TerminalEntry| entry.multiplexer.is_some() || entry.forwards;
             let fits = &self.fits;
             self.suspects.retain(|suspect| {
                 is_layer(suspect)
@@ -71,14 +71,14 @@ impl<'c> Identity<'c> {
             });
             self.suspects.push(named);
             // Then the name is that of the multiplexer's host, and the multiplexer is what answers the rest.
-            if self.fits.iter().any(|known| known.multiplexer.is_some() && known.name != named.name) {
+            if self.fits.iter().any(|entry| entry.multiplexer.is_some() && entry.name != named.name) {
                 return;
             }
         }
         self.fits = named.into_iter().collect();
         self.version =
-            version.map(|version| named.and_then(|known| release(known, &version)).unwrap_or(version));
-        self.name = Some(named.map_or(name, |known| known.name.clone()));
+            version.map(|version| named.and_then(|entry| release(entry, &version)).unwrap_or(version));
+        self.name = Some(named.map_or(name, |entry| entry.name.clone()));
         self.basis = "xtversion";
     }
 
@@ -90,10 +90,10 @@ impl<'c> Identity<'c> {
     pub fn terminal(self, environment: Option<&Environment>) -> Terminal {
         let markers = environment.map_or(&[][..], |environment| &environment.markers);
         let marked =
-            self.fits.iter().find(|known| known.variable.as_ref().is_some_and(|name| markers.contains(name)));
+            self.fits.iter().find(|entry| entry.variable.as_ref().is_some_and(|name| markers.contains(name)));
         let (name, basis) = match (self.name, marked) {
             (Some(name), _) => (name, self.basis),
-            (None, Some(known)) => (known.name.clone(), "environment"),
+            (None, Some(entry)) => (entry.name.clone(), "environment"),
             (None, None) => return Terminal::default(),
         };
         Terminal {
@@ -105,19 +105,19 @@ impl<'c> Identity<'c> {
     }
 
     /// The terminal's entry, if exactly one fits.
-    pub fn known(&self) -> Option<&'c KnownTerminal> {
-        if let [known] = self.fits[..] { Some(known) } else { None }
+    pub fn entry(&self) -> Option<&'c TerminalEntry> {
+        if let [entry] = self.fits[..] { Some(entry) } else { None }
     }
 
     /// Whether something is true of the terminal, whichever of the suspects it turns out to be.
-    pub fn surely(&self, test: impl Fn(&KnownTerminal) -> bool) -> bool {
+    pub fn surely(&self, test: impl Fn(&TerminalEntry) -> bool) -> bool {
         let has_unknown_name = self.name.is_some() && self.fits.is_empty();
         !has_unknown_name && !self.suspects.is_empty() && self.suspects.iter().all(|suspect| test(suspect))
     }
 
     /// Like `surely`, but the replies must also have proved which terminal it is.
-    pub fn is_named_and(&self, test: impl Fn(&KnownTerminal) -> bool) -> bool {
-        self.known().is_some() && self.surely(test)
+    pub fn is_named_and(&self, test: impl Fn(&TerminalEntry) -> bool) -> bool {
+        self.entry().is_some() && self.surely(test)
     }
 }
 
@@ -176,7 +176,7 @@ fn looks_like_version(word: &str) -> bool {
     is_plain(word.trim_end_matches(':')) && (starts_with_digit(word.trim_start_matches('v')) || has_channel)
 }
 
-fn release(terminal: &KnownTerminal, number: &str) -> Option<String> {
+fn release(terminal: &TerminalEntry, number: &str) -> Option<String> {
     match (terminal.numbering, number.parse::<u32>().ok()?) {
         (Some(Numbering::Plain), number) => Some(number.to_string()),
         (Some(Numbering::Packed), number) => {

@@ -1,6 +1,6 @@
 //! What is wrong in a TOML file, and on which line.
 
-use super::Source;
+use super::TomlFile;
 use crate::model::{Error, ErrorKind};
 
 #[derive(Debug)]
@@ -15,12 +15,12 @@ impl Mistake {
         Self { offset, cause: cause.into() }
     }
 
-    pub fn describe(&self, (name, text): Source) -> String {
+    pub fn describe(&self, (name, text): TomlFile) -> String {
         let line = 1 + text.bytes().take(self.offset).filter(|&byte| byte == b'\n').count();
         format!("{name}:{line}: {}", self.cause)
     }
 
-    pub fn into_error(self, file: Source) -> Error {
+    pub fn into_error(self, file: TomlFile) -> Error {
         Error::new(ErrorKind::Format, self.describe(file))
     }
 }

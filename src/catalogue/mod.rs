@@ -5,7 +5,7 @@
 //! [`Catalogue::add_files`] adds the user's own probes, through the same parser.
 //!
 //! [`Catalogue::select`] turns `--only` and `--skip` into a [`Choice`] for each probe. [`Identity`]
-//! matches replies against each [`KnownTerminal`]; that decides which [`Quirk`]s hold during a run.
+//! matches replies against each [`TerminalEntry`]; that decides which [`Quirk`]s hold during a run.
 
 mod fact;
 mod feature;
@@ -29,14 +29,14 @@ pub(crate) use feature::*;
 pub(crate) use identity::Identity;
 pub(crate) use mistake::Mistake;
 pub(crate) use quirk::Quirk;
-pub(crate) use terminal::{KnownTerminal, Numbering, Resizing, Signature};
+pub(crate) use terminal::{Numbering, Resizing, Signature, TerminalEntry};
 
 use crate::model::{Condition, Error, ErrorKind, Probe, Risk};
 use crate::suggest;
 use probe_list::ProbeList;
 
 /// A file's name and text.
-pub(crate) type Source<'a> = (&'a str, &'a str);
+pub(crate) type TomlFile<'a> = (&'a str, &'a str);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Choice {
@@ -54,7 +54,7 @@ pub(crate) struct Catalogue {
     pub probes: ProbeList,
     pub features: &'static [FeatureRule],
     pub quirks: &'static [Quirk],
-    pub terminals: &'static [KnownTerminal],
+    pub terminals: &'static [TerminalEntry],
     pub facts: &'static [Fact],
     /// What is doubtful in the user's files, such as a mistyped key. Each names its file and line.
     pub warnings: Vec<String>,
@@ -64,7 +64,7 @@ impl Catalogue {
     /// Gives what `build/probes.rs` has checked and packed, which is unpacked once in a process.
     #[cfg(builtin_catalogue)]
     pub fn builtin() -> Self {
-        type Tables = (Vec<FeatureRule>, Vec<Quirk>, Vec<KnownTerminal>, Vec<Fact>);
+        type Tables = (Vec<FeatureRule>, Vec<Quirk>, Vec<TerminalEntry>, Vec<Fact>);
         static TABLES: LazyLock<Tables> =
             LazyLock::new(|| unpack(include_bytes!(concat!(env!("OUT_DIR"), "/tables"))));
         let (features, quirks, terminals, facts) = &*TABLES;
@@ -72,7 +72,7 @@ impl Catalogue {
     }
 
     /// Adds probe files. They may refer to each other's probes.
-    pub fn add_files(&mut self, files: &[Source]) -> Result<(), Error> {
+    pub fn add_files(&mut self, files: &[TomlFile]) -> Result<(), Error> {
         let mut added = Vec::new();
         for &file in files {
             let parsed = probe_file::parse(file).map_err(|mistake| mistake.into_error(file))?;
@@ -107,10 +107,6 @@ impl Catalogue {
         self.position(id).unwrap_or(usize::MAX)
     }
 
-    pub fn is_builtin(&self, id: &str) -> bool {
-        self.probes.is_builtin(id)
-    }
-
     pub fn get(&self, id: &str) -> Option<&Probe> {
         self.position(id).map(|at| &self.probes[at])
     }
@@ -123,8 +119,8 @@ impl Catalogue {
         })
     }
 
-    pub fn terminal(&self, name: &str) -> Option<&KnownTerminal> {
-        self.terminals.iter().find(|known| known.name == name)
+    pub fn terminal(&self, name: &str) -> Option<&TerminalEntry> {
+        self.terminals.iter().find(|entry| entry.name == name)
     }
 
     /// Whether tmux must be asked about its client in order to judge these features.
@@ -133,7 +129,7 @@ impl Catalogue {
     }
 
     pub fn is_multiplexer(&self, name: Option<&str>) -> bool {
-        name.and_then(|name| self.terminal(name)).is_some_and(|known| known.multiplexer.is_some())
+        name.and_then(|name| self.terminal(name)).is_some_and(|entry| entry.multiplexer.is_some())
     }
 
     /// A choice for each probe. No `only` means all.

@@ -6,7 +6,8 @@ use serde::de::{IntoDeserializer, value};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::{Mistake, Source, script};
+use super::{Mistake, TomlFile, script};
+use crate::decode::check_probe;
 use crate::model::{Area, Decoder, Part, Probe, Resize, Risk, Scenes, Visible, schema_problem};
 use crate::suggest;
 use crate::wire::Shape;
@@ -85,7 +86,7 @@ struct Entry {
     rows: Option<Vec<Spanned<Vec<String>>>>,
 }
 
-pub(super) fn parse((name, text): Source) -> Result<ProbeFile, Mistake> {
+pub(super) fn parse((name, text): TomlFile) -> Result<ProbeFile, Mistake> {
     let table = DeTable::parse(text)?;
     let unknown_keys = unknown_keys(table.get_ref());
     let file = File::deserialize(toml::de::Deserializer::from(table))
@@ -122,9 +123,9 @@ fn unknown_keys(file: &DeTable) -> Vec<Mistake> {
         }
     }
     let mut mistakes = Vec::new();
-    for (table, known) in tables {
-        for key in table.keys().filter(|key| !known.split(' ').any(|name| name == key.get_ref())) {
-            let hint = suggest::nearest(key.get_ref(), known.split(' '));
+    for (table, keys) in tables {
+        for key in table.keys().filter(|key| !keys.split(' ').any(|name| name == key.get_ref())) {
+            let hint = suggest::nearest(key.get_ref(), keys.split(' '));
             let cause = format!("the key `{:.60}` is not known, and is ignored{hint}", key.get_ref());
             mistakes.push(Mistake::new(key.span().start, cause));
         }
@@ -211,7 +212,7 @@ impl Entry {
             prompts: self.prompts,
             scenes: scenes.map(Box::new),
         };
-        decoder.check(&probe)?;
+        check_probe(&probe)?;
         Ok(probe)
     }
 
@@ -258,7 +259,7 @@ fn fill(template: &str, columns: &[String], row: &[String]) -> String {
     for piece in pieces {
         let found = piece.split_once('}').and_then(|(name, rest)| {
             let column = name.strip_suffix(":hex").unwrap_or(name);
-            Some((&row[columns.iter().position(|known| known == column)?], column != name, rest))
+            Some((&row[columns.iter().position(|name| name == column)?], column != name, rest))
         });
         match found {
             Some((value, false, rest)) => filled.extend([value, rest]),

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Catalogue, Identity, KnownTerminal};
+use super::{Catalogue, Identity, TerminalEntry};
 use crate::model::Probe;
 use crate::version;
 
@@ -39,12 +39,12 @@ impl Quirk {
     /// Whether it holds for this terminal.
     pub fn applies(&self, catalogue: &Catalogue, identity: &Identity) -> bool {
         if self.only_measured {
-            return !identity.is_named_and(|known| known.measured);
+            return !identity.is_named_and(|entry| entry.measured);
         }
         if !self.except.is_empty() {
-            return !identity.is_named_and(|known| self.except.contains(&known.name));
+            return !identity.is_named_and(|entry| self.except.contains(&entry.name));
         }
-        let may_be_harmed = |suspect: &&KnownTerminal| {
+        let may_be_harmed = |suspect: &&TerminalEntry| {
             (self.terminals.contains(&suspect.name) && !self.is_mended_in(suspect, identity))
                 || self.is_passed_on_by(catalogue, suspect)
         };
@@ -54,19 +54,19 @@ impl Quirk {
     /// Whether only XTVERSION or DA3 can tell that it holds.
     pub fn needs_name(&self, catalogue: &Catalogue) -> bool {
         let shows_in_handshake =
-            |name: &String| catalogue.terminal(name).is_some_and(KnownTerminal::shows_in_handshake);
+            |name: &String| catalogue.terminal(name).is_some_and(TerminalEntry::shows_in_handshake);
         !self.terminals.iter().all(shows_in_handshake)
     }
 
     /// A version counts only for the terminal that gave it.
-    fn is_mended_in(&self, suspect: &KnownTerminal, identity: &Identity) -> bool {
+    fn is_mended_in(&self, suspect: &TerminalEntry, identity: &Identity) -> bool {
         let (Some(fix), Some(release)) = (&self.before, &identity.version) else { return false };
         identity.name.as_ref() == Some(&suspect.name)
             && version::is_release(release)
             && version::order(release, fix).is_ge()
     }
 
-    fn is_passed_on_by(&self, catalogue: &Catalogue, layer: &KnownTerminal) -> bool {
+    fn is_passed_on_by(&self, catalogue: &Catalogue, layer: &TerminalEntry) -> bool {
         let mut probes = self.probes.iter().filter_map(|id| catalogue.get(id));
         !layer.passes_on.is_empty()
             && probes.any(|probe| probe.families.iter().any(|family| layer.passes_on.contains(family)))

@@ -33,7 +33,7 @@ pub(crate) enum Numbering {
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct KnownTerminal {
+pub(crate) struct TerminalEntry {
     pub name: String,
     /// Its name in XTVERSION, in lower case, where that differs.
     pub alias: Option<String>,
@@ -79,7 +79,7 @@ pub(crate) struct KnownTerminal {
     pub note: Option<Note>,
 }
 
-impl KnownTerminal {
+impl TerminalEntry {
     pub fn all_signatures(&self) -> impl Iterator<Item = &Signature> {
         self.signatures.iter().chain(&self.resembles)
     }

@@ -8,7 +8,7 @@ use anyhow::{Result, bail, ensure};
 use super::messages::{warn, warn_of_crashes, warn_of_trouble, warn_of_unreachable_outer};
 use super::options::{ChoiceOptions, ProbingOptions, TerminalOptions};
 use super::output::{Exit, Format, Output, print};
-use crate::analysis::{Outer, Report};
+use crate::analysis::{Outer, Report, add_known};
 use crate::catalogue::Catalogue;
 use crate::compare::{Comparison, area_scores, attach_nearest};
 use crate::gate;
@@ -103,7 +103,7 @@ pub(super) fn bug_report(
         }
     };
     let mut report = with_known(&catalogue, report, probing.terminal.measured);
-    attach_nearest(&catalogue, &mut report)?;
+    attach_nearest(&catalogue, &mut report);
     let comparison =
         baseline.map(|baseline| Comparison::of(&catalogue, &selection, &baseline, &report, false));
     let shows_all = output.verbose || !selection.only.is_empty();
@@ -114,7 +114,7 @@ pub(super) fn bug_report(
 /// Fills the gaps from what is known of the terminal, unless the user gave `--measured`.
 pub(super) fn with_known(catalogue: &Catalogue, mut report: Report, measured: bool) -> Report {
     if !measured {
-        report.add_known(catalogue);
+        add_known(catalogue, &mut report);
     }
     report
 }
@@ -144,10 +144,10 @@ fn report_format(output: &Output) -> Result<Format> {
 }
 
 fn show(catalogue: &Catalogue, mut report: Report, format: Format, output: &Output) -> Result<Exit> {
-    attach_nearest(catalogue, &mut report)?;
+    attach_nearest(catalogue, &mut report);
     // Whoever has a disposable terminal is working on it, and wants to know what to fix first.
     let shows_areas = report.run.disposable && matches!(format, Format::Text | Format::Markdown);
-    let areas = if shows_areas { area_scores(catalogue, &report)? } else { Vec::new() };
+    let areas = if shows_areas { area_scores(catalogue, &report) } else { Vec::new() };
     output.write(&match format {
         Format::Json => json::to_string(&report),
         Format::Markdown => render::bug_report::summary(catalogue, &report) + &conformance::markdown(&areas),

@@ -9,7 +9,7 @@ use serde_json::json;
 use super::args::{Cli, Document};
 use super::options::ChoiceOptions;
 use super::output::{Format, Output, print};
-use crate::analysis::Report;
+use crate::analysis::{Report, add_known};
 use crate::catalogue::{Catalogue, Choice};
 use crate::render::catalogue as render;
 use crate::store::{BUILTINS, Recording, Snapshot, json};
@@ -52,7 +52,7 @@ pub(super) fn explain(id: &str, probes: Vec<PathBuf>, output: &Output) -> Result
     }
     let mut known = all_builtins(&catalogue)?;
     for report in &mut known {
-        report.add_known(&catalogue);
+        add_known(&catalogue, report);
     }
     let answer = |report: &Report| {
         let answer = if probe.is_some() { json!(report.probe(id)) } else { json!(report.features.get(id)) };

@@ -7,11 +7,10 @@ use std::collections::HashMap;
 
 use indexmap::IndexMap;
 
-use super::pair::is_of_text_alone;
 use super::works;
 use crate::analysis::Report;
 use crate::catalogue::Catalogue;
-use crate::model::{Decoder, Error, Origin, Probe, ProbeResult, SkipCause, Status, Visible};
+use crate::model::{Decoder, Origin, Probe, ProbeResult, SkipCause, Status, Visible};
 use crate::store::{BUILTINS, BuiltinAnswers};
 
 #[derive(Debug, Default)]
@@ -21,12 +20,12 @@ pub(crate) struct AreaScore<'a> {
     pub conforming: usize,
     /// How many checks the terminal kept from being run. They count as not conforming.
     pub not_run: usize,
-    pub best: Option<BestKnown<'a>>,
+    pub best: Option<BestSnapshot<'a>>,
 }
 
 /// The built-in snapshot that gets the most of the same checks right.
 #[derive(Debug)]
-pub(crate) struct BestKnown<'a> {
+pub(crate) struct BestSnapshot<'a> {
     pub name: &'static str,
     pub conforming: usize,
     /// How many it gets right in all areas, which decides a tie.
@@ -36,10 +35,7 @@ pub(crate) struct BestKnown<'a> {
 }
 
 /// The area with the most to fix comes first.
-pub(crate) fn area_scores<'a>(
-    catalogue: &Catalogue,
-    report: &'a Report,
-) -> Result<Vec<AreaScore<'a>>, Error> {
+pub(crate) fn area_scores<'a>(catalogue: &Catalogue, report: &'a Report) -> Vec<AreaScore<'a>> {
     let mut areas: IndexMap<&str, AreaScore> = IndexMap::new();
     for (id, result) in &report.probes {
         let Some(probe) = catalogue.get(id).filter(|probe| has_right_answer(probe)) else { continue };
@@ -73,13 +69,13 @@ pub(crate) fn area_scores<'a>(
             let to_beat = area.best.as_ref().map_or((1, 0), |best| (best.conforming, best.overall));
             if (conforming, overall) >= to_beat {
                 right.retain(|id| was_run(&report.probes[*id]) && !works(&report.probes[*id]));
-                area.best = Some(BestKnown { name: builtin.name, conforming, overall, to_fix: right });
+                area.best = Some(BestSnapshot { name: builtin.name, conforming, overall, to_fix: right });
             }
         }
     }
     let mut areas: Vec<AreaScore> = areas.into_values().collect();
     areas.sort_by_key(|area| Reverse(area.best.as_ref().map_or(0, |best| best.to_fix.len())));
-    Ok(areas)
+    areas
 }
 
 fn has_right_answer(probe: &Probe) -> bool {
@@ -94,7 +90,7 @@ fn area_of<'a>(id: &'a str, probe: &Probe) -> &'a str {
     let Some(scenes) = &probe.scenes else { return id.split('.').next().unwrap_or(id) };
     if scenes.sees.contains(&Visible::Images) {
         "drawn images"
-    } else if is_of_text_alone(scenes) {
+    } else if scenes.is_of_text_alone() {
         "drawn text"
     } else {
         "drawn styles"

@@ -4,7 +4,7 @@ use super::Aspect;
 use super::pair::Pair;
 use crate::analysis::{Nearest, Outer, Report};
 use crate::catalogue::Catalogue;
-use crate::model::{Candidate, Error, Probe, Results, Terminal, ids};
+use crate::model::{Candidate, Probe, Results, Terminal, ids};
 use crate::store::{BUILTINS, Builtin, BuiltinAnswers};
 use crate::version;
 
@@ -27,12 +27,12 @@ struct Tally {
 }
 
 /// A terminal that has no snapshot of its own is compared with all.
-pub(crate) fn attach_nearest(catalogue: &Catalogue, report: &mut Report) -> Result<(), Error> {
+pub(crate) fn attach_nearest(catalogue: &Catalogue, report: &mut Report) {
     if let Some(Outer::Report(outer)) = &mut report.outer {
-        attach_nearest(catalogue, outer)?;
+        attach_nearest(catalogue, outer);
     }
     if !report.has_settled_probe() {
-        return Ok(());
+        return;
     }
     let own = closest_releases(&report.terminal);
     let builtins = BUILTINS.iter().rev().filter(|builtin| own.is_empty() || own.contains(&builtin.name));
@@ -44,7 +44,6 @@ pub(crate) fn attach_nearest(catalogue: &Catalogue, report: &mut Report) -> Resu
         report.terminal.candidates = ranked.iter().map(|nearest| nearest.candidate.clone()).collect();
     }
     report.nearest = ranked.into_iter().next();
-    Ok(())
 }
 
 fn compare_with(

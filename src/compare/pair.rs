@@ -6,7 +6,7 @@ use super::difference::{Aspect, Change, Difference};
 use super::landing;
 use crate::analysis::Report;
 use crate::catalogue::Catalogue;
-use crate::model::{ProbeResult, Results, Scenes, Size, Status, Visible, ids};
+use crate::model::{ProbeResult, Results, Size, Status, ids};
 
 pub(crate) struct Pair<'a> {
     pub(super) catalogue: &'a Catalogue,
@@ -32,9 +32,9 @@ impl<'a> Pair<'a> {
     ) -> Self {
         let mut relayed = Vec::new();
         if name == actual.terminal.name.as_deref()
-            && let Some(known) = name.and_then(|name| catalogue.terminal(name))
+            && let Some(entry) = name.and_then(|name| catalogue.terminal(name))
         {
-            relayed.extend(known.relays.iter().map(|glob| WildMatch::new(glob)));
+            relayed.extend(entry.relays.iter().map(|glob| WildMatch::new(glob)));
         }
         Self { catalogue, baseline, actual: &actual.probes, relayed, is_from_first_release: false }
     }
@@ -53,7 +53,7 @@ impl<'a> Pair<'a> {
                 .catalogue
                 .get(id)
                 .and_then(|probe| probe.scenes.as_ref())
-                .is_some_and(|scenes| !is_of_text_alone(scenes))
+                .is_some_and(|scenes| !scenes.is_of_text_alone())
         {
             return Err("the baseline was made with another reader of the screen".to_owned());
         }
@@ -91,11 +91,6 @@ impl<'a> Pair<'a> {
     fn sizes(&self) -> Option<(Size, Size)> {
         Some((self.baseline.get(ids::SIZE)?.size()?, self.actual.get(ids::SIZE)?.size()?))
     }
-}
-
-/// Every reader sees text and its position alike, but a checksum leaves out some of the rest.
-pub(super) fn is_of_text_alone(scenes: &Scenes) -> bool {
-    scenes.sees.iter().all(|seen| matches!(seen, Visible::Text | Visible::Position))
 }
 
 fn settled<'a>(result: Option<&'a ProbeResult>, side: &str) -> Result<&'a ProbeResult, String> {

@@ -63,33 +63,26 @@ impl Reply<'_> {
     }
 }
 
-pub(crate) struct Decoded {
-    pub status: Status,
-    pub value: Option<Value>,
-    pub reason: Option<String>,
-}
-
-impl ProbeResult {
-    /// Works the status and the value out from the reply, which is the truth where there is one.
-    pub(crate) fn decode(&mut self, probe: &Probe) {
-        let Some(reply) = &self.reply else { return };
-        if probe.risk == Risk::Private {
-            (self.status, self.reply) = (Status::Answered, None);
-            self.value = Some(json!({"withheld": true}).into());
-        } else {
-            let decoded = decode(probe, reply);
-            (self.status, self.value, self.reason) = (decoded.status, decoded.value, decoded.reason);
-        }
+/// Sets a result's status, value and reason from its reply, if it has one. A private reply is dropped.
+pub(crate) fn decode_in_place(probe: &Probe, result: &mut ProbeResult) {
+    let Some(reply) = &result.reply else { return };
+    if probe.risk == Risk::Private {
+        (result.status, result.reply) = (Status::Answered, None);
+        result.value = Some(json!({"withheld": true}).into());
+    } else {
+        let decoded = decode(probe, reply);
+        (result.status, result.value, result.reason) = (decoded.status, decoded.value, decoded.reason);
     }
 }
 
-pub(crate) fn decode(probe: &Probe, reply: &[u8]) -> Decoded {
+/// Gives a result that holds only the status, the value and the reason.
+pub(crate) fn decode(probe: &Probe, reply: &[u8]) -> ProbeResult {
     let (status, value, reason) = match read(probe, &tokenize(reply)) {
         Ok(value) => (Status::Answered, Some(value), None),
         Err(Problem::Refused(value)) => (Status::Refused, value, None),
         Err(Problem::Malformed(cause, value)) => (Status::Malformed, value, Some(cause)),
     };
-    Decoded { status, value, reason }
+    ProbeResult { value, reason, ..ProbeResult::new(status) }
 }
 
 fn read(probe: &Probe, frames: &[Frame]) -> Decoding {
@@ -105,76 +98,56 @@ fn read(probe: &Probe, frames: &[Frame]) -> Decoding {
         let meaning = fields::despite_header(probe.decoder, frame);
         return Err(Problem::Malformed(mismatch::describe(&probe.replies, frame), meaning));
     }
-    probe.decoder.function()(&Reply { probe, frames, frame, text })
+    let function = match probe.decoder {
+        Decoder::Advance => cursor::advance,
+        Decoder::Assignment => charset::assignment,
+        Decoder::Attributes => identity::attributes,
+        Decoder::Capability => fields::capability,
+        Decoder::CellSize => fields::cell_size,
+        Decoder::Charset => charset::preferred,
+        Decoder::Color => color::color,
+        Decoder::ColorTable => color::table,
+        Decoder::CursorInformation => state::cursor_information,
+        Decoder::CursorShape => setting::cursor_shape,
+        Decoder::FeatureCodes => fields::feature_codes,
+        Decoder::Graphics => fields::graphics,
+        Decoder::Image => cursor::image,
+        Decoder::Mode => mode::mode,
+        Decoder::Numbers => fields::numbers,
+        Decoder::Pairs => fields::pairs,
+        Decoder::Position => cursor::position,
+        Decoder::Readback => replies::readback,
+        Decoder::Rendition => rendition::rendition,
+        Decoder::Resize => cursor::resize,
+        Decoder::Setting => setting::setting,
+        Decoder::TabStops => state::tab_stops,
+        Decoder::Text => fields::text,
+        Decoder::UnitId => identity::unit_id,
+    };
+    function(&Reply { probe, frames, frame, text })
 }
 
-impl Decoder {
-    fn function(self) -> fn(&Reply) -> Decoding {
-        match self {
-            Self::Advance => cursor::advance,
-            Self::Assignment => charset::assignment,
-            Self::Attributes => identity::attributes,
-            Self::Capability => fields::capability,
-            Self::CellSize => fields::cell_size,
-            Self::Charset => charset::preferred,
-            Self::Color => color::color,
-            Self::ColorTable => color::table,
-            Self::CursorInformation => state::cursor_information,
-            Self::CursorShape => setting::cursor_shape,
-            Self::FeatureCodes => fields::feature_codes,
-            Self::Graphics => fields::graphics,
-            Self::Image => cursor::image,
-            Self::Mode => mode::mode,
-            Self::Numbers => fields::numbers,
-            Self::Pairs => fields::pairs,
-            Self::Position => cursor::position,
-            Self::Readback => replies::readback,
-            Self::Rendition => rendition::rendition,
-            Self::Resize => cursor::resize,
-            Self::Setting => setting::setting,
-            Self::TabStops => state::tab_stops,
-            Self::Text => fields::text,
-            Self::UnitId => identity::unit_id,
+/// Fails if a probe lacks something that its decoder needs.
+pub(crate) fn check_probe(probe: &Probe) -> Result<(), String> {
+    match probe.decoder {
+        Decoder::Position if !probe.expect.is_empty() => {
+            let corner = Position { row: 100, column: 100 };
+            match cursor::expected_positions(&probe.expect, corner) {
+                Some(_) => Ok(()),
+                None => Err(format!("`expect` must be ROW;COLUMN, not {:?}", probe.expect)),
+            }
         }
-    }
-
-    /// The fields that tell what a terminal can do, as opposed to how it is set up.
-    pub fn capability_fields(self) -> &'static [&'static str] {
-        match self {
-            Self::Advance => &["cells"],
-            Self::Assignment | Self::Image | Self::Position | Self::Readback => &["conforms"],
-            Self::Attributes => &["class", "options", "extensions"],
-            Self::Capability => &["value"],
-            Self::CursorShape | Self::Rendition | Self::Resize => &["effect"],
-            Self::Mode => &["usable", "changeable"],
-            _ => &[],
+        Decoder::Advance if !probe.expect.is_empty() && probe.expect.parse::<u32>().is_err() => {
+            Err(format!("`expect` must be a number of cells, not {:?}", probe.expect))
         }
-    }
-
-    /// Whether a probe gives this decoder what it needs.
-    pub fn check(self, probe: &Probe) -> Result<(), String> {
-        match self {
-            Self::Position if !probe.expect.is_empty() => {
-                let corner = Position { row: 100, column: 100 };
-                match cursor::expected_positions(&probe.expect, corner) {
-                    Some(_) => Ok(()),
-                    None => Err(format!("`expect` must be ROW;COLUMN, not {:?}", probe.expect)),
-                }
-            }
-            Self::Advance if !probe.expect.is_empty() && probe.expect.parse::<u32>().is_err() => {
-                Err(format!("`expect` must be a number of cells, not {:?}", probe.expect))
-            }
-            Self::Image if probe.expect.parse::<u32>().is_err() => {
-                Err("the `image` decoder needs `expect`: the image's width in cells".to_owned())
-            }
-            Self::Readback if probe.expect.is_empty() || probe.replies.is_empty() => {
-                Err("the `readback` decoder needs `expect` and `reply`".to_owned())
-            }
-            Self::Numbers if probe.fields.is_empty() => {
-                Err("the `numbers` decoder needs `fields`".to_owned())
-            }
-            _ => Ok(()),
+        Decoder::Image if probe.expect.parse::<u32>().is_err() => {
+            Err("the `image` decoder needs `expect`: the image's width in cells".to_owned())
         }
+        Decoder::Readback if probe.expect.is_empty() || probe.replies.is_empty() => {
+            Err("the `readback` decoder needs `expect` and `reply`".to_owned())
+        }
+        Decoder::Numbers if probe.fields.is_empty() => Err("the `numbers` decoder needs `fields`".to_owned()),
+        _ => Ok(()),
     }
 }
 

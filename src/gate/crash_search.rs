@@ -257,7 +257,7 @@ impl Search<'_, '_> {
         let Some(culprit) = self.catalogue.get(&crash.during) else { return };
         let alike: Vec<&Probe> =
             self.catalogue.probes.iter().filter(|probe| is_alike(probe, culprit)).collect();
-        let has_survived = |probe: &Probe| self.survivors.iter().any(|id| probe.id == *id);
+        let has_survived = |probe: &Probe| self.survivors.contains(&probe.id);
         let any_survived = alike.iter().any(|probe| has_survived(probe));
         let limit = if any_survived { MOST_ALIKE } else { MOST_ALIKE_IF_NONE_SURVIVED };
         if alike.iter().filter(|probe| fault.labels().any(|label| probe.id == label)).count() < limit {

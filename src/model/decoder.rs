@@ -30,3 +30,18 @@ pub(crate) enum Decoder {
     Text,
     UnitId,
 }
+
+impl Decoder {
+    /// The fields that tell what a terminal can do, as opposed to how it is set up.
+    pub fn capability_fields(self) -> &'static [&'static str] {
+        match self {
+            Self::Advance => &["cells"],
+            Self::Assignment | Self::Image | Self::Position | Self::Readback => &["conforms"],
+            Self::Attributes => &["class", "options", "extensions"],
+            Self::Capability => &["value"],
+            Self::CursorShape | Self::Rendition | Self::Resize => &["effect"],
+            Self::Mode => &["usable", "changeable"],
+            _ => &[],
+        }
+    }
+}

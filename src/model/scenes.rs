@@ -50,3 +50,10 @@ pub(crate) struct Scenes {
     /// What the reader must be able to tell apart.
     pub sees: Vec<Visible>,
 }
+
+impl Scenes {
+    /// Every reader sees text and its position alike, but a checksum leaves out some of the rest.
+    pub fn is_of_text_alone(&self) -> bool {
+        self.sees.iter().all(|seen| matches!(seen, Visible::Text | Visible::Position))
+    }
+}

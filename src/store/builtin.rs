@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::SavedFile;
 use crate::analysis::Report;
 use crate::catalogue::{Catalogue, unpack};
+use crate::decode::decode_in_place;
 use crate::model::{Error, ErrorKind, Origin, ProbeResult};
 use crate::suggest;
 use crate::transport::{display_name, read_text};
@@ -66,7 +67,7 @@ impl BuiltinAnswers {
     pub fn result_of(&self, catalogue: &Catalogue, builtin: &Builtin) -> Option<ProbeResult> {
         let (_, json) = self.answer_of(builtin)?;
         let mut result: ProbeResult = serde_json::from_slice(json).expect("the build script wrote it");
-        result.decode(catalogue.get(self.id)?);
+        decode_in_place(catalogue.get(self.id)?, &mut result);
         Some(result)
     }
 

@@ -6,6 +6,7 @@ use wildmatch::WildMatch;
 use super::json;
 use crate::analysis::Report;
 use crate::catalogue::Catalogue;
+use crate::decode::decode_in_place;
 use crate::model::{
     Crash, Environment, Error, ErrorKind, Event, Observation, OuterObservation, Provenance, Results, Run,
     SCHEMA, Selection, Terminal, Tool, schema_problem,
@@ -72,7 +73,7 @@ impl SavedFile {
         }
         for (id, result) in &mut results {
             if let Some(probe) = catalogue.get(id) {
-                result.decode(probe);
+                decode_in_place(probe, result);
             }
         }
         let outer = self.outer.map(|outer| match outer.reason {

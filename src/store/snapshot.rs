@@ -68,7 +68,7 @@ impl Snapshot {
 
 /// A user's probe keeps its value, since its decoder may not be at hand when the file is read.
 pub(super) fn underived(catalogue: &Catalogue, id: &str, result: &ProbeResult) -> ProbeResult {
-    if result.reply.is_some() && catalogue.is_builtin(id) {
+    if result.reply.is_some() && catalogue.probes.is_builtin(id) {
         return ProbeResult { value: None, reason: None, ..result.clone() };
     }
     result.clone()

@@ -32,18 +32,18 @@ pub(crate) fn observe(catalogue: &Catalogue, size: Option<Size>) -> Environment 
     let entry = readable.map(|term| terminfo(term, &wanted));
     let is_set = |name: &str| env::var_os(name).is_some_and(|value| !value.is_empty());
     let multiplexer =
-        catalogue.terminals.iter().find(|known| known.multiplexer.as_deref().is_some_and(is_set));
+        catalogue.terminals.iter().find(|entry| entry.multiplexer.as_deref().is_some_and(is_set));
     Environment {
         os: Environment::this_os(),
         term,
         colorterm: word("COLORTERM"),
         locale: locale(),
         ssh: ["SSH_CONNECTION", "SSH_TTY", "SSH_CLIENT"].into_iter().any(is_set),
-        multiplexer: multiplexer.map(|known| known.name.clone()),
+        multiplexer: multiplexer.map(|entry| entry.name.clone()),
         markers: catalogue
             .terminals
             .iter()
-            .filter_map(|known| known.variable.clone())
+            .filter_map(|entry| entry.variable.clone())
             .filter(|name| is_set(name))
             .collect(),
         size,

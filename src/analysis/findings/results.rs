@@ -4,7 +4,7 @@ use wildmatch::WildMatch;
 
 use super::{ECMA_48, Fault, Finding, PARSER};
 use crate::analysis::Report;
-use crate::catalogue::{Catalogue, KnownTerminal};
+use crate::catalogue::{Catalogue, TerminalEntry};
 use crate::model::{Condition, Probe, ProbeResult, Reading, Status};
 use crate::wire::{End, Kind, Position, tokenize};
 
@@ -126,15 +126,15 @@ fn behaviour(probe: &Probe, result: &ProbeResult) -> Option<Caused> {
     Some((Finding::new("behaviour-differs", message, expected, &probe.source), cause))
 }
 
-fn lateness(probe: &Probe, terminal: Option<&KnownTerminal>) -> Caused {
+fn lateness(probe: &Probe, terminal: Option<&TerminalEntry>) -> Caused {
     let relays =
-        |known: &KnownTerminal| known.relays.iter().any(|glob| WildMatch::new(glob).matches(&probe.id));
-    match terminal.filter(|known| known.forwards && relays(known)) {
+        |entry: &TerminalEntry| entry.relays.iter().any(|glob| WildMatch::new(glob).matches(&probe.id));
+    match terminal.filter(|entry| entry.forwards && relays(entry)) {
         None => delivery("reply-out-of-order", "the reply came after those to later queries"),
-        Some(known) => {
+        Some(entry) => {
             let message = format!(
                 "the reply is from the terminal that {} runs in, so it came after those to later queries",
-                known.name
+                entry.name
             );
             let (finding, cause) = delivery("reply-out-of-order", &message);
             (finding.blaming(Fault::OtherLayer), cause)

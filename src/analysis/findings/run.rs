@@ -46,7 +46,7 @@ pub(super) fn circumstances(catalogue: &Catalogue, report: &Report) -> Vec<Findi
         findings.push(Finding::new("not-restored", loss, expected, CONTRADICTION).blaming(Fault::Run));
     }
     let result_of = |id: &str| report.probe(id);
-    for note in Identity::of(catalogue, result_of).fits.iter().filter_map(|known| known.note.as_ref()) {
+    for note in Identity::of(catalogue, result_of).fits.iter().filter_map(|entry| entry.note.as_ref()) {
         if note.when.holds(result_of) {
             let expected = "replies from the terminal itself";
             let finding = Finding::new("answered-by-intermediary", &note.text, expected, CONTRADICTION);

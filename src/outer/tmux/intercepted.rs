@@ -4,6 +4,7 @@
 
 use super::server::Values;
 use crate::catalogue::Catalogue;
+use crate::decode::decode_in_place;
 use crate::model::{Observation, Probe, ProbeResult, Results, Status, ids};
 use crate::version;
 use crate::wire::{Bytes, tokenize};
@@ -62,7 +63,7 @@ pub(super) fn answers_known_to_tmux(
             source: Some(source.to_owned()),
             ..ProbeResult::new(Status::Answered)
         };
-        result.decode(probe);
+        decode_in_place(probe, &mut result);
         if result.status == Status::Answered {
             results.insert(id.to_owned(), result);
         }

@@ -2,6 +2,7 @@
 
 use super::stream::{Arrival, Role};
 use crate::catalogue::Catalogue;
+use crate::decode::decode_in_place;
 use crate::model::{ProbeResult, Status};
 
 /// A probe is named by its place in the catalogue, or by its id.
@@ -92,6 +93,6 @@ impl<'c> Answers<'c> {
     /// Gives a result its status and value, once all its replies have been added.
     pub(super) fn decode(&mut self, at: usize) {
         let probe = &self.catalogue.probes[at];
-        self.update(at, |result| result.decode(probe));
+        self.update(at, |result| decode_in_place(probe, result));
     }
 }

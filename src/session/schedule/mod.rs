@@ -98,7 +98,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
             fences: &session.exchange.fences,
             screen: &session.screen,
             canaries: session.canaries.clone(),
-            swallows: identity.surely(|known| known.swallows),
+            swallows: identity.surely(|entry| entry.swallows),
             has_exclusions: settings.choices.contains(&Choice::Excluded),
             identity,
             quirks,
@@ -111,7 +111,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
 
     /// Whether the terminal is known to answer the whole catalogue in one write.
     pub fn pipelines(&self) -> bool {
-        self.passthrough.is_none() && self.identity.surely(|known| known.pipelines)
+        self.passthrough.is_none() && self.identity.surely(|entry| entry.pipelines)
     }
 
     /// The planned probes that have no result yet.
@@ -176,7 +176,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
             let kind = self.catalogue.probes[at].replies.first()?.kind;
             Some((kind, self.answers.at(at).filter(|_| kind.is_string())?.status))
         });
-        if !self.identity.is_named_and(|known| !known.forwards) {
+        if !self.identity.is_named_and(|entry| !entry.forwards) {
             return strings.clone().any(|(_, status)| status == Status::Silent);
         }
         // A known name does not rule out a multiplexer, and silence where a reply is usual suggests one.
@@ -185,8 +185,8 @@ impl<'a, 'c> Schedule<'a, 'c> {
             osc.clone().next().is_some() && osc.clone().all(|(_, status)| status == Status::Silent);
         let is_silent =
             |id: &String| self.catalogue.position(id).is_some_and(|at| self.answers.is_silent(at));
-        self.identity.known().is_some_and(|known| {
-            (is_osc_silent && !known.ignores_osc) || known.always_answers.iter().any(is_silent)
+        self.identity.entry().is_some_and(|entry| {
+            (is_osc_silent && !entry.ignores_osc) || entry.always_answers.iter().any(is_silent)
         })
     }
 
@@ -273,7 +273,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
 
     /// What DECCOLM was measured to do in this terminal.
     pub fn resizing(&self) -> Option<Resizing> {
-        let resizing = self.identity.known()?.resizing;
+        let resizing = self.identity.entry()?.resizing;
         resizing.filter(|_| self.identity.surely(|suspect| suspect.resizing.is_some()))
     }
 }

@@ -1,7 +1,7 @@
 //! Which probes a run sends: those that are wanted, and those that they depend on.
 
 use super::SkipReason;
-use crate::catalogue::{Catalogue, Choice, KnownTerminal};
+use crate::catalogue::{Catalogue, Choice, TerminalEntry};
 use crate::model::{Area, Condition, Probe, Risk, ids};
 use crate::session::Settings;
 use crate::wire::Kind;
@@ -95,7 +95,7 @@ impl<'c> Plan<'c> {
         }
         let mut for_signatures = Vec::new();
         if catalogue.position(ids::XTVERSION).is_some_and(|at| is_planned[at]) {
-            let signatures = catalogue.terminals.iter().flat_map(KnownTerminal::all_signatures);
+            let signatures = catalogue.terminals.iter().flat_map(TerminalEntry::all_signatures);
             for at in
                 signatures.flat_map(|signature| signature.keys()).filter_map(|id| catalogue.position(id))
             {
@@ -151,9 +151,7 @@ pub(in crate::session) fn ruled_out_by_settings<'c>(
         Risk::Intrusive if settings.allows_intrusion() => None,
         Risk::Intrusive if probe.resize.is_some() => Some(SkipReason::MayResize),
         Risk::Intrusive => Some(SkipReason::MayNotBeUndone),
-        Risk::Private if !settings.selection.only.iter().any(|id| probe.id == *id) => {
-            Some(SkipReason::Private)
-        }
+        Risk::Private if !settings.selection.only.contains(&probe.id) => Some(SkipReason::Private),
         Risk::Disposable if !settings.disposable => Some(SkipReason::NotDisposable),
         _ => None,
     }
