@@ -71,14 +71,10 @@ pub(super) fn open(line: &mut Passthrough, timeout: Duration) -> Result<(), Unre
     if line.blocked.is_some() || line.interruptions() > 0 {
         replies
             .wait(line, left(line).min(WAIT_AFTER_SIGNAL), |replies| replies.da1.min(replies.cpr) >= tries);
-        return Err(line.blocked.clone().unwrap_or(Unreachable::Interrupted));
+        return Err(line.blocked.clone().unwrap_or("interrupted".to_owned()));
     }
     if replies.da1 == 0 {
-        let name = line.multiplexer.name();
-        return Err(match replies.cpr {
-            0 => Unreachable::MultiplexerSilent(name, timeout),
-            _ => Unreachable::NothingBehind(name, timeout),
-        });
+        return Err(explain_silence(line.multiplexer.name(), replies.cpr > 0, timeout));
     }
     // Earlier tries may have been slow rather than dropped. Their replies come before this one's.
     let is_settled = replies.da1 >= tries;
@@ -89,8 +85,25 @@ pub(super) fn open(line: &mut Passthrough, timeout: Duration) -> Result<(), Unre
     line.blocked.clone().map_or(Ok(()), Err)
 }
 
+fn explain_silence(multiplexer: &str, has_answered_itself: bool, timeout: Duration) -> Unreachable {
+    let time = humantime::format_duration(timeout);
+    if !has_answered_itself {
+        return format!("{multiplexer} stopped answering: nothing for {time}");
+    }
+    format!(
+        "{multiplexer} answers, but nothing came from behind it within {time}; close any prompt, menu or copy \
+         mode and try again, with a longer --timeout on a slow link"
+    )
+}
+
 /// Returns whether the multiplexer answered, and so has read all that was written.
 pub(super) fn close(line: &mut Passthrough, longest: Duration) -> bool {
     line.queue_for_multiplexer(CPR_QUERY);
     ReplyCounts::default().wait(line, longest, |replies| replies.cpr > 0)
+}
+
+#[test]
+fn a_message_names_the_multiplexer_and_the_time() {
+    let message = explain_silence("tmux", false, Duration::from_millis(1500));
+    assert_eq!(message, "tmux stopped answering: nothing for 1s 500ms");
 }

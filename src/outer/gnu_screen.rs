@@ -4,9 +4,8 @@ use std::env;
 use std::process::Command;
 use std::time::Duration;
 
-use super::Multiplexer;
-use super::unreachable::{ScreenProblem, SocketProblem, Unreachable};
-use crate::model::{Environment, Probe, ProbeResult, SkipCause};
+use super::{Multiplexer, Unreachable};
+use crate::model::{Probe, ProbeResult, SkipCause};
 use crate::transport::command_output;
 
 /// Older releases drop a DCS of 256 bytes.
@@ -14,6 +13,12 @@ const LONGEST_PIECE: usize = 250;
 /// The window's number, whether a display has it in focus, and its flags.
 const FORMAT: &str = "%n|%?%Ffocused%?|%f";
 const ON_ANOTHER_DISPLAY: char = '&';
+
+const SEVERAL_DISPLAYS: &str =
+    "several displays show this window of GNU screen, and each would answer; detach the others";
+const DETACHED: &str = "GNU screen is detached, so there is no terminal behind it; attach to it";
+const NOT_FOCUSED: &str = "this window of GNU screen does not have the focus, so the replies would not reach it; \
+    stay in it during the run";
 
 pub(super) struct GnuScreen {
     session: String,
@@ -25,14 +30,14 @@ impl GnuScreen {
     pub fn find(timeout: Duration) -> Result<Self, Unreachable> {
         match (env::var("STY"), env::var("WINDOW")) {
             (Ok(session), Ok(window)) => Ok(Self { session, window, timeout }),
-            _ => Err(Unreachable::ScreenSocket(SocketProblem::VariablesUnset("STY", "WINDOW"))),
+            _ => Err(cannot_ask("STY or WINDOW is not set, as after ssh or sudo")),
         }
     }
 
     /// It keeps our standard input, by which screen picks the display that shows this window.
-    fn ask(&self, arguments: &[&str]) -> Result<String, SocketProblem> {
+    fn ask(&self, arguments: &[&str]) -> Result<String, Unreachable> {
         command_output(Command::new("screen").args(arguments), self.timeout)
-            .map_err(|cause| SocketProblem::CommandFailed(cause.to_string()))
+            .map_err(|cause| cannot_ask(&cause))
     }
 }
 
@@ -50,22 +55,20 @@ impl Multiplexer for GnuScreen {
 
     fn check_route(&self) -> Result<(), Unreachable> {
         // Without the `@`, the answer is also shown as a message, which holds up the window.
-        let answer = self
-            .ask(&["-S", &self.session, "-Q", "@echo", "-p", FORMAT])
-            .map_err(Unreachable::ScreenSocket)?;
+        let answer = self.ask(&["-S", &self.session, "-Q", "@echo", "-p", FORMAT])?;
         let [window, focus, flags] = answer.splitn(3, '|').collect::<Vec<_>>()[..] else {
-            return Err(Unreachable::ScreenSocket(SocketProblem::NoAnswer));
+            return Err(cannot_ask("`screen -Q` gave no answer"));
         };
         let has_focus = window == self.window && !focus.is_empty();
         if has_focus && flags.contains(ON_ANOTHER_DISPLAY) {
-            return Err(ScreenProblem::SeveralDisplays.into());
+            return Err(SEVERAL_DISPLAYS.to_owned());
         }
         if has_focus {
             return Ok(());
         }
         let sessions = self.ask(&["-ls", &self.session]).unwrap_or_default();
         let is_detached = sessions.to_lowercase().contains("detached)");
-        Err(if is_detached { ScreenProblem::Detached } else { ScreenProblem::NotFocused }.into())
+        Err(if is_detached { DETACHED } else { NOT_FOCUSED }.to_owned())
     }
 
     fn result_without_asking(&self, probe: &Probe) -> Option<ProbeResult> {
@@ -73,14 +76,13 @@ impl Multiplexer for GnuScreen {
             ProbeResult::skipped(SkipCause::Multiplexer, "GNU screen passes on only ASCII unchanged")
         })
     }
+}
 
-    fn is_identifying(&self) -> bool {
-        false
-    }
-
-    fn environment(&self) -> Option<Environment> {
-        None
-    }
+fn cannot_ask(cause: &str) -> Unreachable {
+    format!(
+        "GNU screen cannot be asked where the replies would go ({cause}); run termprobe directly in one of its \
+         windows, on its machine"
+    )
 }
 
 #[test]

@@ -13,7 +13,6 @@ mod passthrough;
 mod rules;
 mod swallowed;
 mod tmux;
-mod unreachable;
 
 use std::time::Duration;
 
@@ -25,7 +24,9 @@ use gnu_screen::GnuScreen;
 use passthrough::Passthrough;
 use rules::Rules;
 use tmux::Tmux;
-use unreachable::Unreachable;
+
+/// Why the terminal behind a multiplexer cannot be asked, and what the user can do about it.
+type Unreachable = String;
 
 /// tmux asks these of a new client itself, and intercepts the first reply to each.
 const IDENTIFYING: [&str; 3] = [ids::DA1, ids::DA2, ids::XTVERSION];
@@ -46,10 +47,14 @@ trait Multiplexer {
     fn result_without_asking(&self, probe: &Probe) -> Option<ProbeResult>;
 
     /// Whether it may still be waiting to learn who the terminal is, and so intercept such a reply of ours.
-    fn is_identifying(&self) -> bool;
+    fn is_identifying(&self) -> bool {
+        false
+    }
 
     /// What the multiplexer believes about the outer terminal.
-    fn environment(&self) -> Option<Environment>;
+    fn environment(&self) -> Option<Environment> {
+        None
+    }
 }
 
 /// `inner` is the run that has just been made on `line`.
@@ -63,7 +68,7 @@ pub(crate) fn observe(
         .and_then(|multiplexer| observe_through(&*multiplexer, catalogue, settings, line));
     match observed {
         Ok(outer) => OuterObservation::Observed(Box::new(outer)),
-        Err(unreachable) => OuterObservation::Unreachable(unreachable.to_string()),
+        Err(reason) => OuterObservation::Unreachable(reason),
     }
 }
 
@@ -77,7 +82,7 @@ pub(crate) fn add_tmux_account(observation: &mut Observation, timeout: Duration)
     let Some(environment) = &mut observation.environment else { return };
     match features {
         Ok(features) => environment.tmux_features = features,
-        Err(cause) => environment.tmux_unavailable = Some(cause.to_string()),
+        Err(cause) => environment.tmux_unavailable = Some(cause),
     }
 }
 
@@ -89,13 +94,15 @@ fn find_multiplexer(
     line: &dyn Connection,
 ) -> Result<Box<dyn Multiplexer>, Unreachable> {
     if !inner.run.complete {
-        return Err(Unreachable::InnerRunIncomplete);
+        return Err("nothing was sent outward, since the run in this terminal is not complete".to_owned());
     }
     match inner.terminal.name.as_deref() {
         Some(TMUX) => Ok(Box::new(Tmux::find(catalogue, inner, line.size(), settings.timeout)?)),
         Some(SCREEN) => Ok(Box::new(GnuScreen::find(settings.timeout)?)),
-        Some(_) => Err(Unreachable::NoMultiplexer(inner.terminal.label())),
-        None => Err(Unreachable::NoMultiplexer("a terminal".to_owned())),
+        other => Err(format!(
+            "no multiplexer: the replies come from {}, not from tmux or GNU screen; leave out --outer",
+            other.map_or("a terminal".to_owned(), |_| inner.terminal.label())
+        )),
     }
 }
 

@@ -3,14 +3,12 @@
 //! tmux is asked through its socket. Nothing is sent to the terminal, and no setting changes.
 
 use std::collections::BTreeSet;
-use std::fmt;
 use std::thread;
 use std::time::Duration;
 
 use super::route;
 use super::server::{Server, State, Values};
 use crate::model::{Observation, Size, is_plain};
-use crate::outer::unreachable::SocketProblem;
 
 /// tmux's names for features, and a terminfo capability that gives each. tmux lists only the features
 /// that it added itself, but it also uses what the terminfo entry and `terminal-overrides` have.
@@ -42,37 +40,16 @@ const OPTIONS: [(&str, &str, &[&str]); 3] = [
 const WAITS_FOR_NEW_CLIENT: usize = 6;
 const WAIT_FOR_NEW_CLIENT: Duration = Duration::from_millis(50);
 
-#[derive(Debug, PartialEq, Eq)]
-pub(in crate::outer) enum NoAccount {
-    Socket(SocketProblem),
-    NoClient,
-    NotTold,
-    ClientsDiffer,
-}
-
-impl fmt::Display for NoAccount {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Socket(cause) => write!(f, "tmux's socket is out of reach ({cause})"),
-            Self::NoClient => write!(f, "no terminal is attached to this session of tmux"),
-            Self::NotTold => write!(f, "this release of tmux does not tell what its client can do"),
-            Self::ClientsDiffer => write!(f, "several terminals are attached to tmux, and they differ"),
-        }
-    }
-}
-
-impl From<SocketProblem> for NoAccount {
-    fn from(problem: SocketProblem) -> Self {
-        Self::Socket(problem)
-    }
-}
+const NO_CLIENT: &str = "no terminal is attached to this session of tmux";
+const NOT_TOLD: &str = "this release of tmux does not tell what its client can do";
+const CLIENTS_DIFFER: &str = "several terminals are attached to tmux, and they differ";
 
 /// The features of the clients that can show our pane, which must all have the same.
 pub(in crate::outer) fn client_features(
     inner: &Observation,
     size: Option<Size>,
     timeout: Duration,
-) -> Result<Vec<String>, NoAccount> {
+) -> Result<Vec<String>, String> {
     let server = Server::of_this_pane(timeout)?;
     let (mut state, mut terminals) = server.state_and_terminals()?;
     super::check_pane(&state.pane, inner, size)?;
@@ -87,25 +64,25 @@ pub(in crate::outer) fn client_features(
         thread::sleep(WAIT_FOR_NEW_CLIENT);
         (state, terminals) = server.state_and_terminals()?;
     }
-    shared_features(&state, &terminals)
+    Ok(shared_features(&state, &terminals)?)
 }
 
 /// `terminals` is what `show-messages -T` prints.
-fn shared_features(state: &State, terminals: &str) -> Result<Vec<String>, NoAccount> {
+fn shared_features(state: &State, terminals: &str) -> Result<Vec<String>, &'static str> {
     let mut accounts = Vec::new();
     for client in route::drawing_clients(state) {
         let capabilities = capabilities_of(terminals, client.get("client_name"));
         if capabilities.is_empty() {
-            return Err(NoAccount::NotTold);
+            return Err(NOT_TOLD);
         }
         accounts.push(features_of(&state.pane, client, &capabilities));
     }
     accounts.dedup();
     match &accounts[..] {
-        [] => Err(NoAccount::NoClient),
-        [features] if features.is_empty() => Err(NoAccount::NotTold),
+        [] => Err(NO_CLIENT),
+        [features] if features.is_empty() => Err(NOT_TOLD),
         [features] => Ok(features.iter().map(|&name| name.to_owned()).collect()),
-        _ => Err(NoAccount::ClientsDiffer),
+        _ => Err(CLIENTS_DIFFER),
     }
 }
 
@@ -168,7 +145,7 @@ Terminal 1: xterm for /dev/pts/12, flags=0x3d:
     fn features(
         options: &[(&'static str, &str)],
         clients: &[&[(&'static str, &str)]],
-    ) -> Result<String, NoAccount> {
+    ) -> Result<String, &'static str> {
         let usual = [("session_id", "$0"), ("window_id", "@0"), ("client_name", "/dev/pts/1")];
         let state = State {
             pane: Values::of(&usual, options),
@@ -192,8 +169,8 @@ Terminal 1: xterm for /dev/pts/12, flags=0x3d:
     #[test]
     fn there_is_an_account_only_if_all_clients_agree() {
         assert_eq!(features(&[], &[&[], &[]]).as_deref(), Ok("RGB usstyle"));
-        assert_eq!(features(&[], &[&[], &[("client_name", "/dev/pts/12")]]), Err(NoAccount::ClientsDiffer));
-        assert_eq!(features(&[], &[&[("client_name", "/dev/pts/2")]]), Err(NoAccount::NotTold));
-        assert_eq!(features(&[], &[&[("session_id", "$1")]]), Err(NoAccount::NoClient));
+        assert_eq!(features(&[], &[&[], &[("client_name", "/dev/pts/12")]]), Err(CLIENTS_DIFFER));
+        assert_eq!(features(&[], &[&[("client_name", "/dev/pts/2")]]), Err(NOT_TOLD));
+        assert_eq!(features(&[], &[&[("session_id", "$1")]]), Err(NO_CLIENT));
     }
 }

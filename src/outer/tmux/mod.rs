@@ -14,8 +14,7 @@ use std::time::{Duration, UNIX_EPOCH};
 
 pub(super) use client::client_features;
 
-use super::Multiplexer;
-use super::unreachable::{SocketProblem, TmuxProblem, Unreachable};
+use super::{Multiplexer, Unreachable};
 use crate::catalogue::Catalogue;
 use crate::model::{Environment, Observation, Probe, ProbeResult, Results, Size, SkipCause, ids, is_plain};
 use keys::Bindings;
@@ -43,14 +42,16 @@ impl Tmux {
         size: Option<Size>,
         timeout: Duration,
     ) -> Result<Self, Unreachable> {
-        let server = Server::of_this_pane(timeout).map_err(Unreachable::TmuxSocket)?;
-        let state = server.state().map_err(Unreachable::TmuxSocket)?;
-        check_pane(&state.pane, inner, size).map_err(Unreachable::TmuxSocket)?;
+        let server = Server::of_this_pane(timeout).map_err(with_advice)?;
+        let state = server.state().map_err(with_advice)?;
+        check_pane(&state.pane, inner, size).map_err(with_advice)?;
         let client = route::sole_client(&state)?.clone();
-        let bindings =
-            server.bindings(&state.pane, client.get("key-table")).map_err(Unreachable::TmuxSocket)?;
+        let bindings = server.bindings(&state.pane, client.get("key-table")).map_err(with_advice)?;
         if let Some(key) = FENCES.iter().find_map(|id| bindings.fired_by(catalogue.get(id)?)) {
-            return Err(TmuxProblem::KeyBound(key.to_owned()).into());
+            return Err(format!(
+                "tmux acts on {key} without a prefix, and even the simplest reply could press that key; unbind it \
+                 for the run"
+            ));
         }
         let known_answers = intercepted::answers_known_to_tmux(catalogue, inner, &state.pane, &client);
         let is_newly_attached =
@@ -78,7 +79,7 @@ impl Multiplexer for Tmux {
     }
 
     fn check_route(&self) -> Result<(), Unreachable> {
-        route::sole_client(&self.server.state().map_err(Unreachable::TmuxSocket)?)?;
+        route::sole_client(&self.server.state().map_err(with_advice)?)?;
         Ok(())
     }
 
@@ -110,12 +111,22 @@ impl Multiplexer for Tmux {
 }
 
 /// The variables are inherited, so they may be those of another tmux, or of another pane.
-fn check_pane(pane: &Values, inner: &Observation, size: Option<Size>) -> Result<(), SocketProblem> {
+fn check_pane(pane: &Values, inner: &Observation, size: Option<Size>) -> Result<(), String> {
     let pane_size = format!("{}x{}", pane.get("pane_width"), pane.get("pane_height"));
     let has_other_size = size.is_some_and(|size| size.to_string() != pane_size);
     let named_itself = inner.terminal.basis.as_deref() == Some(ids::XTVERSION);
     let has_other_version = named_itself && inner.terminal.version.as_deref() != Some(pane.get("version"));
-    if has_other_size || has_other_version { Err(SocketProblem::OtherPane) } else { Ok(()) }
+    if has_other_size || has_other_version {
+        return Err(server::out_of_reach("TMUX and TMUX_PANE name another pane than the one that answers"));
+    }
+    Ok(())
+}
+
+/// Adds to an error of the `Server` what it means for `--outer`.
+fn with_advice(out_of_reach: String) -> Unreachable {
+    out_of_reach
+        + ", so there is no telling where the replies would go; run termprobe directly in one of its panes, on \
+           its machine"
 }
 
 fn lacks_pixel_size(client: &Values) -> bool {

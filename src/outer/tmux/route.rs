@@ -1,22 +1,49 @@
 //! Whether a wrapped query would reach one terminal, and its reply this pane and no other.
 
 use super::server::{State, Values};
-use crate::outer::unreachable::TmuxProblem;
+use crate::outer::Unreachable;
+
+const PASSTHROUGH_OFF: &str =
+    "tmux's allow-passthrough is off; `tmux set -p allow-passthrough on` turns it on for this pane";
+const DETACHED: &str = "tmux is detached, so there is no terminal behind it; attach to this session";
+const CONTROL_MODE: &str =
+    "tmux's client is in control mode (-C), which has no passthrough; attach without it";
+const OTHER_WINDOW: &str = "tmux is showing another window; stay in this one during the run";
+const OTHER_PANE: &str =
+    "another tmux pane is active, and the replies would be typed into it; stay in this one during the run";
+const OWN_ACTIVE_PANE: &str =
+    "tmux's client has an active pane of its own, which tmux does not tell; use a window with one pane";
+const SYNCHRONIZED: &str =
+    "tmux's synchronize-panes is on, so the replies would be typed into other panes; turn it off";
+const PANE_IN_MODE: &str =
+    "this tmux pane is in a mode, such as copy mode, that would take the replies for commands; leave it";
+const AFTER_PREFIX: &str =
+    "tmux is waiting for the key after a prefix, and would take a reply for it; press Escape";
+const READ_ONLY: &str = "tmux's client is read-only, so its replies are dropped; attach without -r";
+const SUSPENDED: &str = "tmux's client is suspended or locked; resume it";
+const INPUT_OFF: &str = "input to this tmux pane is off; `tmux select-pane -e` turns it on";
+const EXTENDED_KEYS: &str = "a program has put this tmux pane in extended-keys mode 2, in which tmux rewrites replies; use a new pane";
 
 /// Returns the client whose terminal would answer.
-pub(super) fn sole_client(state: &State) -> Result<&Values, TmuxProblem> {
+pub(super) fn sole_client(state: &State) -> Result<&Values, Unreachable> {
     let pane = &state.pane;
     // Before 3.3 there is no such option, and in 3.3 it is a flag.
     if matches!(pane.get("allow-passthrough"), "off" | "0") {
-        return Err(TmuxProblem::PassthroughOff);
+        return Err(PASSTHROUGH_OFF.to_owned());
     }
     let client = match receivers(state)?[..] {
         [client] => client,
-        [] => return Err(TmuxProblem::OtherWindow),
-        ref several => return Err(TmuxProblem::SeveralClients(several.len())),
+        [] => return Err(OTHER_WINDOW.to_owned()),
+        ref several => return Err(several_clients(several.len())),
     };
     check_input(pane, client)?;
     Ok(client)
+}
+
+fn several_clients(count: usize) -> Unreachable {
+    format!(
+        "{count} tmux clients are attached, and each would answer; `tmux detach-client -a` detaches the others"
+    )
 }
 
 /// The clients of the sessions that have our window.
@@ -38,13 +65,13 @@ fn is_our_window(state: &State, row: &Values) -> bool {
 }
 
 /// The clients to which tmux would pass a query.
-fn receivers(state: &State) -> Result<Vec<&Values>, TmuxProblem> {
+fn receivers(state: &State) -> Result<Vec<&Values>, &'static str> {
     let mut clients = drawing_clients(state);
     if attached_clients(state).is_empty() {
-        return Err(TmuxProblem::Detached);
+        return Err(DETACHED);
     }
     if clients.is_empty() {
-        return Err(TmuxProblem::ControlMode);
+        return Err(CONTROL_MODE);
     }
     let shows_our_window = |client: &&Values| is_our_window(state, client);
     if state.pane.get("allow-passthrough") != "all" || !clients.iter().any(shows_our_window) {
@@ -54,24 +81,21 @@ fn receivers(state: &State) -> Result<Vec<&Values>, TmuxProblem> {
 }
 
 /// Fails unless the client's typing would reach the pane, alone and unchanged.
-fn check_input(pane: &Values, client: &Values) -> Result<(), TmuxProblem> {
+fn check_input(pane: &Values, client: &Values) -> Result<(), &'static str> {
     let has_flag = |flag| client.get("client_flags").split(',').any(|set| set == flag);
     let has_other_panes = pane.get("window_panes") != "1";
     let problems = [
-        (client.get("pane_id") != pane.get("pane_id"), TmuxProblem::OtherPane),
-        (has_flag("active-pane") && has_other_panes, TmuxProblem::OwnActivePane),
-        (pane.get("pane_synchronized") == "1" && has_other_panes, TmuxProblem::Synchronized),
-        (pane.get("pane_in_mode") != "0", TmuxProblem::PaneInMode),
-        (client.get("client_key_table") != client.get("key-table"), TmuxProblem::AfterPrefix),
-        (has_flag("read-only"), TmuxProblem::ReadOnly),
-        (has_flag("suspended"), TmuxProblem::Suspended),
-        (pane.get("pane_input_off") == "1", TmuxProblem::InputOff),
-        (pane.get("pane_key_mode") == "Ext 2", TmuxProblem::ExtendedKeys),
+        (client.get("pane_id") != pane.get("pane_id"), OTHER_PANE),
+        (has_flag("active-pane") && has_other_panes, OWN_ACTIVE_PANE),
+        (pane.get("pane_synchronized") == "1" && has_other_panes, SYNCHRONIZED),
+        (pane.get("pane_in_mode") != "0", PANE_IN_MODE),
+        (client.get("client_key_table") != client.get("key-table"), AFTER_PREFIX),
+        (has_flag("read-only"), READ_ONLY),
+        (has_flag("suspended"), SUSPENDED),
+        (pane.get("pane_input_off") == "1", INPUT_OFF),
+        (pane.get("pane_key_mode") == "Ext 2", EXTENDED_KEYS),
     ];
-    match problems.into_iter().find(|(applies, _)| *applies) {
-        Some((_, problem)) => Err(problem),
-        None => Ok(()),
-    }
+    problems.into_iter().find(|(applies, _)| *applies).map_or(Ok(()), |(_, problem)| Err(problem))
 }
 
 #[cfg(test)]
@@ -81,7 +105,7 @@ mod tests {
     type Changes<'a> = &'a [(&'static str, &'a str)];
 
     /// Sessions $0 and $1 share the window, which has two panes.
-    fn problem(pane: Changes, clients: &[Changes]) -> Option<TmuxProblem> {
+    fn problem(pane: Changes, clients: &[Changes]) -> Option<Unreachable> {
         let usual = [
             ("session_id", "$0"),
             ("window_id", "@0"),
@@ -106,16 +130,16 @@ mod tests {
         assert_eq!(problem(&[], &[&[], elsewhere, unrelated, controlling]), None);
         assert_eq!(problem(all, &[&[], unrelated]), None);
         for (pane, clients, cause) in [
-            (all, &[&[], elsewhere][..], TmuxProblem::SeveralClients(2)),
-            (all, &[elsewhere], TmuxProblem::OtherWindow),
-            (&[], &[unrelated], TmuxProblem::Detached),
-            (&[], &[controlling], TmuxProblem::ControlMode),
-            (&[], &[&[("client_flags", "attached,read-only")]], TmuxProblem::ReadOnly),
-            (&[], &[&[("client_flags", "active-pane")]], TmuxProblem::OwnActivePane),
-            (&[], &[&[("client_flags", "suspended")]], TmuxProblem::Suspended),
-            (&[("pane_input_off", "1")], &[&[]], TmuxProblem::InputOff),
+            (all, &[&[], elsewhere][..], several_clients(2).as_str()),
+            (all, &[elsewhere], OTHER_WINDOW),
+            (&[], &[unrelated], DETACHED),
+            (&[], &[controlling], CONTROL_MODE),
+            (&[], &[&[("client_flags", "attached,read-only")]], READ_ONLY),
+            (&[], &[&[("client_flags", "active-pane")]], OWN_ACTIVE_PANE),
+            (&[], &[&[("client_flags", "suspended")]], SUSPENDED),
+            (&[("pane_input_off", "1")], &[&[]], INPUT_OFF),
         ] {
-            assert_eq!(problem(pane, clients), Some(cause));
+            assert_eq!(problem(pane, clients).as_deref(), Some(cause));
         }
     }
 }

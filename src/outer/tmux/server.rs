@@ -6,7 +6,6 @@ use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use super::keys::{self, Bindings};
-use crate::outer::unreachable::SocketProblem;
 use crate::transport::command_output;
 
 const PANE_FORMATS: [&str; 19] = [
@@ -79,26 +78,26 @@ pub(super) struct Server {
 }
 
 impl Server {
-    pub fn of_this_pane(timeout: Duration) -> Result<Self, SocketProblem> {
+    pub fn of_this_pane(timeout: Duration) -> Result<Self, String> {
         // Without `TMUX`, the command would go to the default server, which may be another one.
         match (env::var_os("TMUX").filter(|socket| !socket.is_empty()), env::var("TMUX_PANE")) {
             (Some(_), Ok(pane)) => Ok(Self { pane, timeout }),
-            _ => Err(SocketProblem::VariablesUnset("TMUX", "TMUX_PANE")),
+            _ => Err(out_of_reach("TMUX or TMUX_PANE is not set, as after ssh or sudo")),
         }
     }
 
-    pub fn state(&self) -> Result<State, SocketProblem> {
+    pub fn state(&self) -> Result<State, String> {
         Ok(self.state_and(&[])?.0)
     }
 
     /// Also gives the listing of each client's terminfo capabilities.
-    pub fn state_and_terminals(&self) -> Result<(State, String), SocketProblem> {
+    pub fn state_and_terminals(&self) -> Result<(State, String), String> {
         // Some releases fail on this while no client is attached.
         self.state_and(&[&["show-messages", "-T"]]).or_else(|_| self.state_and(&[]))
     }
 
     /// One process runs all the commands. The text is all that they printed.
-    fn state_and(&self, more: &[&[&str]]) -> Result<(State, String), SocketProblem> {
+    fn state_and(&self, more: &[&[&str]]) -> Result<(State, String), String> {
         let commands: [&[&str]; 3] = [
             &["display-message", "-p", "-t", &self.pane, &template("pane", &PANE_FORMATS)],
             &["list-clients", "-F", &template("client", &CLIENT_FORMATS)],
@@ -107,7 +106,7 @@ impl Server {
         let answer = self.ask(&[&commands, more].concat())?;
         let pane = rows(&answer, "pane", &PANE_FORMATS).pop().filter(|pane| pane.get("pane_id") == self.pane);
         let state = State {
-            pane: pane.ok_or(SocketProblem::UnknownPane)?,
+            pane: pane.ok_or_else(|| out_of_reach("the server does not know TMUX_PANE"))?,
             clients: rows(&answer, "client", &CLIENT_FORMATS),
             windows: rows(&answer, "window", &WINDOW_FORMATS),
         };
@@ -115,7 +114,7 @@ impl Server {
     }
 
     /// `list-keys` starts a server if there is none, which the `pane` from `state` rules out.
-    pub fn bindings(&self, pane: &Values, table: &str) -> Result<Bindings, SocketProblem> {
+    pub fn bindings(&self, pane: &Values, table: &str) -> Result<Bindings, String> {
         let mut keys = keys::in_table(&self.ask(&[&["list-keys"]])?, table);
         keys.extend(["prefix", "prefix2"].map(|option| pane.get(option).to_owned()));
         let user_keys = self.ask(&[&["show-options", "-sqv", "user-keys"]])?;
@@ -125,12 +124,15 @@ impl Server {
         })
     }
 
-    fn ask(&self, commands: &[&[&str]]) -> Result<String, SocketProblem> {
+    fn ask(&self, commands: &[&[&str]]) -> Result<String, String> {
         let mut tmux = Command::new("tmux");
         tmux.arg("-u").args(commands.join(&";")).stdin(Stdio::null());
-        command_output(&mut tmux, self.timeout)
-            .map_err(|cause| SocketProblem::CommandFailed(cause.to_string()))
+        command_output(&mut tmux, self.timeout).map_err(|cause| out_of_reach(&cause))
     }
+}
+
+pub(super) fn out_of_reach(cause: &str) -> String {
+    format!("tmux's socket is out of reach ({cause})")
 }
 
 fn template(tag: &str, formats: &[&str]) -> String {
