@@ -14,14 +14,16 @@ use crate::wire::Bytes;
 
 const INDENT: usize = 12;
 
-fn risk(probe: &Probe) -> &'static str {
-    match probe.risk {
+/// The probe's title, and what it takes to have the probe sent.
+fn title(probe: &Probe) -> String {
+    let condition = match probe.risk {
         Risk::Safe if probe.scenes.is_some() => " (with a reader)",
         Risk::Safe => "",
         Risk::Intrusive => " (with --intrusive)",
         Risk::Disposable => " (on a disposable terminal)",
         Risk::Private => " (private: only by its exact id)",
-    }
+    };
+    format!("{}{condition}", probe.title)
 }
 
 pub(crate) fn list_text(probes: &[&Probe], features: &[&FeatureRule], style: Style) -> String {
@@ -30,11 +32,7 @@ pub(crate) fn list_text(probes: &[&Probe], features: &[&FeatureRule], style: Sty
         Page::new(Style { width: if style.color { style.width } else { usize::MAX / 4 }, ..style });
     let indent = probes.iter().map(|probe| probe.id.len() + 1).max().unwrap_or(0).clamp(22, 40);
     for probe in probes {
-        page.row(
-            Word::new(Tone::Strong, &probe.id),
-            indent,
-            prose(Tone::Plain, &format!("{}{}", probe.title, risk(probe))),
-        );
+        page.entry(&probe.id, indent, Tone::Plain, &title(probe));
     }
     for feature in features {
         let words = [prose(Tone::Faint, "feature:"), prose(Tone::Plain, &feature.title)].concat();
@@ -87,7 +85,7 @@ pub(crate) fn reference(catalogue: &Catalogue, probes: &[&Probe], features: &[&F
     probes.iter().for_each(|probe| by_source.entry(&probe.source).or_default().push(probe));
     for (spec, probes) in by_source {
         let row = |probe: &Probe| {
-            let title = markdown::text(&format!("{}{}", probe.title, risk(probe)));
+            let title = markdown::text(&title(probe));
             vec![cell_code(&probe.id), title, cell_code(&probe.sent().to_string()), expectation(probe)]
         };
         page += &format!(
@@ -131,16 +129,11 @@ fn held_from(quirk: &Quirk) -> String {
 
 pub(crate) fn explain_probe(catalogue: &Catalogue, probe: &Probe, known: &[Report], style: Style) -> String {
     let mut page = Page::new(style);
-    page.row(
-        Word::default(),
-        0,
-        [prose(Tone::Strong, &probe.id), prose(Tone::Plain, &format!("{}{}", probe.title, risk(probe)))]
-            .concat(),
-    );
+    page.title(&probe.id, &title(probe));
     page.blank();
     let mut fact = |name: &str, text: &str| {
         if !text.is_empty() {
-            page.row(Word::new(Tone::Strong, name), INDENT, prose(Tone::Plain, text));
+            page.entry(name, INDENT, Tone::Plain, text);
         }
     };
     let join = |items: Vec<String>| items.join(", ");
@@ -157,16 +150,14 @@ pub(crate) fn explain_probe(catalogue: &Catalogue, probe: &Probe, known: &[Repor
         }
     }
     fact("Refusal", &join(probe.refusals.iter().map(ToString::to_string).collect()));
-    fact(
-        "Expects",
-        if probe.measures_cursor() || probe.decoder == Decoder::Readback { &probe.expect } else { "" },
-    );
+    if probe.measures_cursor() || probe.decoder == Decoder::Readback {
+        fact("Expects", &probe.expect);
+    }
     fact("Needs", &join(probe.requires.iter().map(Condition::to_string).collect()));
-    let capability = ["the status".to_owned()].into_iter().chain(probe.capability.iter().map(String::from));
-    fact(
-        "Checked",
-        &if probe.configuration { "only with --strict".to_owned() } else { join(capability.collect()) },
+    let checked = join(
+        ["the status".to_owned()].into_iter().chain(probe.capability.iter().map(String::from)).collect(),
     );
+    fact("Checked", if probe.configuration { "only with --strict" } else { &checked });
     let served = catalogue.features.iter().filter(|feature| feature.probes().contains(&probe.id.as_str()));
     fact("Settles", &join(served.map(|feature| feature.id.clone()).collect()));
     for quirk in catalogue.quirks.iter().filter(|quirk| quirk.covers(probe)) {
@@ -187,17 +178,13 @@ pub(crate) fn explain_probe(catalogue: &Catalogue, probe: &Probe, known: &[Repor
 
 pub(crate) fn explain_feature(feature: &FeatureRule, known: &[Report], style: Style) -> String {
     let mut page = Page::new(style);
-    page.row(
-        Word::default(),
-        0,
-        [prose(Tone::Strong, &feature.id), prose(Tone::Plain, &feature.title)].concat(),
-    );
+    page.title(&feature.id, &feature.title);
     page.blank();
     let mut rule = |answer: &str, when: &str, conditions: &[Condition]| {
         let conditions: Vec<String> = conditions.iter().map(|condition| format!("`{condition}`")).collect();
         if !conditions.is_empty() {
             let text = format!("{when} {}", conditions.join(" or "));
-            page.row(Word::new(Tone::Strong, answer), INDENT, prose(Tone::Plain, &text));
+            page.entry(answer, INDENT, Tone::Plain, &text);
         }
     };
     rule("yes or no", "verified, if the screen was read, by", &feature.drawn);
@@ -207,10 +194,10 @@ pub(crate) fn explain_feature(feature: &FeatureRule, known: &[Report], style: St
     }
     rule("yes", "verified, unless it is no above, if", &feature.confirmed);
     let otherwise = "otherwise, unless it was seen in a snapshot of the terminal, or is documented";
-    page.row(Word::new(Tone::Strong, "unknown"), INDENT, prose(Tone::Plain, otherwise));
+    page.entry("unknown", INDENT, Tone::Plain, otherwise);
     if let Some(name) = &feature.tmux {
         let text = format!("in a multiplexer it depends on the host; tmux calls it `{name}`");
-        page.row(Word::new(Tone::Strong, "Host"), INDENT, prose(Tone::Plain, &text));
+        page.entry("Host", INDENT, Tone::Plain, &text);
     }
     answers(&mut page, known, |report| {
         let answer = report.features.get(&feature.id)?;
@@ -227,20 +214,17 @@ pub(crate) fn explain_feature(feature: &FeatureRule, known: &[Report], style: St
 
 /// The known terminals, grouped by what they answer.
 fn answers(page: &mut Page, known: &[Report], answer: impl Fn(&Report) -> Option<String>) {
-    let mut groups: IndexMap<String, Vec<String>> = IndexMap::new();
+    let mut groups: IndexMap<String, Vec<Word>> = IndexMap::new();
     for report in known {
-        answer(report).into_iter().for_each(|answer| groups.entry(answer).or_default().push(report.label()));
+        if let Some(answer) = answer(report) {
+            groups.entry(answer).or_default().push(Word::new(Tone::Plain, report.label()));
+        }
     }
     groups.sort_keys();
     for (answer, terminals) in groups {
         page.blank();
         page.line(Tone::Strong, &answer);
-        page.spaced_row(
-            Word::default(),
-            2,
-            2,
-            terminals.into_iter().map(|name| Word::new(Tone::Plain, name)).collect(),
-        );
+        page.spaced_row(Word::default(), 2, 2, terminals);
     }
 }
 

@@ -16,8 +16,7 @@ pub(crate) fn text(areas: &[AreaScore], style: Style) -> String {
     let indent = areas.iter().map(|area| area.name.len() + 4).fold(LEAST_INDENT, usize::max);
     if !areas.is_empty() {
         page.blank();
-        let heading = prose(Tone::Faint, "how many conform, beside the best known terminal");
-        page.row(Word::new(Tone::Strong, "Checks"), LEAST_INDENT, heading);
+        page.entry("Checks", LEAST_INDENT, Tone::Faint, "how many conform, beside the best known terminal");
     }
     for area in areas {
         let tone = if area.conforming == area.checks.len() { Tone::Good } else { Tone::Bad };
@@ -26,7 +25,7 @@ pub(crate) fn text(areas: &[AreaScore], style: Style) -> String {
         words.extend(prose(Tone::Faint, &format!("best: {}", best(area))));
         page.row(Word::new(Tone::Plain, format!("  {}", printable(area.name))), indent, words);
         if let Some(advice) = advice(area) {
-            page.row(Word::default(), indent + SCORE_WIDTH, prose(Tone::Plain, &advice));
+            page.entry("", indent + SCORE_WIDTH, Tone::Plain, &advice);
         }
     }
     page.finish()

@@ -131,6 +131,16 @@ impl Page {
         self.row(Word::default(), 0, prose(tone, text));
     }
 
+    /// A line of a name in bold, and plain prose after it.
+    pub fn title(&mut self, name: &str, text: &str) {
+        self.row(Word::default(), 0, [prose(Tone::Strong, name), prose(Tone::Plain, text)].concat());
+    }
+
+    /// A label in bold, which may be empty, and prose that hangs at `indent`.
+    pub fn entry(&mut self, label: &str, indent: usize, tone: Tone, text: &str) {
+        self.row(Word::new(Tone::Strong, label), indent, prose(tone, text));
+    }
+
     /// A label, and words that hang at `indent`.
     pub fn row(&mut self, label: Word, indent: usize, words: Vec<Word>) {
         self.spaced_row(label, indent, 1, words);

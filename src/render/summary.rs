@@ -28,7 +28,7 @@ pub(crate) fn text(catalogue: &Catalogue, report: &Report, style: Style, is_verb
         page.blank();
         features(&mut page, catalogue, report);
         for (name, sentence) in words::dec_results(report) {
-            page.row(label(name), INDENT, prose(Tone::Plain, &sentence));
+            page.entry(name, INDENT, Tone::Plain, &sentence);
         }
         palette(&mut page, report);
         if is_verbose {
@@ -40,7 +40,7 @@ pub(crate) fn text(catalogue: &Catalogue, report: &Report, style: Style, is_verb
     match &report.outer {
         Some(Outer::Unreachable { reason }) => {
             page.blank();
-            page.row(label("Outer"), INDENT, prose(Tone::Bad, &format!("no report: {reason}")))
+            page.entry("Outer", INDENT, Tone::Bad, &format!("no report: {reason}"))
         }
         Some(Outer::Report(outer)) => behind(&mut page, report, outer, is_verbose),
         None => {}
@@ -63,25 +63,19 @@ fn label(text: &str) -> Word {
 }
 
 fn heading(page: &mut Page, report: &Report) {
-    let name = prose(Tone::Strong, &format!("{},", report.label()));
     let mut basis = words::basis(report).to_owned();
     if let Some(unicode) = &report.unicode {
         basis += &format!("; widths of Unicode {}", unicode.terminal);
     }
-    page.row(Word::default(), 0, [name, prose(Tone::Plain, &basis)].concat());
+    page.title(&format!("{},", report.label()), &basis);
     let sent = report.probes.values().filter(|result| result.status != Status::Skipped).count();
-    let mut facts = Vec::new();
-    facts
-        .extend(report.probe(ids::SIZE).and_then(|result| result.size()).map(|size| format!("{size} cells")));
+    let size = report.probe(ids::SIZE).and_then(ProbeResult::size);
+    let mut facts = Vec::from_iter(size.map(|size| format!("{size} cells")));
     facts.extend(report.run.round_trip_ms.map(|time| format!("round trip {}", duration(time))));
+    let (probes, time) = (count(sent, "probe"), duration(report.run.elapsed_ms));
     facts.push(match report.run.round_trips {
-        0 => count(sent, "probe"),
-        trips => format!(
-            "{} in {} ({})",
-            count(sent, "probe"),
-            count(trips as usize, "trip"),
-            duration(report.run.elapsed_ms)
-        ),
+        0 => probes,
+        trips => format!("{probes} in {} ({time})", count(trips as usize, "trip")),
     });
     facts.extend((sent < report.probes.len()).then(|| format!("{} skipped", report.probes.len() - sent)));
     page.line(Tone::Faint, &facts.join(", "));
@@ -176,21 +170,16 @@ fn palette(page: &mut Page, report: &Report) {
 }
 
 fn findings(page: &mut Page, report: &Report, is_verbose: bool) {
-    let shown = if is_verbose || report.findings.len() <= MOST_FINDINGS {
-        report.findings.len()
-    } else {
-        MOST_FINDINGS - 1
-    };
+    let total = report.findings.len();
+    let shown = if is_verbose || total <= MOST_FINDINGS { total } else { MOST_FINDINGS - 1 };
     let mut heading = Some(label("Findings"));
     for finding in &report.findings[..shown] {
         let subject = words::subject(finding).map(|subject| format!("{subject}: ")).unwrap_or_default();
-        let words =
-            [prose(Tone::Bad, finding.id), prose(Tone::Plain, &format!("{subject}{}", finding.message))]
-                .concat();
-        page.row(heading.take().unwrap_or_default(), INDENT, words);
+        let words = [prose(Tone::Bad, finding.id), prose(Tone::Plain, &(subject + &finding.message))];
+        page.row(heading.take().unwrap_or_default(), INDENT, words.concat());
     }
     let is_terminals_fault = report.findings.iter().any(|finding| finding.fault == Fault::Terminal);
-    let (tone, rest) = match report.findings.len() - shown {
+    let (tone, rest) = match total - shown {
         _ if shown == 0 => (Tone::Plain, "none".to_owned()),
         0 if !is_terminals_fault => return,
         0 => (Tone::Faint, "`termprobe bug-report` writes them up for the terminal's maintainers".to_owned()),
@@ -219,9 +208,9 @@ fn nearest(page: &mut Page, report: &Report, is_verbose: bool) {
             sentence += &format!(" and {more} more; -v shows them");
         }
     }
-    page.row(label("Nearest"), INDENT, prose(Tone::Plain, &sentence));
+    page.entry("Nearest", INDENT, Tone::Plain, &sentence);
     for candidate in report.terminal.candidates.iter().skip(1) {
-        page.row(Word::default(), INDENT, prose(Tone::Faint, &words::candidate(candidate)));
+        page.entry("", INDENT, Tone::Faint, &words::candidate(candidate));
     }
 }
 
@@ -231,11 +220,7 @@ fn behind(page: &mut Page, report: &Report, outer: &Report, is_verbose: bool) {
         probes(page, outer);
         page.blank();
     }
-    page.row(
-        label("Outer"),
-        INDENT,
-        prose(Tone::Plain, &format!("{}, {}", outer.label(), words::basis(outer))),
-    );
+    page.entry("Outer", INDENT, Tone::Plain, &format!("{}, {}", outer.label(), words::basis(outer)));
     let (inner_name, outer_name) = (short_name(report), short_name(outer));
     let skipped = outer.probes.values().filter(|result| result.status == Status::Skipped).count();
     let is_relayed = |result: &&ProbeResult| result.source.is_some() && result.status != Status::Skipped;
@@ -248,13 +233,13 @@ fn behind(page: &mut Page, report: &Report, outer: &Report, is_verbose: bool) {
     if skipped > 0 {
         facts += &format!(", {skipped} skipped");
     }
-    page.row(Word::default(), INDENT, prose(Tone::Faint, &facts));
+    page.entry("", INDENT, Tone::Faint, &facts);
     if let Some(error) = &outer.run.error {
-        page.row(Word::default(), INDENT, prose(Tone::Bad, &format!("incomplete: {error}")));
+        page.entry("", INDENT, Tone::Bad, &format!("incomplete: {error}"));
     }
     let used = outer.environment.as_ref().map(|environment| environment.tmux_features.join(" "));
     if let Some(used) = used.filter(|used| !used.is_empty()) {
-        page.row(Word::default(), INDENT, prose(Tone::Faint, &format!("tmux takes it to have: {used}")));
+        page.entry("", INDENT, Tone::Faint, &format!("tmux takes it to have: {used}"));
     }
     let kinds = [
         ("Hidden", Support::No, "does not"),
@@ -265,13 +250,13 @@ fn behind(page: &mut Page, report: &Report, outer: &Report, is_verbose: bool) {
         let words: Vec<Word> = ids.map(|id| marked(page.style, id, &report.features[id])).collect();
         if !words.is_empty() {
             let sentence = format!("{outer_name} has these; {inner_name} {verdict}");
-            page.row(label(name), INDENT, prose(Tone::Plain, &sentence));
+            page.entry(name, INDENT, Tone::Plain, &sentence);
             page.spaced_row(Word::default(), INDENT, 2, words);
         }
     }
     if report.hidden_features.is_empty() && outer.run.complete {
         let sentence = format!("nothing: {inner_name} has every feature that {outer_name} showed");
-        page.row(label("Hidden"), INDENT, prose(Tone::Plain, &sentence));
+        page.entry("Hidden", INDENT, Tone::Plain, &sentence);
     }
 }
 

@@ -6,81 +6,74 @@ use std::time::{Duration, Instant};
 
 use super::Signals;
 use super::child::ChildProcess;
-use super::exit_details::ExitDetails;
 use super::system::process::shell;
-use crate::model::{Error, ErrorKind};
 
 /// Room for an uncompressed picture of a large screen.
 const OUTPUT_LIMIT: u64 = 256 << 20;
 /// How long a command may run once a signal is pending. The clean-up of `--outer` still has to ask tmux.
 const LIMIT_AFTER_SIGNAL: Duration = Duration::from_secs(1);
 
-enum Failure {
-    Io(io::Error),
-    TimedOut(Duration),
-    Interrupted,
-    TooMuchOutput,
-    Exited(ExitDetails),
+/// Why a command gave no output.
+struct Failure {
+    /// What happened, to follow the command's name.
+    verb: String,
+    /// The system's error, or the exit status and the last line of standard error.
+    details: String,
 }
 
 impl Failure {
-    /// It leaves out what the command printed, since that may hold paths.
-    fn describe(&self, program: &str) -> String {
-        match self {
-            Self::Io(error) if error.kind() == io::ErrorKind::NotFound => format!("{program} was not found"),
-            Self::Io(_) | Self::Exited(_) => format!("{program} failed"),
-            Self::TimedOut(limit) => {
-                format!("{program} gave no answer within {}", humantime::format_duration(*limit))
-            }
-            Self::Interrupted => format!("{program} was interrupted"),
-            Self::TooMuchOutput => format!("{program} printed more than {} MiB", OUTPUT_LIMIT >> 20),
-        }
+    fn new(verb: impl Into<String>) -> Self {
+        Self { verb: verb.into(), details: String::new() }
     }
 }
 
-/// For a multiplexer's own command, which hangs if its server does. The error may go into a report.
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        let verb = if error.kind() == io::ErrorKind::NotFound { "was not found" } else { "failed" };
+        Self { details: format!(": {error}"), ..Self::new(verb) }
+    }
+}
+
+/// Runs a multiplexer's own command, which hangs if its server does. The error may go into a report, so it
+/// leaves out what the command printed.
 pub(crate) fn command_output(command: &mut Command, limit: Duration) -> Result<String, String> {
     match run(command, limit) {
         Ok(bytes) => Ok(String::from_utf8_lossy(&bytes).into_owned()),
-        Err(failure) => Err(failure.describe(&format!("`{}`", command.get_program().to_string_lossy()))),
+        Err(Failure { verb, .. }) => Err(format!("`{}` {verb}", command.get_program().to_string_lossy())),
     }
 }
 
-/// For a shell command that the user gave. The error may go into a report.
-pub(crate) fn shell_output(command_line: &str, limit: Duration) -> Result<Vec<u8>, Error> {
-    run(shell(command_line).stdin(Stdio::null()), limit).map_err(|failure| {
-        let mut message = failure.describe("the command");
-        match failure {
-            Failure::Io(error) => return Error::caused_by(ErrorKind::Process, message, error),
-            Failure::Exited(details) => {
-                message.extend(details.status.map(|status| format!(" with {status}")));
-                message.extend(details.stderr_without_folders().last().map(|line| format!(": {line}")));
-            }
-            Failure::TimedOut(_) | Failure::Interrupted | Failure::TooMuchOutput => {}
-        }
-        Error::new(ErrorKind::Process, message)
-    })
+/// Runs a shell command that the user gave. The error may go into a report, so it names no folder.
+pub(crate) fn shell_output(command_line: &str, limit: Duration) -> Result<Vec<u8>, String> {
+    run(shell(command_line).stdin(Stdio::null()), limit)
+        .map_err(|Failure { verb, details }| format!("the command {verb}{details}"))
 }
 
 fn run(command: &mut Command, limit: Duration) -> Result<Vec<u8>, Failure> {
-    // Not a pipe: a multiplexer's server is handed the descriptor, and may keep it open.
-    let mut printed = tempfile::tempfile().map_err(Failure::Io)?;
-    command.stdout(printed.try_clone().map_err(Failure::Io)?);
-    let mut process = ChildProcess::start_tool(command).map_err(Failure::Io)?;
+    // A pipe might never close: a multiplexer's server is handed the descriptor, and may keep it.
+    let mut printed = tempfile::tempfile()?;
+    let mut process = ChildProcess::start_tool(command.stdout(printed.try_clone()?))?;
     let is_too_much = || printed.metadata().is_ok_and(|file| file.len() > OUTPUT_LIMIT);
     let began = Instant::now();
     let is_interrupted = || Signals::is_pending() && began.elapsed() > LIMIT_AFTER_SIGNAL;
     match process.wait(limit, || is_too_much() || is_interrupted()) {
-        _ if is_too_much() => return Err(Failure::TooMuchOutput),
-        None if is_interrupted() => return Err(Failure::Interrupted),
-        None => return Err(Failure::TimedOut(limit)),
-        Some(status) if !status.success() => return Err(Failure::Exited(process.end())),
-        Some(_) => drop(process),
+        _ if is_too_much() => Err(Failure::new(format!("printed more than {} MiB", OUTPUT_LIMIT >> 20))),
+        None if is_interrupted() => Err(Failure::new("was interrupted")),
+        None => Err(Failure::new(format!("gave no answer within {}", humantime::format_duration(limit)))),
+        Some(status) if !status.success() => {
+            let last_line = process.end().stderr_without_folders().pop().map(|line| format!(": {line}"));
+            let details = format!(" with {status}{}", last_line.unwrap_or_default());
+            Err(Failure { details, ..Failure::new("failed") })
+        }
+        Some(_) => {
+            // Whatever the command left running must stop writing before the file is read.
+            drop(process);
+            let mut bytes = Vec::new();
+            printed.rewind()?;
+            printed.take(OUTPUT_LIMIT).read_to_end(&mut bytes)?;
+            Ok(bytes)
+        }
     }
-    let mut bytes = Vec::new();
-    printed.rewind().map_err(Failure::Io)?;
-    printed.take(OUTPUT_LIMIT).read_to_end(&mut bytes).map_err(Failure::Io)?;
-    Ok(bytes)
 }
 
 #[cfg(all(test, unix))]
@@ -97,8 +90,7 @@ mod tests {
     fn a_shell_command_gives_its_bytes_or_says_why_not() {
         let run = |command_line| shell_output(command_line, Duration::from_secs(600));
         assert_eq!(run(r"printf 'a\377'").ok(), Some(b"a\xff".to_vec()));
-        let error =
-            run("echo 'cannot open /home/ann/socket' >&2; exit 3").err().map(|error| error.to_string());
+        let error = run("echo 'cannot open /home/ann/socket' >&2; exit 3").err();
         assert_eq!(error.as_deref(), Some("the command failed with exit status: 3: cannot open .../socket"));
     }
 }

@@ -39,24 +39,23 @@ type Key<'p> = (bool, char, &'p str);
 impl BaselineChanges {
     pub fn of(baseline: &Widths, actual: &Widths) -> Self {
         let (old, new) = (&baseline.measurements, &actual.measurements);
-        let mut comparison = Self { against: baseline.label(), ..Self::default() };
+        let mut found = Self { against: baseline.label(), ..Self::default() };
         let old_tables = UnicodeVersion::parse(&old.unicode.tables);
-        let changes = comparison.changes_between(&old.as_found, &new.as_found, old_tables);
-        (comparison.configuration, comparison.changes) = changes.into_iter().partition(is_configuration);
+        let changes = found.changes_between(&old.as_found, &new.as_found, old_tables);
+        (found.configuration, found.changes) = changes.into_iter().partition(is_configuration);
         match (under_mode2027(old), under_mode2027(new)) {
             // With the mode on in both from the start, these are the passes that were just compared.
             (Some(_), Some(_)) if old.mode2027.is_none() && new.mode2027.is_none() => {}
             (Some(old), Some(new)) => {
-                comparison.mode2027_changes = comparison.changes_between(old, new, old_tables);
-                comparison.mode2027_changes.retain(|change| !is_configuration(change));
+                found.mode2027_changes = found.changes_between(old, new, old_tables);
+                found.mode2027_changes.retain(|change| !is_configuration(change));
             }
-            (Some(_), None) => comparison.lost_mode2027 = true,
-            (None, Some(_)) => comparison.gained_mode2027 = true,
+            (Some(_), None) => found.lost_mode2027 = true,
+            (None, Some(_)) => found.gained_mode2027 = true,
             (None, None) => {}
         }
-        comparison.passed =
-            comparison.changed() == 0 && !comparison.lost_mode2027 && !comparison.gained_mode2027;
-        comparison
+        found.passed = found.changed() == 0 && !found.lost_mode2027 && !found.gained_mode2027;
+        found
     }
 
     /// How many widths have changed, of those that count.

@@ -1,16 +1,14 @@
 //! The file that `termprobe widths` writes, and reads as a baseline.
 
-use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{BaselineChanges, MeasuredText};
+use super::pass::MOST_LISTED;
+use super::{BaselineChanges, MeasuredText, Pass};
 use crate::model::{Error, ErrorKind, ModeState, Run, Terminal, Tool, schema_problem};
 use crate::store::json;
 
 const SCHEMA: u64 = 1;
-/// All code points. A file that lists more is damaged, and would take long to compare.
-const MOST_LISTED: u64 = 0x11_0000;
 
 /// How many cells a terminal gives to each character.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -29,135 +27,6 @@ pub(crate) struct Widths {
     /// Only with `--baseline`.
     #[serde(default, skip_deserializing, skip_serializing_if = "Option::is_none")]
     pub baseline: Option<BaselineChanges>,
-}
-
-/// Who the replies said that the terminal was.
-#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
-pub(crate) struct TerminalName {
-    pub name: Option<String>,
-    pub version: Option<String>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub(crate) struct Measurements {
-    pub unicode: Versions,
-    /// With the terminal's modes as they were.
-    #[serde(flatten)]
-    pub as_found: Pass,
-    /// The state in which mode 2027 was found, if the terminal knows the mode.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub mode2027_state: Option<String>,
-    /// The same again with mode 2027 set, if it was found `reset`.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub mode2027: Option<Pass>,
-    /// The texts that the user gave. Nothing else was measured then.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub texts: Vec<MeasuredText>,
-}
-
-/// Versions of Unicode.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub(crate) struct Versions {
-    /// That of termprobe's tables, from which `expected` comes.
-    pub tables: String,
-    /// The one that the terminal's widths follow, such as `15.1` or `<9.0`. Null if they do not tell.
-    pub terminal: Option<String>,
-}
-
-/// One measurement of every text.
-#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
-pub(crate) struct Pass {
-    pub categories: IndexMap<String, Tally>,
-    /// Widths that are not what the standards say.
-    pub differences: Vec<Difference>,
-    /// Widths that the standards leave open, where they are not the usual choice. They are not wrong.
-    #[serde(default)]
-    pub open: Vec<Difference>,
-}
-
-#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
-pub(crate) struct Tally {
-    /// How many texts were measured.
-    pub tested: u32,
-    /// How many of those are listed under `differences`.
-    pub differing: u32,
-    /// How many of the differing have a character that is newer than the terminal's Unicode.
-    #[serde(default)]
-    pub newer: u32,
-    /// The tested texts whose width the standards leave open: how many took each number of cells.
-    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
-    pub open: IndexMap<String, u32>,
-    /// How many more got no reply that was certainly theirs.
-    #[serde(default, skip_serializing_if = "is_zero")]
-    pub unmeasured: u32,
-}
-
-fn is_zero(number: &u32) -> bool {
-    *number == 0
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-pub(crate) struct Difference {
-    pub category: String,
-    /// A sequence, or the first of `count` consecutive code points.
-    pub text: String,
-    pub count: u32,
-    pub expected: i32,
-    /// How far the cursor moved when the text followed a letter.
-    pub measured: i32,
-}
-
-impl Difference {
-    pub fn only_character(&self) -> Option<char> {
-        self.text.parse().ok()
-    }
-
-    /// Adds one text to a list, as part of the last range if it follows that and differs alike.
-    pub(super) fn append_to(self, list: &mut Vec<Self>) {
-        if let Some(last) = list.last_mut()
-            && (&last.category, last.expected, last.measured)
-                == (&self.category, self.expected, self.measured)
-            && let Some((first, next)) = last.only_character().zip(self.only_character())
-            && u32::from(first) + last.count == u32::from(next)
-        {
-            last.count += 1;
-        } else {
-            list.push(self);
-        }
-    }
-
-    fn is_well_formed(&self) -> bool {
-        match self.only_character() {
-            Some(first) => (1..=MOST_LISTED - u64::from(first)).contains(&u64::from(self.count)),
-            None => self.count == 1 && !self.text.is_empty(),
-        }
-    }
-}
-
-impl Pass {
-    pub fn total(&self, of: impl Fn(&Tally) -> u32) -> u64 {
-        self.categories.values().map(|tally| u64::from(of(tally))).sum()
-    }
-
-    pub fn listed(&self) -> impl Iterator<Item = &Difference> {
-        self.differences.iter().chain(&self.open)
-    }
-}
-
-impl Measurements {
-    pub fn passes(&self) -> impl Iterator<Item = &Pass> {
-        [&self.as_found].into_iter().chain(&self.mode2027)
-    }
-
-    pub fn is_mode2027_found_set(&self) -> bool {
-        [ModeState::Set, ModeState::AlwaysSet]
-            .iter()
-            .any(|set| self.mode2027_state.as_deref() == Some(set.name()))
-    }
-
-    pub fn unmeasured(&self) -> u64 {
-        self.passes().map(|pass| pass.total(|tally| tally.unmeasured)).sum()
-    }
 }
 
 impl Widths {
@@ -219,4 +88,53 @@ impl Widths {
         }
         Ok(widths)
     }
+}
+
+/// Who the replies said that the terminal was.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct TerminalName {
+    pub name: Option<String>,
+    pub version: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Measurements {
+    pub unicode: Versions,
+    /// With the terminal's modes as they were.
+    #[serde(flatten)]
+    pub as_found: Pass,
+    /// The state in which mode 2027 was found, if the terminal knows the mode.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mode2027_state: Option<String>,
+    /// The same again with mode 2027 set, if it was found `reset`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mode2027: Option<Pass>,
+    /// The texts that the user gave. Nothing else was measured then.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub texts: Vec<MeasuredText>,
+}
+
+impl Measurements {
+    pub fn passes(&self) -> impl Iterator<Item = &Pass> {
+        [&self.as_found].into_iter().chain(&self.mode2027)
+    }
+
+    pub fn is_mode2027_found_set(&self) -> bool {
+        [ModeState::Set, ModeState::AlwaysSet]
+            .iter()
+            .any(|set| self.mode2027_state.as_deref() == Some(set.name()))
+    }
+
+    pub fn unmeasured(&self) -> u64 {
+        self.passes().map(|pass| pass.total(|tally| tally.unmeasured)).sum()
+    }
+}
+
+/// Versions of Unicode.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Versions {
+    /// That of termprobe's tables, from which `expected` comes.
+    pub tables: String,
+    /// The one that the terminal's widths follow, such as `15.1` or `<9.0`. Null if they do not tell.
+    pub terminal: Option<String>,
 }

@@ -94,12 +94,6 @@ struct Measuring<'s> {
     passes: Vec<Vec<Option<i32>>>,
 }
 
-/// Measures texts in a gap that is opened before each batch and closed after it.
-struct Measurer {
-    gap: Gap,
-    reader: ColumnReader,
-}
-
 impl Task for Measuring<'_> {
     fn run(&mut self, session: &mut Session) -> Result<(), Stop> {
         let samples = (self.samples)();
@@ -143,10 +137,6 @@ impl Task for Measuring<'_> {
         }
         Ok(())
     }
-}
-
-fn reading<'s>(session: &'s Session, id: &str) -> Option<&'s Reading> {
-    session.exchange.answers().get(id)?.reading()
 }
 
 impl Measuring<'_> {
@@ -198,6 +188,12 @@ impl Measuring<'_> {
     }
 }
 
+/// Measures texts in a gap that is opened before each batch and closed after it.
+struct Measurer {
+    gap: Gap,
+    reader: ColumnReader,
+}
+
 impl Measurer {
     /// Whether each number of letters that fits comes out as that many cells.
     fn measures_letters_rightly(&mut self, session: &mut Session) -> Result<bool, Stop> {
@@ -235,4 +231,8 @@ impl Measurer {
         }
         outcome
     }
+}
+
+fn reading<'s>(session: &'s Session, id: &str) -> Option<&'s Reading> {
+    session.exchange.answers().get(id)?.reading()
 }

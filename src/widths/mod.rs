@@ -10,12 +10,12 @@ mod baseline;
 mod category;
 mod document;
 mod measuring;
+mod pass;
 mod recheck;
 mod refusal;
 mod samples;
 mod scripts;
 mod tables;
-mod tally;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -23,8 +23,9 @@ mod version;
 
 pub(crate) use baseline::BaselineChanges;
 use category::Category;
-pub(crate) use document::{Difference, Measurements, Pass, Tally, Widths};
+pub(crate) use document::{Measurements, Widths};
 pub(crate) use measuring::{Assignment, PROBES, TIMEOUTS_OF_A_SLOW_RUN, measure};
+pub(crate) use pass::{Difference, Pass, Tally};
 pub(crate) use refusal::Refusal;
 pub(crate) use tables::{age, stands_alone};
 pub(crate) use text::{Cluster, MeasuredText, code_points};

@@ -28,6 +28,21 @@ struct Syllabary {
     tone_marks: Vec<char>,
 }
 
+impl Syllabary {
+    fn syllables(&self) -> Vec<String> {
+        let (consonant, virama) = (first(&self.consonants), first(&self.viramas));
+        [
+            combinations(&[consonant, &self.vowel_signs]),
+            combinations(&[consonant, &self.vowel_signs, first(&self.tone_marks)]),
+            combinations(&[&self.consonants, &self.tone_marks]),
+            combinations(&[consonant, &self.viramas, &self.consonants]),
+            combinations(&[consonant, virama, consonant, &self.vowel_signs]),
+            combinations(&[consonant, virama, consonant, virama, consonant]),
+        ]
+        .concat()
+    }
+}
+
 pub(super) fn clusters() -> Vec<(Category, String)> {
     let mut clusters = Vec::new();
     for (script, syllabary) in syllabaries() {
@@ -81,21 +96,6 @@ fn syllabaries() -> IndexMap<Script, Syllabary> {
         }
     }
     syllabaries
-}
-
-impl Syllabary {
-    fn syllables(&self) -> Vec<String> {
-        let (consonant, virama) = (first(&self.consonants), first(&self.viramas));
-        [
-            combinations(&[consonant, &self.vowel_signs]),
-            combinations(&[consonant, &self.vowel_signs, first(&self.tone_marks)]),
-            combinations(&[&self.consonants, &self.tone_marks]),
-            combinations(&[consonant, &self.viramas, &self.consonants]),
-            combinations(&[consonant, virama, consonant, &self.vowel_signs]),
-            combinations(&[consonant, virama, consonant, virama, consonant]),
-        ]
-        .concat()
-    }
 }
 
 /// Letters with one and two marks, and lam with alef, which fonts draw as one ligature.

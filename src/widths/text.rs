@@ -16,29 +16,6 @@ pub(crate) struct PlainText {
     left_out: u32,
 }
 
-/// One of the user's texts.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub(crate) struct MeasuredText {
-    pub clusters: Vec<Cluster>,
-    /// How many escape sequences and control characters it had. They were not sent.
-    pub left_out: u32,
-}
-
-/// One grapheme cluster.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub(crate) struct Cluster {
-    pub text: String,
-    pub category: String,
-    pub expected: i32,
-    /// The standards leave its width open, and `expected` is only the usual choice.
-    pub open: bool,
-    /// Null if no reply was certainly its own.
-    pub measured: Option<i32>,
-    /// What was measured with mode 2027 set, if it was found `reset`.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub mode2027: Option<i32>,
-}
-
 impl PlainText {
     pub fn new(text: &str) -> Self {
         let (mut bytes, mut left_out) = (Vec::new(), 0);
@@ -79,6 +56,29 @@ pub(crate) fn code_points(text: &str) -> String {
 /// Controls, and the separators of lines and paragraphs.
 fn moves_cursor(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}' | '\u{2029}')
+}
+
+/// One grapheme cluster.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Cluster {
+    pub text: String,
+    pub category: String,
+    pub expected: i32,
+    /// The standards leave its width open, and `expected` is only the usual choice.
+    pub open: bool,
+    /// Null if no reply was certainly its own.
+    pub measured: Option<i32>,
+    /// What was measured with mode 2027 set, if it was found `reset`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mode2027: Option<i32>,
+}
+
+/// One of the user's texts.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct MeasuredText {
+    pub clusters: Vec<Cluster>,
+    /// How many escape sequences and control characters it had. They were not sent.
+    pub left_out: u32,
 }
 
 impl MeasuredText {

@@ -1,6 +1,6 @@
 //! The matrix as Markdown tables, in words alone.
 
-use super::cell::{Cell, Mark};
+use super::cell::Mark;
 use super::table::{Group, Matrix, Row, Terminal};
 use crate::model::Origin;
 use crate::render::markdown::{cell_code, table, text};
@@ -14,8 +14,7 @@ pub(crate) fn markdown(matrix: &Matrix) -> String {
     } else {
         matrix.groups.iter().map(|group| terminals_in_columns(matrix, group)).collect()
     };
-    let is_known = |cell: &Cell| matches!(cell.mark, Mark::KnownYes | Mark::KnownNo);
-    if matrix.rows().flat_map(|row| &row.cells).any(is_known) {
+    if matrix.has_mark(Mark::KnownYes) || matrix.has_mark(Mark::KnownNo) {
         notes.push(
             "*seen*, *documented* in a cell: not measured; `termprobe explain ID` gives the source"
                 .to_owned(),

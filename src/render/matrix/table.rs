@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use super::cell::Cell;
+use super::cell::{Cell, Mark};
 use crate::analysis::Report;
 use crate::catalogue::{Catalogue, FeatureRule};
 use crate::model::{Origin, ids};
@@ -31,32 +31,6 @@ pub(crate) struct Matrix<'a> {
     pub(super) groups: Vec<Group<'a>>,
 }
 
-pub(super) struct Terminal<'a> {
-    pub report: &'a Report,
-    /// Numbered, if others have the same.
-    pub name: String,
-}
-
-pub(super) struct Group<'a> {
-    pub name: &'a str,
-    pub rows: Vec<Row<'a>>,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Subject<'a> {
-    Feature(&'a FeatureRule),
-    /// By its id as the reports spell it, since the catalogue may lack it.
-    Probe(&'a str),
-}
-
-pub(super) struct Row<'a> {
-    pub subject: Subject<'a>,
-    pub id: String,
-    pub title: String,
-    /// One for each terminal.
-    pub cells: Vec<Cell>,
-}
-
 impl<'a> Matrix<'a> {
     pub fn new(
         catalogue: &'a Catalogue,
@@ -67,17 +41,20 @@ impl<'a> Matrix<'a> {
         let mut groups =
             if scope == Scope::Probes { Vec::new() } else { feature_groups(catalogue, &reports) };
         groups.extend(probe_groups(catalogue, &reports, scope));
-        groups.retain(|group| !group.rows.is_empty());
-        if groups.is_empty() {
+        if groups.iter().all(|group| group.rows.is_empty()) {
             // Files of a user's own probes have no overview.
             groups = probe_groups(catalogue, &reports, Scope::Probes);
-            groups.retain(|group| !group.rows.is_empty());
         }
+        groups.retain(|group| !group.rows.is_empty());
         Self { catalogue, terminals: terminals(&reports), groups }
     }
 
     pub(super) fn rows(&self) -> impl Iterator<Item = &Row<'a>> {
         self.groups.iter().flat_map(|group| &group.rows)
+    }
+
+    pub(super) fn has_mark(&self, mark: Mark) -> bool {
+        self.rows().flat_map(|row| &row.cells).any(|cell| cell.mark == mark)
     }
 
     pub(super) fn has_few_rows(&self) -> bool {
@@ -105,6 +82,12 @@ impl<'a> Matrix<'a> {
     }
 }
 
+pub(super) struct Terminal<'a> {
+    pub report: &'a Report,
+    /// Numbered, if others have the same.
+    pub name: String,
+}
+
 impl Terminal<'_> {
     pub fn origin(&self) -> Option<Origin> {
         self.report.provenance.as_ref().map(|provenance| provenance.kind)
@@ -118,6 +101,26 @@ impl Terminal<'_> {
     pub fn label(&self) -> String {
         self.caveat().map_or_else(|| self.name.clone(), |caveat| format!("{} ({caveat})", self.name))
     }
+}
+
+pub(super) struct Group<'a> {
+    pub name: &'a str,
+    pub rows: Vec<Row<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Subject<'a> {
+    Feature(&'a FeatureRule),
+    /// By its id as the reports spell it, since the catalogue may lack it.
+    Probe(&'a str),
+}
+
+pub(super) struct Row<'a> {
+    pub subject: Subject<'a>,
+    pub id: String,
+    pub title: String,
+    /// One for each terminal.
+    pub cells: Vec<Cell>,
 }
 
 fn terminals<'a>(reports: &[&'a Report]) -> Vec<Terminal<'a>> {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::cell::{Cell, Mark};
 use super::table::{Matrix, Row, Terminal};
-use crate::render::page::{Page, Style, Tone, Word, prose};
+use crate::render::page::{Page, Style, Tone, Word};
 
 const GAP: usize = 2;
 /// Stand for terminals whose names are too wide to head a column.
@@ -60,7 +60,7 @@ fn terminals_in_rows(page: &mut Page, matrix: &Matrix) {
         page.blank();
     }
     for row in matrix.rows().filter(|row| !row.title.is_empty()) {
-        page.row(Word::default(), 0, prose(Tone::Faint, &format!("{}: {}", row.id, row.title)));
+        page.line(Tone::Faint, &format!("{}: {}", row.id, row.title));
     }
 }
 
@@ -132,13 +132,12 @@ fn key_to_letters(page: &mut Page, matrix: &Matrix, band: Range<usize>) {
 }
 
 fn notes(page: &mut Page, matrix: &Matrix) {
-    let is_used = |mark: &Mark| matrix.rows().flat_map(|row| &row.cells).any(|cell| cell.mark == *mark);
     let explained = |mark: Mark| {
         Word::new(tone(mark), mark.symbol(page.style)).then(Tone::Faint, format!(" {}", mark.meaning()))
     };
-    let key = Mark::ALL.into_iter().filter(is_used).map(explained).collect();
+    let key = Mark::ALL.into_iter().filter(|&mark| matrix.has_mark(mark)).map(explained).collect();
     page.spaced_row(Word::default(), 0, GAP, key);
-    if is_used(&Mark::KnownYes) || is_used(&Mark::KnownNo) {
+    if matrix.has_mark(Mark::KnownYes) || matrix.has_mark(Mark::KnownNo) {
         page.line(
             Tone::Faint,
             "known: seen in a snapshot, or documented; `termprobe explain ID` gives the source",

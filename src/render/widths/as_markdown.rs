@@ -10,8 +10,8 @@ const RANGES_OF_CHANGES: usize = 100;
 
 pub(crate) fn markdown(widths: &Widths, is_verbose: bool) -> String {
     let mut blocks = Vec::new();
-    if let Some(comparison) = &widths.baseline {
-        changes(&mut blocks, widths, comparison, is_verbose);
+    if let Some(since_baseline) = &widths.baseline {
+        changes(&mut blocks, widths, since_baseline, is_verbose);
     } else {
         blocks.push(format!("### {}", markdown::text(&phrases::headline(widths))));
         if widths.measurements.texts.is_empty() {
@@ -34,7 +34,7 @@ fn summary(blocks: &mut Vec<String>, widths: &Widths, is_verbose: bool) {
     one_pass(blocks, widths, as_found, is_verbose);
     match &widths.measurements.mode2027 {
         Some(pass) if pass.listed().eq(as_found.listed()) => {
-            blocks.push("Mode 2027 changes no width.".to_owned())
+            blocks.push(phrases::MODE_2027_CHANGES_NOTHING.to_owned())
         }
         Some(pass) => {
             blocks.push("#### Under mode 2027".to_owned());
@@ -42,7 +42,7 @@ fn summary(blocks: &mut Vec<String>, widths: &Widths, is_verbose: bool) {
         }
         None => {}
     }
-    blocks.push("No standard settles an open width, so it is never counted as differing.".to_owned());
+    blocks.push(phrases::ABOUT_OPEN_WIDTHS.to_owned());
     if let Some(example) =
         as_found.categories.keys().find_map(|name| phrases::ranked(widths, as_found, name).first().copied())
     {
@@ -56,27 +56,23 @@ fn one_pass(blocks: &mut Vec<String>, widths: &Widths, pass: &Pass, is_verbose: 
         let ranked = phrases::ranked(widths, pass, name);
         let examples: Vec<String> = ranked.iter().take(EXAMPLES).map(|range| example(&range.text)).collect();
         let [tested, differing, newer] = [tally.tested, tally.differing, tally.newer].map(number);
-        rows.push(vec![
-            name.clone(),
-            tested,
-            differing,
-            newer,
-            examples.join(", "),
-            phrases::open_widths(tally),
-        ]);
+        let open = phrases::open_widths(tally);
+        rows.push(vec![name.clone(), tested, differing, newer, examples.join(", "), open]);
         shown.extend(ranked.into_iter().take(if is_verbose { usize::MAX } else { RANGES_OF_A_CATEGORY }));
     }
     blocks.push(phrases::totals(pass));
-    blocks.push(table(
-        &["Category", "Tested", "Differing", "Of those, newer", "Examples", "Open widths"],
-        rows,
-    ));
+    let header = ["Category", "Tested", "Differing", "Of those, newer", "Examples", "Open widths"];
+    blocks.push(table(&header, rows));
     if !shown.is_empty() {
-        let (listed, all) = (number(shown.len() as u64), number(pass.differences.len() as u64));
-        blocks.push(format!("<details><summary>Differences: {listed} of {all} ranges</summary>"));
+        let listed = some_ranges(shown.len(), pass.differences.len());
+        blocks.push(format!("<details><summary>Differences: {listed}</summary>"));
         blocks.push(ranges("Expected", shown));
         blocks.push("</details>".to_owned());
     }
+}
+
+fn some_ranges(listed: usize, all: usize) -> String {
+    format!("{} of {} ranges", number(listed as u64), number(all as u64))
 }
 
 fn ranges<'d>(standard: &str, ranges: impl IntoIterator<Item = &'d Difference>) -> String {
@@ -141,17 +137,13 @@ fn clusters(blocks: &mut Vec<String>, text: &MeasuredText, is_verbose: bool) {
     blocks.push(phrases::text_total(text));
 }
 
-fn changes(blocks: &mut Vec<String>, widths: &Widths, comparison: &BaselineChanges, is_verbose: bool) {
-    let (word, sentence) = phrases::verdict(widths, comparison);
+fn changes(blocks: &mut Vec<String>, widths: &Widths, since_baseline: &BaselineChanges, is_verbose: bool) {
+    let (word, sentence) = phrases::verdict(widths, since_baseline);
     blocks.push(format!("### termprobe widths: {word}"));
     blocks.push(markdown::text(&sentence));
-    for (title, changes) in phrases::changes(comparison) {
+    for (title, changes) in phrases::changes(since_baseline) {
         let listed = if is_verbose { changes.len() } else { changes.len().min(RANGES_OF_CHANGES) };
-        blocks.push(format!(
-            "#### {title}: {} of {} ranges",
-            number(listed as u64),
-            number(changes.len() as u64)
-        ));
+        blocks.push(format!("#### {title}: {}", some_ranges(listed, changes.len())));
         blocks.push(ranges("Baseline", &changes[..listed]));
     }
 }

@@ -12,8 +12,8 @@ const NAME_COLUMNS: usize = 13;
 
 pub(crate) fn text(widths: &Widths, style: Style, is_verbose: bool) -> String {
     let mut page = Page::new(style);
-    if let Some(comparison) = &widths.baseline {
-        changes(&mut page, widths, comparison, is_verbose);
+    if let Some(since_baseline) = &widths.baseline {
+        changes(&mut page, widths, since_baseline, is_verbose);
         return page.finish();
     }
     page.line(Tone::Strong, &phrases::headline(widths));
@@ -43,7 +43,7 @@ fn summary(page: &mut Page, widths: &Widths, is_verbose: bool) {
         let mut changed = pass.categories.clone();
         changed.retain(|name, _| phrases::mode2027_matters(as_found, pass, name));
         if changed.is_empty() {
-            page.line(Tone::Plain, "Mode 2027 changes no width.");
+            page.line(Tone::Plain, phrases::MODE_2027_CHANGES_NOTHING);
         } else {
             page.line(Tone::Strong, "Where mode 2027 changes widths");
             for (name, tally) in &changed {
@@ -56,10 +56,14 @@ fn summary(page: &mut Page, widths: &Widths, is_verbose: bool) {
         }
     }
     page.blank();
-    if left_out > 0 {
-        page.line(Tone::Faint, &format!("-v lists {} more ranges.", number(left_out as u64)));
+    mention_left_out(page, left_out);
+    page.line(Tone::Faint, phrases::ABOUT_OPEN_WIDTHS);
+}
+
+fn mention_left_out(page: &mut Page, ranges: usize) {
+    if ranges > 0 {
+        page.line(Tone::Faint, &format!("-v lists {} more ranges.", number(ranges as u64)));
     }
-    page.line(Tone::Faint, "No standard settles an open width, so it is never counted as differing.");
 }
 
 fn columns(name: &str, tested: &str, differing: &str) -> String {
@@ -170,19 +174,14 @@ fn clusters(page: &mut Page, text: &MeasuredText, is_verbose: bool) {
     page.line(Tone::Plain, &phrases::text_total(text));
 }
 
-fn changes(page: &mut Page, widths: &Widths, comparison: &BaselineChanges, is_verbose: bool) {
-    for (title, changes) in phrases::changes(comparison) {
+fn changes(page: &mut Page, widths: &Widths, since_baseline: &BaselineChanges, is_verbose: bool) {
+    for (title, changes) in phrases::changes(since_baseline) {
         let shown: Vec<&Difference> =
             changes.iter().take(if is_verbose { usize::MAX } else { RANGES_OF_CHANGES }).collect();
         ranges(page, title, "baseline", &shown);
-        if shown.len() < changes.len() {
-            page.line(
-                Tone::Faint,
-                &format!("-v lists {} more ranges.", number((changes.len() - shown.len()) as u64)),
-            );
-        }
+        mention_left_out(page, changes.len() - shown.len());
     }
-    let (word, sentence) = phrases::verdict(widths, comparison);
-    let tone = if comparison.passed { Tone::Good } else { Tone::Bad };
+    let (word, sentence) = phrases::verdict(widths, since_baseline);
+    let tone = if since_baseline.passed { Tone::Good } else { Tone::Bad };
     page.row(Word::new(tone, word), word.len() + 1, prose(Tone::Plain, &sentence));
 }

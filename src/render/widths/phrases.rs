@@ -7,6 +7,9 @@ use crate::widths::{
 };
 
 pub(super) const EXAMPLES: usize = 3;
+pub(super) const ABOUT_OPEN_WIDTHS: &str =
+    "No standard settles an open width, so it is never counted as differing.";
+pub(super) const MODE_2027_CHANGES_NOTHING: &str = "Mode 2027 changes no width.";
 
 /// With commas between the thousands.
 pub(super) fn number(number: impl Into<u64>) -> String {
@@ -119,38 +122,40 @@ pub(super) fn text_total(text: &MeasuredText) -> String {
 }
 
 /// The changes since the baseline, under their titles.
-pub(super) fn changes(comparison: &BaselineChanges) -> impl Iterator<Item = (&'static str, &[Difference])> {
+pub(super) fn changes(
+    since_baseline: &BaselineChanges,
+) -> impl Iterator<Item = (&'static str, &[Difference])> {
     let lists = [
-        ("Changed", &comparison.changes[..]),
-        ("Changed under mode 2027", &comparison.mode2027_changes),
-        ("Changed, but only configuration", &comparison.configuration),
+        ("Changed", &since_baseline.changes[..]),
+        ("Changed under mode 2027", &since_baseline.mode2027_changes),
+        ("Changed, but only configuration", &since_baseline.configuration),
     ];
     lists.into_iter().filter(|(_, changes)| !changes.is_empty())
 }
 
-pub(super) fn verdict(widths: &Widths, comparison: &BaselineChanges) -> (&'static str, String) {
+pub(super) fn verdict(widths: &Widths, since_baseline: &BaselineChanges) -> (&'static str, String) {
     let measured: u64 = widths.measurements.passes().map(|pass| pass.total(|tally| tally.tested)).sum();
     let mut sentence = format!(
         "{} against {}: {} of {} widths changed",
         widths.label(),
-        comparison.against,
-        number(comparison.changed()),
+        since_baseline.against,
+        number(since_baseline.changed()),
         number(measured)
     );
-    if comparison.lost_mode2027 {
+    if since_baseline.lost_mode2027 {
         sentence += "; mode 2027 is lost";
     }
-    if comparison.gained_mode2027 {
+    if since_baseline.gained_mode2027 {
         sentence += "; mode 2027 is gained";
     }
-    if comparison.not_compared > 0 {
+    if since_baseline.not_compared > 0 {
         sentence +=
-            &format!("; {} not compared, being newer than the baseline", number(comparison.not_compared));
+            &format!("; {} not compared, being newer than the baseline", number(since_baseline.not_compared));
     }
-    if comparison.updated {
+    if since_baseline.updated {
         sentence += "; the baseline has them now";
     }
-    (if comparison.passed { "PASS" } else { "FAIL" }, sentence)
+    (if since_baseline.passed { "PASS" } else { "FAIL" }, sentence)
 }
 
 #[cfg(test)]

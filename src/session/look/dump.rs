@@ -63,7 +63,7 @@ impl CommandReader {
     fn dump(&self, canvas: &Canvas) -> Result<Picture, Problem> {
         match transport::shell_output(&self.command, canvas.timeout()) {
             Ok(output) => Ok(Picture::of(&output)),
-            Err(error) => Err(Problem::Failed(error.to_string())),
+            Err(error) => Err(Problem::Failed(error)),
         }
     }
 

@@ -13,8 +13,9 @@ mod shared_memory;
 #[cfg(feature = "cli")]
 mod x11;
 
-use std::fmt;
+use std::path::Path;
 use std::time::Duration;
+use std::{fmt, io};
 
 pub(crate) type WindowId = u32;
 
@@ -147,9 +148,15 @@ impl Image {
         }
     }
 
+    /// Writes the file whole or not at all.
+    #[cfg(feature = "cli")]
+    pub fn save_png(&self, path: &Path) -> io::Result<()> {
+        png_file::save(self, path)
+    }
+
     /// The library is built without a PNG encoder.
     #[cfg(not(feature = "cli"))]
-    pub fn save_png(&self, _: &std::path::Path) -> std::io::Result<()> {
-        Err(std::io::ErrorKind::Unsupported.into())
+    pub fn save_png(&self, _: &Path) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
     }
 }

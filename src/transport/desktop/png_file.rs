@@ -6,24 +6,21 @@ use std::path::Path;
 use super::Image;
 use crate::transport::write_file;
 
-impl Image {
-    /// The file appears whole or not at all.
-    pub fn save_png(&self, path: &Path) -> io::Result<()> {
-        let mut pixels = Vec::with_capacity(self.rect.width * self.rect.height * 3);
-        for y in self.rect.top..self.rect.bottom() {
-            for pixel in self.row(y).chunks_exact(4) {
-                pixels.extend_from_slice(&[pixel[2], pixel[1], pixel[0]]);
-            }
+pub(super) fn save(image: &Image, path: &Path) -> io::Result<()> {
+    let mut pixels = Vec::with_capacity(image.rect.width * image.rect.height * 3);
+    for y in image.rect.top..image.rect.bottom() {
+        for pixel in image.row(y).chunks_exact(4) {
+            pixels.extend_from_slice(&[pixel[2], pixel[1], pixel[0]]);
         }
-        let mut encoded = Vec::new();
-        let mut encoder = png::Encoder::new(&mut encoded, self.rect.width as u32, self.rect.height as u32);
-        encoder.set_color(png::ColorType::Rgb);
-        encoder.set_compression(png::Compression::Fast);
-        let mut writer = encoder.write_header()?;
-        writer.write_image_data(&pixels)?;
-        writer.finish()?;
-        write_file::write(path, &encoded)
     }
+    let mut encoded = Vec::new();
+    let mut encoder = png::Encoder::new(&mut encoded, image.rect.width as u32, image.rect.height as u32);
+    encoder.set_color(png::ColorType::Rgb);
+    encoder.set_compression(png::Compression::Fast);
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(&pixels)?;
+    writer.finish()?;
+    write_file::write(path, &encoded)
 }
 
 #[cfg(unix)]

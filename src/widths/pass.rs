@@ -1,0 +1,156 @@
+//! Turns measured widths into counts and ranges.
+
+use std::collections::BTreeMap;
+
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::samples::Samples;
+use super::{Category, tables};
+use crate::analysis::UnicodeVersion;
+
+/// All code points. A file that lists more is damaged, and would take long to compare.
+pub(super) const MOST_LISTED: u64 = 0x11_0000;
+
+/// One measurement of every text.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Pass {
+    pub categories: IndexMap<String, Tally>,
+    /// Widths that are not what the standards say.
+    pub differences: Vec<Difference>,
+    /// Widths that the standards leave open, where they are not the usual choice. They are not wrong.
+    #[serde(default)]
+    pub open: Vec<Difference>,
+}
+
+impl Pass {
+    /// `widths` has one for each sample. `followed` is the terminal's version of Unicode.
+    pub(super) fn of(samples: &Samples, widths: &[Option<i32>], followed: Option<UnicodeVersion>) -> Self {
+        let mut pass = Self::default();
+        let mut tallies: BTreeMap<Category, Tally> = BTreeMap::new();
+        for (sample, &width) in samples.iter().zip(widths) {
+            let expected = sample.expected;
+            let tally = tallies.entry(expected.category).or_default();
+            let Some(measured) = width else {
+                tally.unmeasured += 1;
+                continue;
+            };
+            tally.tested += 1;
+            if expected.is_open {
+                *tally.open.entry(measured.to_string()).or_default() += 1;
+            }
+            if measured == expected.cells {
+                continue;
+            }
+            let difference = Difference {
+                category: expected.category.name().to_owned(),
+                text: sample.text.to_owned(),
+                count: 1,
+                expected: expected.cells,
+                measured,
+            };
+            if expected.is_open {
+                difference.append_to(&mut pass.open);
+            } else {
+                tally.differing += 1;
+                tally.newer += u32::from(followed.is_some_and(|version| tables::age(sample.text) > version));
+                difference.append_to(&mut pass.differences);
+            }
+        }
+        for (category, mut tally) in tallies {
+            tally.open.sort_by_cached_key(|cells, _| cells.parse::<i32>().ok());
+            pass.categories.insert(category.name().to_owned(), tally);
+        }
+        pass
+    }
+
+    pub fn total(&self, of: impl Fn(&Tally) -> u32) -> u64 {
+        self.categories.values().map(|tally| u64::from(of(tally))).sum()
+    }
+
+    pub fn listed(&self) -> impl Iterator<Item = &Difference> {
+        self.differences.iter().chain(&self.open)
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Tally {
+    /// How many texts were measured.
+    pub tested: u32,
+    /// How many of those are listed under `differences`.
+    pub differing: u32,
+    /// How many of the differing have a character that is newer than the terminal's Unicode.
+    #[serde(default)]
+    pub newer: u32,
+    /// The tested texts whose width the standards leave open: how many took each number of cells.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub open: IndexMap<String, u32>,
+    /// How many more got no reply that was certainly theirs.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub unmeasured: u32,
+}
+
+fn is_zero(number: &u32) -> bool {
+    *number == 0
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Difference {
+    pub category: String,
+    /// A sequence, or the first of `count` consecutive code points.
+    pub text: String,
+    pub count: u32,
+    pub expected: i32,
+    /// How far the cursor moved when the text followed a letter.
+    pub measured: i32,
+}
+
+impl Difference {
+    pub fn only_character(&self) -> Option<char> {
+        self.text.parse().ok()
+    }
+
+    /// Adds one text to a list, as part of the last range if it follows that and differs alike.
+    pub(super) fn append_to(self, list: &mut Vec<Self>) {
+        if let Some(last) = list.last_mut()
+            && (&last.category, last.expected, last.measured)
+                == (&self.category, self.expected, self.measured)
+            && let Some((first, next)) = last.only_character().zip(self.only_character())
+            && u32::from(first) + last.count == u32::from(next)
+        {
+            last.count += 1;
+        } else {
+            list.push(self);
+        }
+    }
+
+    pub(super) fn is_well_formed(&self) -> bool {
+        match self.only_character() {
+            Some(first) => (1..=MOST_LISTED - u64::from(first)).contains(&u64::from(self.count)),
+            None => self.count == 1 && !self.text.is_empty(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_consecutive_code_points_that_differ_alike_are_joined() {
+        let texts = ["\u{4e00}", "\u{4e01}", "\u{4e02}", "\u{4e04}", "\u{4e05}", "\u{25cb}", "\u{1fae9}"];
+        let widths = [Some(1), Some(1), Some(0), Some(0), None, Some(2), Some(1)];
+        let pass = Pass::of(&Samples::of_clusters(texts.into_iter()), &widths, UnicodeVersion::parse("15.0"));
+        let ranges: Vec<_> =
+            pass.differences.iter().map(|range| (range.text.as_str(), range.count)).collect();
+        assert_eq!(ranges, [(texts[0], 2), (texts[2], 1), (texts[3], 1), (texts[6], 1)]);
+        let counts = |name: &str| {
+            let tally = &pass.categories[name];
+            [tally.tested, tally.differing, tally.newer, tally.unmeasured]
+        };
+        assert_eq!([counts("wide"), counts("emoji")], [[4, 4, 0, 1], [1, 1, 1, 0]]);
+        assert_eq!(counts("ambiguous"), [1, 0, 0, 0]);
+        assert_eq!((pass.categories["ambiguous"].open["2"], pass.open[0].measured), (1, 2));
+    }
+}
