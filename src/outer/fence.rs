@@ -1,7 +1,8 @@
-//! The multiplexer's own fence before and after the outer run, so that a wrapped one is never alone.
+//! Asks the multiplexer itself for the cursor's position before and after the outer run. Its reply tells a
+//! silent outer terminal from a multiplexer that has hung.
 //!
-//! CPR is never sent outward, so its reply is the multiplexer's. It cannot follow every batch: that
-//! reply is made at once, and could land in the middle of one from the outer terminal.
+//! CPR is never sent outward, so its reply is the multiplexer's. CPR cannot follow every batch: the
+//! multiplexer replies at once, perhaps in the middle of a reply from the outer terminal.
 
 use std::time::Duration;
 
@@ -25,7 +26,7 @@ struct ReplyCounts {
 }
 
 impl ReplyCounts {
-    /// Returns whether it got what it was waiting for.
+    /// Counts replies until `is_done` holds or the time is up. Returns whether `is_done` holds.
     fn wait(&mut self, line: &mut Passthrough, longest: Duration, is_done: impl Fn(&Self) -> bool) -> bool {
         let began = line.now();
         while !is_done(self) {
@@ -53,8 +54,8 @@ impl ReplyCounts {
     }
 }
 
-/// Asks DA1 until the outer terminal answers: tmux drops passthrough while a redraw is due, as one
-/// is after the inner run, and while it shows a message.
+/// Sends DA1 outward until the outer terminal answers. tmux drops passthrough while it shows a message, and
+/// while a redraw is due, as is the case right after the inner run.
 pub(super) fn open(line: &mut Passthrough, timeout: Duration) -> Result<(), Unreachable> {
     let (began, mut replies, mut tries) = (line.now(), ReplyCounts::default(), 0);
     let left = |line: &Passthrough| timeout.saturating_sub(line.now().saturating_sub(began));
@@ -76,10 +77,10 @@ pub(super) fn open(line: &mut Passthrough, timeout: Duration) -> Result<(), Unre
     if replies.da1 == 0 {
         return Err(explain_silence(line.multiplexer.name(), replies.cpr > 0, timeout));
     }
-    // Earlier tries may have been slow rather than dropped. Their replies come before this one's.
+    // Earlier tries may have been slow rather than dropped. Their replies come before that to a DSR sent now.
     let is_settled = replies.da1 >= tries;
     let is_draining = !is_settled && line.queue_outward(DSR).is_ok();
-    // Some terminals have no DSR, so the wait is in proportion to the first reply's.
+    // Some terminals do not answer DSR, so the wait is in proportion to the time that the first reply took.
     let longest = timeout.min(2 * (timeout - left(line)) + FIRST_RETRY);
     replies.wait(line, longest, |replies| replies.cpr >= tries && (!is_draining || replies.dsr > 0));
     line.blocked.clone().map_or(Ok(()), Err)

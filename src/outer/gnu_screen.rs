@@ -1,4 +1,5 @@
-//! GNU screen, which passes the contents of any DCS to each display that shows the window.
+//! GNU screen, which passes the contents of any DCS to each display that shows the window:
+//! <https://www.gnu.org/software/screen/manual/html_node/Control-Sequences.html>
 
 use std::env;
 use std::process::Command;
@@ -8,9 +9,9 @@ use super::{Multiplexer, Unreachable};
 use crate::model::{Probe, ProbeResult, SkipCause};
 use crate::transport::command_output;
 
-/// Older releases drop a DCS of 256 bytes.
+/// Older releases of screen drop a DCS of 256 bytes or more.
 const LONGEST_PIECE: usize = 250;
-/// The window's number, whether a display has it in focus, and its flags.
+/// Has screen print the window's number, whether a display has it in focus, and its flags.
 const FORMAT: &str = "%n|%?%Ffocused%?|%f";
 const ON_ANOTHER_DISPLAY: char = '&';
 
@@ -34,7 +35,7 @@ impl GnuScreen {
         }
     }
 
-    /// It keeps our standard input, by which screen picks the display that shows this window.
+    /// The command inherits our standard input, by which screen picks the display that shows this window.
     fn ask(&self, arguments: &[&str]) -> Result<String, Unreachable> {
         command_output(Command::new("screen").args(arguments), self.timeout)
             .map_err(|cause| cannot_ask(&cause))
@@ -46,7 +47,7 @@ impl Multiplexer for GnuScreen {
         "GNU screen"
     }
 
-    /// An ST would end the wrapper, so its two bytes go in separate ones.
+    /// An ST among the sequences would end the wrapping DCS, so its two bytes go into separate wrappers.
     fn wrap(&self, sequences: &[u8]) -> Vec<u8> {
         let pieces = sequences.chunk_by(|&first, &second| [first, second] != *b"\x1b\\");
         let pieces = pieces.flat_map(|piece| piece.chunks(LONGEST_PIECE));

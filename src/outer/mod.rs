@@ -1,4 +1,4 @@
-//! What lies behind tmux or GNU screen.
+//! Probes the terminal behind tmux or GNU screen, for `--outer`.
 //!
 //! [`observe`] runs a second session on a `Passthrough`, a connection that wraps each write so that the
 //! [`Multiplexer`] hands it on. Replies come back as if they were typed. So the multiplexer is first asked
@@ -28,9 +28,9 @@ use tmux::Tmux;
 /// Why the terminal behind a multiplexer cannot be asked, and what the user can do about it.
 type Unreachable = String;
 
-/// tmux asks these of a new client itself, and intercepts the first reply to each.
+/// tmux sends these queries to a new client itself, and intercepts the first reply to each.
 const IDENTIFYING: [&str; 3] = [ids::DA1, ids::DA2, ids::XTVERSION];
-/// The names that `probes/terminals.toml` gives the two.
+/// The names of the two multiplexers in `probes/terminals.toml`.
 const TMUX: &str = "tmux";
 const SCREEN: &str = "screen";
 
@@ -46,7 +46,8 @@ trait Multiplexer {
     /// The result of a probe whose query or reply would not get through unharmed.
     fn result_without_asking(&self, probe: &Probe) -> Option<ProbeResult>;
 
-    /// Whether it may still be waiting to learn who the terminal is, and so intercept such a reply of ours.
+    /// Whether the multiplexer may still be waiting for its own `IDENTIFYING` replies, and so would take
+    /// ours.
     fn is_identifying(&self) -> bool {
         false
     }
@@ -57,7 +58,7 @@ trait Multiplexer {
     }
 }
 
-/// `inner` is the run that has just been made on `line`.
+/// Probes the outer terminal. `inner` is the run that has just probed the multiplexer on `line`.
 pub(crate) fn observe(
     catalogue: &Catalogue,
     settings: &Settings,
@@ -86,7 +87,8 @@ pub(crate) fn add_tmux_account(observation: &mut Observation, timeout: Duration)
     }
 }
 
-/// It is told by its replies, since `TMUX` and `STY` outlive it in any program that it started.
+/// The multiplexer is recognised by its replies. `TMUX` and `STY` prove nothing, since a terminal that was
+/// started from inside a multiplexer inherits them.
 fn find_multiplexer(
     catalogue: &Catalogue,
     settings: &Settings,
@@ -112,7 +114,8 @@ fn observe_through(
     settings: &Settings,
     line: &mut dyn Connection,
 ) -> Result<Observation, Unreachable> {
-    // What is safe to send depends on the terminal's name, and nothing can be drawn there.
+    // The terminal must be named and its quirks obeyed, since they say what is safe to send. No progress line
+    // is drawn, since the outer terminal's screen belongs to the multiplexer.
     let settings = Settings { identifies: true, no_quirks: false, shows_progress: false, ..settings.clone() };
     let mut line = Passthrough::new(line, multiplexer);
     fence::open(&mut line, settings.timeout)?;
@@ -125,7 +128,7 @@ fn observe_through(
     if multiplexer.is_identifying() {
         outcome = confirm_silences(outcome, ask);
     }
-    // The multiplexer may as well have lost the replies, so this is no finding about the terminal.
+    // Lost replies may be the multiplexer's fault, so they are no finding about the terminal.
     outcome.run.reply_limit = None;
     let is_multiplexer_answering = fence::close(&mut line, settings.timeout / 2);
     if let Some(unreachable) = line.blocked {
@@ -138,12 +141,13 @@ fn observe_through(
     Ok(Observation { environment: multiplexer.environment(), ..outcome })
 }
 
-/// A multiplexer intercepts each identifying reply only once, so a silence that repeats is the terminal's.
+/// Repeats the run while an `IDENTIFYING` reply is missing. A multiplexer intercepts each of them only once,
+/// so a silence that repeats is the terminal's own.
 fn confirm_silences(mut outcome: Observation, mut ask: impl FnMut() -> Observation) -> Observation {
     let mut previous = None;
     for _ in IDENTIFYING {
         let is_silent = |id| outcome.results.get(id).is_some_and(|result| result.status == Status::Silent);
-        // The probes that would have named it may not be among the results.
+        // The name is checked too, since the user may not have chosen the probes that give it.
         let missing = (IDENTIFYING.map(is_silent), outcome.terminal.name.is_none());
         let has_all = missing == ([false; 3], false);
         if has_all || previous == Some(missing) || !outcome.run.complete {

@@ -9,11 +9,12 @@ use crate::transport::Connection;
 pub(super) struct Passthrough<'a> {
     line: &'a mut dyn Connection,
     pub multiplexer: &'a dyn Multiplexer,
-    /// Taken from the caller, but not yet by the line.
+    /// Bytes that were queued, and that `line` has not taken yet.
     unwritten: Vec<u8>,
-    /// It is left out of the clock, so that it does not count as the terminal's silence.
+    /// The time spent on checking the route is left out of `now`, so that it does not count as the terminal's
+    /// silence.
     time_spent_checking: Duration,
-    /// Why a write was not made.
+    /// Why a write was refused, if one was.
     pub blocked: Option<Unreachable>,
 }
 

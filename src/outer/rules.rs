@@ -9,16 +9,16 @@ use crate::model::{Probe, ProbeResult, SkipCause};
 use crate::session::PassthroughRules;
 use crate::wire::tokenize;
 
-/// A position report from the first row, and also Shift-F3.
+/// These bytes are both a position report from the first row and the key Shift-F3.
 const SHIFT_F3: &[u8] = b"\x1b[1;2R";
 
-/// A name and a version.
+/// A terminal's name and version.
 type Release = (String, Option<String>);
 
 pub(super) struct Rules<'a> {
     catalogue: &'a Catalogue,
     multiplexer: &'a dyn Multiplexer,
-    /// A cache, since finding them means parsing snapshots.
+    /// A cache of `swallowed::families`, which has to parse snapshots.
     swallowed_families: RefCell<HashMap<Release, HashSet<String>>>,
 }
 
@@ -30,7 +30,8 @@ impl<'a> Rules<'a> {
 
 impl PassthroughRules for Rules<'_> {
     fn result_without_asking(&self, probe: &Probe) -> Option<ProbeResult> {
-        // The session never sends the others, and has a better reason for that.
+        // The session sends only plain queries outward, and gives its own reason for skipping any other
+        // probe.
         if !probe.is_plain_query() {
             return None;
         }

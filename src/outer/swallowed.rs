@@ -1,5 +1,6 @@
-//! What the built-in snapshots say a terminal takes without printing. It stands in for the canaries,
-//! whose marks could not be erased behind a multiplexer.
+//! Which syntax families a terminal takes without printing them, according to the built-in snapshots. An
+//! ordinary run finds that out with canaries, but what a canary printed behind a multiplexer could not be
+//! erased.
 
 use std::collections::HashSet;
 
@@ -8,7 +9,7 @@ use crate::model::{Origin, Status};
 use crate::store::BUILTINS;
 use crate::version;
 
-/// The syntax families that a snapshot of this release or an older one took, and that none printed.
+/// The syntax families that a snapshot of this release or an older one took, and that no snapshot printed.
 pub(super) fn families(catalogue: &Catalogue, name: &str, release: Option<&str>) -> HashSet<String> {
     let (mut taken, mut printed) = (HashSet::new(), HashSet::new());
     for builtin in BUILTINS.iter().filter(|builtin| builtin.terminal == name) {

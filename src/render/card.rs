@@ -14,7 +14,8 @@ const VERDICT_WIDTH: usize = 13;
 const COLUMN_WIDTH: usize = 40;
 const NARROWEST_SAMPLE: usize = 9;
 const WIDEST_SAMPLE: usize = 36;
-/// Scrolls first if need be, and then saves the cursor. Terminals differ in where an image leaves it.
+/// Scrolls if the cursor is on the last row, and then saves the cursor, since terminals differ in where an
+/// image leaves it.
 const BEFORE_IMAGE: &str = "\x1bD\x1bM\x1b7";
 const AFTER_IMAGE: &str = "\x1b8";
 
@@ -37,7 +38,7 @@ struct Group {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Sample {
-    /// Without one, the feature's id is shown.
+    /// Without a name, the feature's id is shown.
     name: Option<String>,
     feature: Option<String>,
     probe: Option<String>,
@@ -72,7 +73,8 @@ pub(crate) fn text(catalogue: &Catalogue, report: &Report, style: Style, obeys_q
     page.finish()
 }
 
-/// Each part goes to its column, since the terminal may not agree on how wide the one before was.
+/// The cursor is moved to each part's column, since the terminal may not agree on how wide the part before
+/// was.
 fn put_sample(page: &mut Page, terminal: &Terminal, group: &Group, sample: &Sample, start: usize) {
     let to_column = |column: usize| format!("\r\x1b[{}C", column - 1);
     if start > 1 {
@@ -106,7 +108,7 @@ struct Terminal<'a> {
 }
 
 impl Terminal<'_> {
-    /// Yes or no, and a word on what that rests on.
+    /// The verdict to show beside the sample, and a word on what the verdict rests on.
     fn verdict(&self, sample: &Sample) -> (Support, String) {
         if let Some(feature) = sample.feature.as_ref().and_then(|id| self.report.features.get(id)) {
             let basis = match (&feature.known, feature.level) {
@@ -149,7 +151,8 @@ impl Terminal<'_> {
         may_be_printed.then_some("the terminal might print its bytes")
     }
 
-    /// Whether the terminal has taken a control string of this kind, and printed none.
+    /// Whether the run has sent the terminal a control string of this kind, and the terminal printed none of
+    /// them.
     fn skips(&self, kind: Kind) -> bool {
         let has_kind = |probe: &Probe| probe.families.iter().any(|family| family.starts_with(kind.name()));
         let is_of_kind = |id: &str| self.catalogue.get(id).is_some_and(has_kind);

@@ -1,4 +1,4 @@
-//! `list`, `explain`, `snapshots` and the reference page.
+//! The output of `list`, `explain` and `snapshots`, and the reference page of all probes.
 
 use indexmap::IndexMap;
 use serde_json::{Value, json};
@@ -27,7 +27,7 @@ fn title(probe: &Probe) -> String {
 }
 
 pub(crate) fn list_text(probes: &[&Probe], features: &[&FeatureRule], style: Style) -> String {
-    // One entry a line in a pipe, for grep.
+    // Output without colour is probably for a pipe, so entries are not wrapped, and grep finds each whole.
     let mut page =
         Page::new(Style { width: if style.color { style.width } else { usize::MAX / 4 }, ..style });
     let indent = probes.iter().map(|probe| probe.id.len() + 1).max().unwrap_or(0).clamp(22, 40);
@@ -212,7 +212,7 @@ pub(crate) fn explain_feature(feature: &FeatureRule, known: &[Report], style: St
     page.finish()
 }
 
-/// The known terminals, grouped by what they answer.
+/// Lists the known terminals, grouped by what they answer.
 fn answers(page: &mut Page, known: &[Report], answer: impl Fn(&Report) -> Option<String>) {
     let mut groups: IndexMap<String, Vec<Word>> = IndexMap::new();
     for report in known {

@@ -6,9 +6,9 @@ use super::verdict::some_of;
 use crate::compare::AreaScore;
 use crate::wire::printable;
 
-/// That of the summary, which this follows.
+/// The indent of the summary, below which these lines are printed.
 const LEAST_INDENT: usize = 11;
-/// As in `120 of 130`, with the space after it.
+/// The width of a score such as `120 of 130`, with the space after it.
 const SCORE_WIDTH: usize = 11;
 
 pub(crate) fn text(areas: &[AreaScore], style: Style) -> String {

@@ -1,4 +1,4 @@
-//! Keeps untrusted text as text in Markdown.
+//! Escapes untrusted text, so that Markdown shows it as it is.
 
 use super::page::inert;
 use crate::wire::printable;
@@ -18,7 +18,7 @@ pub(super) fn text(untrusted: &str) -> String {
     escaped
 }
 
-/// A plain address stays bare, so that it becomes a link.
+/// Escapes the name of a source. A URL of plain characters is left as it is, so that it becomes a link.
 pub(super) fn source(source: &str) -> String {
     let is_plain = |address: &str| address.chars().all(|c| c.is_ascii_alphanumeric() || "./-_~".contains(c));
     match source.split_once("https://").filter(|(_, address)| is_plain(address)) {
@@ -27,17 +27,19 @@ pub(super) fn source(source: &str) -> String {
     }
 }
 
-/// A backtick would end the span, so it is written as a byte.
+/// A code span. A backtick in the text would end the span, so it is written as `\x60`.
 pub(super) fn code(untrusted: &str) -> String {
     format!("`{}`", printable(untrusted).replace('`', r"\x60"))
 }
 
-/// In a table, `|` ends the cell even inside a span.
+/// A code span for a table, where `|` ends the cell even inside a span:
+/// <https://github.github.com/gfm/#tables-extension->
 pub(super) fn cell_code(untrusted: &str) -> String {
     code(&untrusted.replace('|', r"\x7c"))
 }
 
-/// Of cells that are Markdown already. One that was not escaped still cannot end its row or drive a terminal.
+/// A table of cells that are Markdown already. Controls are escaped here too, so that a cell which the caller
+/// forgot to escape cannot end its row or drive a terminal.
 pub(super) fn table<Cell: AsRef<str>>(
     header: &[Cell],
     rows: impl IntoIterator<Item = Vec<String>>,

@@ -1,4 +1,9 @@
-//! Reports and comparisons, as text for people and for other tools. Nothing here prints.
+//! Turns reports, verdicts and the catalogue into text for people and for other tools. Nothing here prints.
+//!
+//! Each public module makes one kind of output and returns a string. Text for a terminal is built on a
+//! `Page`, which wraps and colours `Word`s as a [`Style`] says. Markdown is built with `markdown`. Both
+//! escape what they are given, since it may come from a terminal. `words` has the phrases that all formats
+//! share.
 
 pub(crate) mod bug_report;
 #[cfg(feature = "cli")]

@@ -1,6 +1,6 @@
 //! Text for a terminal: wrapped to its width, in colour and Unicode only where they are welcome.
 //!
-//! All text reaches a [`Page`] as a [`Word`], which escapes it. So no caller can forget to.
+//! All text reaches a [`Page`] as a [`Word`], which escapes it, so no caller can forget to escape.
 
 use crossterm::Command;
 use crossterm::style::{Attribute, Color, ResetColor, SetAttribute, SetBackgroundColor, SetForegroundColor};
@@ -17,7 +17,7 @@ pub(crate) struct Style {
 }
 
 impl Style {
-    /// For files and pipes.
+    /// The style for files and pipes.
     pub const PLAIN: Self = Self { color: false, unicode: false, width: 100 };
 
     /// Yes, no and unknown differ in shape, so colour is only a help.
@@ -32,7 +32,8 @@ impl Style {
     }
 }
 
-/// The terminal's own red and green, which its theme has made readable on its background.
+/// How a piece of text is shown. `Good` and `Bad` are the terminal's own green and red, which its theme has
+/// made readable on its background.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Tone {
     Plain,
@@ -56,7 +57,7 @@ impl From<Support> for Tone {
     }
 }
 
-/// Something that is kept on one line if it can be.
+/// Pieces of text, each with its tone, that are kept on one line if they fit.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Word(Vec<(Tone, String)>);
 
@@ -81,8 +82,9 @@ impl Word {
     }
 }
 
-/// Escapes each character that acts instead of taking a cell: controls, line separators, and those
-/// without width, among which are the ones that reorder text. Our own marks and arrows stay.
+/// Escapes each character that acts instead of taking a cell: controls, line separators, and characters
+/// without width, some of which reorder text. Other characters beyond ASCII, such as our own check marks, are
+/// kept.
 pub(super) fn inert(text: String) -> String {
     let is_inert = |character: char| {
         !character.is_control()
@@ -103,7 +105,8 @@ pub(super) fn inert(text: String) -> String {
     escaped
 }
 
-/// Prose, to be wrapped between its words. It becomes ASCII, since the terminal may not have Unicode.
+/// Splits prose into words, between which it can be wrapped. The words are ASCII, since the terminal may lack
+/// Unicode.
 pub(super) fn prose(tone: Tone, text: &str) -> Vec<Word> {
     printable(text).split(' ').map(|word| Word::new(tone, word)).collect()
 }
@@ -115,8 +118,8 @@ pub(super) struct Page {
 
 impl Page {
     pub fn new(style: Style) -> Self {
-        // crossterm obeys NO_COLOR, which `--color always` overrides. Its switch is for the whole
-        // process, so plain text, the only kind that the library makes, must leave it alone.
+        // crossterm obeys NO_COLOR, which `--color always` overrides. crossterm's switch is for the whole
+        // process, so it is left alone for plain text, which is all that the library makes.
         if style.color {
             crossterm::style::force_color_output(true);
         }
@@ -131,17 +134,18 @@ impl Page {
         self.row(Word::default(), 0, prose(tone, text));
     }
 
-    /// A line of a name in bold, and plain prose after it.
+    /// Adds a name in bold, and plain prose after it.
     pub fn title(&mut self, name: &str, text: &str) {
         self.row(Word::default(), 0, [prose(Tone::Strong, name), prose(Tone::Plain, text)].concat());
     }
 
-    /// A label in bold, which may be empty, and prose that hangs at `indent`.
+    /// Adds a label in bold, which may be empty, and prose that begins at column `indent` on each of its
+    /// lines.
     pub fn entry(&mut self, label: &str, indent: usize, tone: Tone, text: &str) {
         self.row(Word::new(Tone::Strong, label), indent, prose(tone, text));
     }
 
-    /// A label, and words that hang at `indent`.
+    /// Adds a label, and words that begin at column `indent` on each of their lines.
     pub fn row(&mut self, label: Word, indent: usize, words: Vec<Word>) {
         self.spaced_row(label, indent, 1, words);
     }
@@ -169,7 +173,7 @@ impl Page {
         self.text
     }
 
-    /// For the card's samples, which are our own sequences.
+    /// Only for the samples of `termprobe card`, which are our own sequences.
     #[cfg(feature = "cli")]
     pub fn put_unescaped(&mut self, sequences: &str) {
         self.text.push_str(sequences);
@@ -196,7 +200,8 @@ impl Page {
     }
 }
 
-/// Not through `Display`, which on Windows changes the console's mode for good, or fails without one.
+/// The command's escape sequence. crossterm's `Display` is avoided, since on Windows it changes the console's
+/// mode for good, or fails without a console.
 fn ansi(command: impl Command) -> String {
     let mut sequence = String::new();
     let _ = command.write_ansi(&mut sequence);

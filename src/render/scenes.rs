@@ -6,17 +6,17 @@ use crate::model::{Probe, ProbeResult, Risk, Size};
 use crate::session::look::{Scene, USUAL_STATE};
 use crate::wire::{Bytes, printf_command};
 
-/// Above this, a pasted line is no longer welcome, and may not fit a tty's buffer.
+/// Scenes of more bytes get no command: it would be too long to paste, and might not fit a tty's buffer.
 const LONGEST_SCENES: usize = 2000;
-/// Only the number of rows matters, for making double-size lines single again.
+/// The size that a scene's clean-up assumes. Only the rows matter: each is made single-size again.
 const USUAL_SIZE: Size = Size { rows: 24, columns: 80 };
 
-/// The reference that a failure was held against: `like` or `unlike`, and its bytes.
+/// The reference that a failed probe was compared with: `like` or `unlike`, and the reference's bytes.
 pub(crate) fn reference(result: &ProbeResult) -> Option<(&'static str, Bytes)> {
     ["like", "unlike"].into_iter().find_map(|name| Some((name, result.text(name)?.as_bytes().into())))
 }
 
-/// Named lines that show a failure: the reference, and the command. They are escaped.
+/// Labelled lines that show a failure: the reference, and the command that draws it. The lines are escaped.
 pub(crate) fn evidence(probe: Option<&Probe>, result: &ProbeResult) -> Vec<(&'static str, String)> {
     let mut lines = Vec::new();
     if let Some((name, bytes)) = reference(result) {
@@ -29,8 +29,8 @@ pub(crate) fn evidence(probe: Option<&Probe>, result: &ProbeResult) -> Vec<(&'st
     lines
 }
 
-/// One line of shell that draws the probe's picture and then its reference. Enter goes on from each.
-/// Without the probe, its `before` and `after` are not known and are left out.
+/// One line of shell that draws the probe's picture and then its reference, and waits for Enter after each.
+/// If the catalogue lacks the probe, its `before` and `after` are not known and are left out.
 pub(crate) fn reproduction(probe: Option<&Probe>, result: &ProbeResult) -> Option<String> {
     let first_reference = || {
         let scenes = probe?.scenes.as_ref()?;
@@ -58,7 +58,7 @@ pub(crate) fn reproduction(probe: Option<&Probe>, result: &ProbeResult) -> Optio
     Some(steps.map(|bytes| printf_command(&bytes)).join("; read -r _; "))
 }
 
-/// The two pictures of a probe side by side, if `folder` holds them. They are embedded, so that the
+/// The two pictures of a probe side by side, if `folder` holds them. The pictures are embedded, so that the
 /// page stays one file.
 #[cfg(feature = "cli")]
 pub(crate) fn pictures(folder: &std::path::Path, id: &str) -> Option<maud::Markup> {

@@ -1,4 +1,4 @@
-//! A report on about one screen.
+//! The summary of a report, which fills about one screen.
 
 use indexmap::IndexMap;
 
@@ -10,14 +10,14 @@ use crate::model::{Color, ProbeResult, Reading, Shade, Status, Support, ids};
 use crate::wire::printable;
 
 const INDENT: usize = 11;
-/// Follows a feature whose answer is known of the terminal, and was not measured.
+/// This mark follows a feature whose answer is known of the terminal, and was not measured.
 const KNOWN: &str = "*";
 const MOST_FINDINGS: usize = 4;
 const MOST_DIFFERENCES: usize = 3;
 
 pub(crate) fn text(catalogue: &Catalogue, report: &Report, style: Style, is_verbose: bool) -> String {
     let mut page = Page::new(style);
-    // With a few probes chosen, they are what the user came to see.
+    // A user who chose only a few probes wants to see each of them.
     let lists_probes = is_verbose || report.probes.len() <= 30;
     if lists_probes && report.has_settled_probe() {
         probes(&mut page, report);

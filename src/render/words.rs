@@ -53,7 +53,7 @@ pub(super) fn gist(result: &ProbeResult) -> String {
     }
 }
 
-/// Such as "seen in konsole-25.04.2".
+/// Where a known answer comes from, such as "seen in konsole-25.04.2".
 pub(super) fn known(known: &Known) -> String {
     match known.how {
         Source::Seen => format!("seen in {}", known.from),
@@ -82,7 +82,7 @@ pub(super) fn grounds(report: &Report, feature: &Feature) -> String {
         Some(reason) => format!("{id}: {}, {reason}", result.status.name()),
         None => format!("{id}: {}", gist(result)),
     };
-    // What was sent says more than what was skipped because of it.
+    // A probe that was sent explains more than one that was skipped because of it.
     let telling = results.min_by_key(|(_, result)| result.status == Status::Skipped);
     let knowledge = match report.terminal.name {
         Some(_) => format!("no snapshot or document was used for {}", report.terminal.label()),
@@ -127,13 +127,13 @@ pub(super) fn candidate(candidate: &Candidate) -> String {
     format!("{}{mark}: {} of {} probes agree", candidate.name, candidate.agreed, candidate.compared)
 }
 
-/// The probe that a finding is about, and how many more share it.
+/// The probe that a finding is about, and how many more probes have the same finding.
 pub(super) fn subject(finding: &Finding) -> Option<String> {
     let probe = finding.probe.as_ref()?;
     Some(if finding.is_shared { format!("{probe} and {} more", finding.also.len()) } else { probe.clone() })
 }
 
-/// Label and sentence for each of the four DEC functions that the report holds.
+/// A label and a sentence for each of DA1, DECRQDE, DECRQUPSS and DECCOLM that the report holds.
 pub(super) fn dec_results(report: &Report) -> Vec<(&'static str, String)> {
     let has_132_columns = report.feature(FEATURE_132_COLUMNS) == Some(Support::Yes);
     let mut sentences = Vec::new();

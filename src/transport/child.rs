@@ -24,12 +24,12 @@ pub(super) struct ChildProcess {
     stderr: StderrTail,
 }
 
-/// What a child is to us, which decides how it is started and ended.
+/// What a child process is for, which decides how it is started and ended.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
-    /// An emulator or a core. It is kept away from our terminal, and is given a moment to end.
+    /// An emulator or a core, which is kept away from our terminal and is given a moment to end.
     Emulator,
-    /// A short command. It may use our terminal, as `kitty @ get-text` does.
+    /// A short command, which may use our terminal, as `kitty @ get-text` does.
     Tool,
 }
 
@@ -60,12 +60,12 @@ impl ChildProcess {
         Ok(Self { child, group, stderr })
     }
 
-    /// Its standard input and output, if both are pipes.
+    /// The command's standard input and output, if both are pipes.
     pub fn take_pipes(&mut self) -> Option<(ChildStdin, ChildStdout)> {
         self.child.stdin.take().zip(self.child.stdout.take())
     }
 
-    /// `None` while it runs.
+    /// `None` while the command is running.
     pub fn status(&mut self) -> Option<ExitStatus> {
         self.child.try_wait().ok().flatten()
     }
@@ -80,7 +80,7 @@ impl ChildProcess {
         self.status()
     }
 
-    /// Ends the command, and tells how it stood just before.
+    /// Returns the command's status and standard error as they are now, and then ends the command.
     pub fn end(mut self) -> ExitDetails {
         ExitDetails { status: self.status(), stderr: self.stderr.take_lines() }
     }

@@ -8,7 +8,7 @@ use super::Signals;
 use super::child::ChildProcess;
 use super::system::process::shell;
 
-/// Room for an uncompressed picture of a large screen.
+/// The limit leaves room for an uncompressed picture of a large screen.
 const OUTPUT_LIMIT: u64 = 256 << 20;
 /// How long a command may run once a signal is pending. The clean-up of `--outer` still has to ask tmux.
 const LIMIT_AFTER_SIGNAL: Duration = Duration::from_secs(1);

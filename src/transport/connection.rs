@@ -1,4 +1,4 @@
-//! What a session needs from the world. It has no clock or descriptor of its own.
+//! All that a session needs from outside. A session has no clock or file descriptor of its own.
 
 use std::io;
 use std::time::Duration;
@@ -9,8 +9,8 @@ pub(crate) trait Connection {
     /// The time since some fixed moment.
     fn now(&self) -> Duration;
 
-    /// Waits at most `wait` to write some of `outgoing` or to add to `incoming`, and returns how much
-    /// it wrote. It may return early with neither. A line that has closed gives an error.
+    /// Waits at most `wait` to write some of `outgoing` or to add to `incoming`, and returns how many bytes
+    /// were written. The call may return early with neither. A connection that has closed gives an error.
     fn exchange(&mut self, outgoing: &[u8], incoming: &mut Vec<u8>, wait: Duration) -> io::Result<usize>;
 
     /// How often the user has asked to stop.
@@ -23,7 +23,7 @@ pub(crate) trait Connection {
         true
     }
 
-    /// How many bytes of unread replies it holds, if a terminal may drop those that do not fit.
+    /// How many bytes of unread replies the connection holds, if a terminal may drop those that do not fit.
     fn reply_room(&self) -> Option<usize> {
         None
     }

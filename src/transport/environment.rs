@@ -1,4 +1,5 @@
-//! Reads the environment, through an allow list.
+//! Reads what a report says about the environment. Only the variables that are named here or in the catalogue
+//! are read, since others may hold secrets.
 
 use std::env;
 use std::ffi::OsString;
@@ -10,9 +11,10 @@ use crate::catalogue::Catalogue;
 use crate::model::{Environment, Size, is_plain};
 
 const WITHHELD: &str = "(withheld)";
-/// ncurses reads no entry that is longer.
+/// ncurses reads no terminfo entry that is longer than this.
 const LONGEST_ENTRY: u64 = 32_768;
-/// After those that the environment names. The last are where ports and Homebrew put entries.
+/// Searched after the folders that the environment names. The last three are those of the BSDs' ports,
+/// Homebrew and MacPorts.
 const TERMINFO_FOLDERS: [&str; 7] = [
     "/etc/terminfo",
     "/lib/terminfo",
@@ -25,7 +27,7 @@ const TERMINFO_FOLDERS: [&str; 7] = [
 
 pub(crate) fn observe(catalogue: &Catalogue, size: Option<Size>) -> Environment {
     let term = word("TERM");
-    // FreeBSD before 14, OpenBSD and NetBSD keep databases that this cannot read.
+    // FreeBSD before 14, OpenBSD and NetBSD keep terminfo in databases that we cannot read.
     let has_terminfo = cfg!(any(target_os = "linux", target_os = "macos"));
     let wanted: Vec<&String> = catalogue.features.iter().flat_map(|feature| &feature.terminfo).collect();
     let readable = term.as_deref().filter(|term| has_terminfo && *term != WITHHELD);
@@ -71,7 +73,8 @@ fn word(variable: &str) -> Option<String> {
     Some(without_modifier.filter(|value| is_plain(value)).unwrap_or(WITHHELD.to_owned()))
 }
 
-/// Those of the wanted capabilities that the entry has. The crate's own search knows fewer folders.
+/// Which of the wanted capabilities the entry for `term` has, or `None` if there is no entry. We search for
+/// the entry ourselves, because `terminfo_lean` looks in fewer folders.
 fn terminfo(term: &str, wanted: &[&String]) -> Option<Vec<String>> {
     let first = term.bytes().next()?;
     let initials = [char::from(first).to_string(), format!("{first:x}")];
@@ -81,7 +84,7 @@ fn terminfo(term: &str, wanted: &[&String]) -> Option<Vec<String>> {
     paths.find_map(|path| capabilities(&path, wanted))
 }
 
-/// In the order of searching. An empty name does not mean the current folder.
+/// The folders to search, in order. An empty variable does not stand for the current folder.
 fn terminfo_folders(variable: impl Fn(&str) -> Option<OsString>) -> Vec<PathBuf> {
     let under = |name: &str, folder: &str| {
         variable(name).filter(|root| !root.is_empty()).map(|root| Path::new(&root).join(folder))

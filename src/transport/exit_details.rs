@@ -1,22 +1,22 @@
-//! What a command's end tells about why it failed.
+//! How a child process ended, and what it last wrote to standard error.
 
 use std::process::ExitStatus;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ExitDetails {
-    /// `None` if it was still running.
+    /// `None` if the process was still running when we ended it.
     pub status: Option<ExitStatus>,
-    /// The last lines of its standard error, escaped. They may hold paths, so they are not for a file.
+    /// The last lines of standard error, escaped. The lines may hold paths, so they must not go into a file.
     pub stderr: Vec<String>,
 }
 
 impl ExitDetails {
-    /// Whether it ended by itself, with a status other than 0 or by a signal.
+    /// Whether the process ended by itself, with a status other than 0 or by a signal.
     pub fn has_failed(&self) -> bool {
         self.status.is_some_and(|status| !status.success())
     }
 
-    /// For a file that may be shared: each absolute path is cut down to its last name.
+    /// Standard error for a file that may be shared: each absolute path is cut down to its last name.
     pub fn stderr_without_folders(&self) -> Vec<String> {
         self.stderr.iter().map(|line| without_folders(line)).collect()
     }
@@ -37,7 +37,7 @@ fn without_folders(line: &str) -> String {
         }
         let length = path_length(rest, previous);
         let name = rest[..length].rsplit(SEPARATORS).next().unwrap_or_default();
-        // The last name of `/home/ann` is the user's own.
+        // Near the root even the last name is left out, since in `/home/ann` that is the user's name.
         let is_near_root = rest[..length].matches(SEPARATORS).count() <= 2 && !name.contains('.');
         kept += &if is_near_root { "...".to_owned() } else { format!(".../{name}") };
         rest = &rest[length..];
@@ -54,7 +54,7 @@ fn begins_with_path(text: &str) -> bool {
     }
 }
 
-/// A path in quotes ends at the quote. Any other ends at a space, unless the next word continues it.
+/// A path in quotes ends at the quote. Any other path ends at a space, unless the next word continues it.
 fn path_length(text: &str, opening: Option<char>) -> usize {
     if let Some(quote @ ('"' | '\'')) = opening
         && let Some(length) = text.find(quote)

@@ -1,5 +1,5 @@
-//! Has an emulator run a second termprobe, and gets its result back through a private folder, so
-//! that nothing depends on the emulator's own exit status or output.
+//! Has an emulator run a second termprobe. The result comes back through a private folder, since an emulator
+//! passes on neither its program's output nor its exit status.
 //!
 //! The first termprobe holds a [`Launch`], and the second a [`Launched`].
 
@@ -30,7 +30,7 @@ const POLL_INTERVAL: Duration = Duration::from_millis(2);
 pub(crate) struct Launch {
     emulator: ChildProcess,
     alive: File,
-    /// Dropped last: Windows may not remove a folder that holds an open file.
+    /// The folder is dropped last, since Windows may not remove a folder that holds an open file.
     folder: TempDir,
 }
 

@@ -1,9 +1,10 @@
 //! Everything that touches the operating system: the terminal, child processes, files, signals.
 //!
-//! A session talks through a [`Connection`]: the [`Tty`] that we run in, or the [`Pipes`] to a core. A
-//! [`Launch`] starts an emulator with a second termprobe inside, which has a `Tty` of its own. Every process
-//! is started by `child`, and [`ExitDetails`] tell how one ended. [`Signals`] holds signals back until the
-//! terminal is restored. `system` is the part that differs between Unix and Windows.
+//! A session talks through a [`Connection`]: the [`Tty`] that we run in, the [`Pipes`] to a core, or an
+//! emulator that is [`InProcess`]. A [`Launch`] starts an emulator with a second termprobe inside, which has
+//! a `Tty` of its own. Every process that we start is a `ChildProcess`, and [`ExitDetails`] tell how it
+//! ended. [`Signals`] holds signals back until the terminal is restored. `desktop` reads a window's pixels,
+//! and `system` is the part that differs between Unix and Windows.
 
 mod child;
 mod command;

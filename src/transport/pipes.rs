@@ -11,11 +11,11 @@ use super::exit_details::ExitDetails;
 use super::{Connection, Signals};
 use crate::model::{Error, ErrorKind};
 
-/// A signal does not end a wait on a channel, so waits are cut into pieces.
+/// A signal does not end a wait on a channel, so a long wait is made of waits of this length.
 const LONGEST_WAIT: Duration = Duration::from_millis(50);
 const CHUNKS_IN_TRANSIT: usize = 16;
 
-/// A thread serves each pipe, which works alike on every system.
+/// The connection to a core. A thread serves each pipe, because that works alike on every system.
 pub(crate) struct Pipes<'s> {
     process: ChildProcess,
     queries: Sender<Vec<u8>>,

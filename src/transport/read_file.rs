@@ -12,7 +12,7 @@ pub(crate) fn display_name(path: &Path) -> String {
     if path == Path::new("-") { "standard input".to_owned() } else { path.display().to_string() }
 }
 
-/// `-` is standard input.
+/// Reads a file, or standard input if the path is `-`. Every line of the result ends in LF.
 pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
     let name = display_name(path);
     let read = |source: &mut dyn Read| {
@@ -38,7 +38,8 @@ pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-/// Every format here begins with ASCII, so a zero byte gives UTF-16 away even without a BOM.
+/// Each of our formats begins with ASCII, so a zero among the first two bytes shows UTF-16 even without a
+/// BOM.
 fn decode(bytes: Vec<u8>) -> Result<String, String> {
     let unit: fn([u8; 2]) -> u16 = match bytes[..] {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, ..] => return Err("this is not UTF-8 or UTF-16 text".to_owned()),

@@ -6,10 +6,10 @@ use std::thread;
 
 use crate::wire::printable;
 
-/// Enough for a traceback, or for a sanitizer's summary and the legend that follows it.
+/// The tail has room for a traceback, or for a sanitizer's summary and the legend that follows it.
 const MOST_BYTES: usize = 8000;
 const MOST_LINES: usize = 50;
-/// We write this into the pipe to learn when all that came before it has been read. Waiting for the pipe
+/// We write this mark into the pipe to learn when all that came before it has been read. Waiting for the pipe
 /// to close would not do, since a grandchild may keep it open.
 const END_MARK: &[u8] = b"\0termprobe\xff";
 

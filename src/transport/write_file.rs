@@ -1,4 +1,4 @@
-//! Writes a file so that it is either all new or still all old. A stream is added to instead.
+//! Writes a file so that it is either all new or still all old. A device or a pipe is appended to instead.
 
 use std::fs::{self, File};
 use std::io::{self, Write};
@@ -8,7 +8,7 @@ use tempfile::NamedTempFile;
 
 use crate::model::{Error, ErrorKind};
 
-/// As many as Linux follows.
+/// Linux follows this many symbolic links in one path.
 const MOST_LINKS: usize = 40;
 
 /// What a path stands for.
@@ -17,7 +17,7 @@ enum Destination {
     Stderr,
     /// A device, a pipe or another open descriptor.
     Stream,
-    /// The file that any links lead to, and a new one beside it that will take its place.
+    /// `target` is the file that any links lead to. `draft` is a new file beside it that will take its place.
     File {
         target: PathBuf,
         draft: NamedTempFile,
@@ -28,7 +28,7 @@ pub(crate) fn write_atomically(path: &Path, contents: &str) -> Result<(), Error>
     write(path, contents.as_bytes()).map_err(|error| failure(path, error))
 }
 
-/// Finds a mistaken path before a terminal is probed for nothing.
+/// Lets a command fail on a mistaken path before it has probed a terminal for nothing.
 pub(crate) fn check_writable(path: &Path) -> Result<(), Error> {
     destination(path).map(drop).map_err(|error| failure(path, error))
 }
@@ -42,7 +42,7 @@ pub(super) fn write(path: &Path, contents: &[u8]) -> io::Result<()> {
             draft.write_all(contents)?;
             if let Ok(old) = fs::metadata(&target) {
                 draft.as_file().set_permissions(old.permissions())?;
-                // Without this, a power cut could lose the old contents as well as the new.
+                // Without a sync, a power cut could lose the old contents as well as the new.
                 draft.as_file().sync_data()?;
             }
             draft.persist(target)?;
@@ -67,6 +67,7 @@ fn destination(path: &Path) -> io::Result<Destination> {
         return Err(io::Error::other(format!("there is no folder {}", folder.display())));
     }
     let mut builder = tempfile::Builder::new();
+    // A temporary file is private by default. With this mode the umask decides, as for any new file.
     #[cfg(unix)]
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
     // Only the error's kind is kept, since its text names the draft.
@@ -75,8 +76,8 @@ fn destination(path: &Path) -> io::Result<Destination> {
     Ok(Destination::File { target, draft })
 }
 
-/// The number of the descriptor that a path such as `/dev/stderr` or `/proc/self/fd/3` leads to. The
-/// file behind one is the caller's log, which must not be replaced.
+/// The number of the descriptor that a path such as `/dev/stderr` or `/proc/self/fd/3` leads to. The file
+/// behind such a path is the caller's log, which must not be replaced.
 fn descriptor_named_by(path: &Path) -> Option<u32> {
     let descriptors = fs::canonicalize("/dev/fd").or_else(|_| fs::canonicalize("/proc/self/fd")).ok()?;
     let mut path = path.to_owned();

@@ -1,7 +1,7 @@
 //! Compares a run's widths with a baseline's.
 //!
-//! A file lists only the widths that are not the tables'. So only a text that one of the two files
-//! lists can have changed, and in the other file it has the width that the tables expect.
+//! A file lists only the widths that differ from Unicode's tables. So a text can have changed only if one of
+//! the two files lists it, and a file that does not list it found the width that the tables expect.
 
 use std::collections::BTreeMap;
 
@@ -25,15 +25,16 @@ pub(crate) struct BaselineChanges {
     pub mode2027_changes: Vec<Difference>,
     /// The baseline was also measured under mode 2027, and now the terminal does not have it.
     pub lost_mode2027: bool,
-    /// The reverse.
+    /// The terminal has mode 2027 now, and the baseline was not measured under it.
     pub gained_mode2027: bool,
-    /// Changes of ambiguous characters. Their width is a setting, so these do not count.
+    /// Changes of ambiguous characters. Their width is a setting, so they do not fail.
     pub configuration: Vec<Difference>,
-    /// Unexpected widths of texts that the baseline's tables did not have.
+    /// How many texts have an unexpected width but are newer than the baseline's tables.
     pub not_compared: u32,
 }
 
-/// Whether it is a sequence, its first code point, and the rest. Code points so come first, in order.
+/// Identifies a text: whether it has several code points, its first code point, and the rest. Single code
+/// points thus sort first, in their order.
 type Key<'p> = (bool, char, &'p str);
 
 impl BaselineChanges {
@@ -44,7 +45,7 @@ impl BaselineChanges {
         let changes = found.changes_between(&old.as_found, &new.as_found, old_tables);
         (found.configuration, found.changes) = changes.into_iter().partition(is_configuration);
         match (under_mode2027(old), under_mode2027(new)) {
-            // With the mode on in both from the start, these are the passes that were just compared.
+            // Both runs found the mode set, so their passes under it are the ones that were just compared.
             (Some(_), Some(_)) if old.mode2027.is_none() && new.mode2027.is_none() => {}
             (Some(old), Some(new)) => {
                 found.mode2027_changes = found.changes_between(old, new, old_tables);
@@ -58,7 +59,7 @@ impl BaselineChanges {
         found
     }
 
-    /// How many widths have changed, of those that count.
+    /// How many widths have changed, leaving out those that are only configuration.
     pub fn changed(&self) -> u64 {
         self.changes.iter().chain(&self.mode2027_changes).map(|change| u64::from(change.count)).sum()
     }
@@ -107,7 +108,7 @@ fn keys(range: &Difference) -> impl Iterator<Item = Key<'_>> {
     (first..=char::MAX).take(range.count as usize).map(move |character| (!rest.is_empty(), character, rest))
 }
 
-/// An emoji sequence may be newer than all of its characters.
+/// The version of Unicode that added the text. An emoji sequence may be newer than all of its characters.
 fn added(text: &str) -> UnicodeVersion {
     EMOJI_SEQUENCES.get(text).copied().unwrap_or_else(|| tables::age(text))
 }

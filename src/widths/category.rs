@@ -26,7 +26,7 @@ pub(crate) enum Category {
 }
 
 impl Category {
-    /// As files and summaries have it.
+    /// The name in files and summaries.
     pub fn name(self) -> &'static str {
         match self {
             Self::Narrow => "narrow",

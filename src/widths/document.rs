@@ -44,12 +44,12 @@ impl Widths {
         Terminal { name, version, ..Terminal::default() }.label()
     }
 
-    /// One range a line, under mode 2027 too.
+    /// The file's text, with one range on each line.
     pub fn to_json(&self) -> String {
         json::to_string(self)
     }
 
-    /// `name` is for errors.
+    /// `name` is the file's name, for error messages.
     pub fn parse_baseline(text: &str, name: &str) -> Result<Self, Error> {
         Self::checked(text).map_err(|cause| Error::new(ErrorKind::Format, format!("{name}: {cause}")))
     }
@@ -90,7 +90,7 @@ impl Widths {
     }
 }
 
-/// Who the replies said that the terminal was.
+/// The terminal's name and version, according to its replies.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct TerminalName {
     pub name: Option<String>,
@@ -100,16 +100,16 @@ pub(crate) struct TerminalName {
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Measurements {
     pub unicode: Versions,
-    /// With the terminal's modes as they were.
+    /// The widths with the terminal's modes as they were found.
     #[serde(flatten)]
     pub as_found: Pass,
     /// The state in which mode 2027 was found, if the terminal knows the mode.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub mode2027_state: Option<String>,
-    /// The same again with mode 2027 set, if it was found `reset`.
+    /// The widths with mode 2027 set, if the mode was found `reset`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub mode2027: Option<Pass>,
-    /// The texts that the user gave. Nothing else was measured then.
+    /// The texts that the user gave. If there are any, nothing else was measured.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub texts: Vec<MeasuredText>,
 }
@@ -133,8 +133,9 @@ impl Measurements {
 /// Versions of Unicode.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Versions {
-    /// That of termprobe's tables, from which `expected` comes.
+    /// The version of termprobe's tables, from which `expected` comes.
     pub tables: String,
-    /// The one that the terminal's widths follow, such as `15.1` or `<9.0`. Null if they do not tell.
+    /// The version that the terminal's widths follow, such as `15.1` or `<9.0`. Null if the widths do not
+    /// tell.
     pub terminal: Option<String>,
 }

@@ -19,17 +19,18 @@ use crate::session::{
 use crate::transport::Connection;
 use crate::wire::Position;
 
-/// What must be known of the terminal first.
+/// The probes that must be answered before any width is measured.
 pub(crate) const PROBES: [&str; 3] = [ids::UTF8, ids::ALTERNATE_SCREEN_TEST, ids::MODE_GRAPHEME_CLUSTERS];
-/// At the usual timeout this is two and a half hours: both passes at 9600 baud.
+/// The time limit of a run, in timeouts. With the default timeout it is two and a half hours, which is enough
+/// for both passes at 9600 baud.
 pub(crate) const TIMEOUTS_OF_A_SLOW_RUN: u32 = 3000;
 
-/// A mark needs something to combine with.
+/// Each sample is printed after this letter, since a combining mark needs something to combine with.
 const LETTER: u8 = b'a';
-/// Beyond two cells for each code point: the letter, the cursor, and the few glyphs that some
+/// The cells needed besides two for each code point: for the letter, the cursor, and the few glyphs that some
 /// terminals make wider still.
 const SPARE_CELLS: u32 = 4;
-/// As many as the probe for UTF-8 takes.
+/// The probe for UTF-8 needs this many cells.
 const FEWEST_CELLS: u32 = 12;
 const SET_MODE_2027: &str = "\x1b[?2027h";
 const RESET_MODE_2027: &str = "\x1b[?2027l";
@@ -37,7 +38,7 @@ const RESET_MODE_2027: &str = "\x1b[?2027l";
 /// What to measure.
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Assignment {
-    /// With none, everything.
+    /// The user's texts. If there are none, all of Unicode is measured.
     texts: Vec<PlainText>,
 }
 
@@ -59,7 +60,7 @@ impl Assignment {
     }
 }
 
-/// Runs a session in which the settings have chosen [`PROBES`].
+/// Runs a session that measures the assignment. `settings` must choose [`PROBES`].
 pub(crate) fn measure(
     assignment: &Assignment,
     catalogue: &Catalogue,
@@ -75,8 +76,8 @@ pub(crate) fn measure(
         passes: Vec::new(),
     };
     let observation = thread::scope(|scope| {
-        // Listing all of Unicode takes about as long as the session's first round trips.
-        // If there is no thread to be had, the task makes the list itself.
+        // Listing all of Unicode takes about as long as the session's first round trips, so a thread does it
+        // meanwhile. If no thread can be started, the task makes the list itself.
         let _ = thread::Builder::new().spawn_scoped(scope, samples);
         let extras = Extras { task: Some(&mut task), ..Extras::default() };
         session::run_with(catalogue, settings, connection, extras)
@@ -85,12 +86,13 @@ pub(crate) fn measure(
 }
 
 struct Measuring<'s> {
-    /// Waits until they are made.
+    /// Returns the samples, and waits for them if the thread is still making them.
     samples: &'s dyn Fn() -> &'s Samples,
-    /// `None` once the terminal has proved fit.
+    /// Why nothing was measured. `None` once the terminal has passed the checks.
     refusal: Option<Refusal>,
     mode2027_state: Option<ModeState>,
-    /// Each sample's width with the modes as they were, and then perhaps under mode 2027.
+    /// Each sample's width with the modes as they were found, and then perhaps under mode 2027:
+    /// <https://github.com/contour-terminal/terminal-unicode-core>
     passes: Vec<Vec<Option<i32>>>,
 }
 
@@ -195,7 +197,7 @@ struct Measurer {
 }
 
 impl Measurer {
-    /// Whether each number of letters that fits comes out as that many cells.
+    /// Checks the method on plain letters: a run of N letters must measure N cells, for each N that fits.
     fn measures_letters_rightly(&mut self, session: &mut Session) -> Result<bool, Stop> {
         let letters = "a".repeat(self.gap.cells as usize - 1);
         let mut widths = vec![None; letters.len()];
@@ -203,7 +205,7 @@ impl Measurer {
         Ok((0..).zip(widths).all(|(count, width)| width == Some(count)))
     }
 
-    /// `mode` begins each batch.
+    /// Fills `widths` with the width of each text. `mode` is a sequence to send before each batch.
     fn measure<'t>(
         &mut self,
         session: &mut Session,

@@ -1,4 +1,4 @@
-//! Turns measured widths into counts and ranges.
+//! Turns the measured width of each sample into counts and ranges.
 
 use std::collections::BTreeMap;
 
@@ -10,7 +10,7 @@ use super::samples::Samples;
 use super::{Category, tables};
 use crate::analysis::UnicodeVersion;
 
-/// All code points. A file that lists more is damaged, and would take long to compare.
+/// The number of code points. A file that lists more is damaged, and would take long to compare.
 pub(super) const MOST_LISTED: u64 = 0x11_0000;
 
 /// One measurement of every text.
@@ -19,13 +19,13 @@ pub(crate) struct Pass {
     pub categories: IndexMap<String, Tally>,
     /// Widths that are not what the standards say.
     pub differences: Vec<Difference>,
-    /// Widths that the standards leave open, where they are not the usual choice. They are not wrong.
+    /// Widths that the standards leave open, where they are not the usual choice. Such a width is not wrong.
     #[serde(default)]
     pub open: Vec<Difference>,
 }
 
 impl Pass {
-    /// `widths` has one for each sample. `followed` is the terminal's version of Unicode.
+    /// `widths` has an entry for each sample. `followed` is the terminal's version of Unicode.
     pub(super) fn of(samples: &Samples, widths: &[Option<i32>], followed: Option<UnicodeVersion>) -> Self {
         let mut pass = Self::default();
         let mut tallies: BTreeMap<Category, Tally> = BTreeMap::new();
@@ -78,15 +78,15 @@ impl Pass {
 pub(crate) struct Tally {
     /// How many texts were measured.
     pub tested: u32,
-    /// How many of those are listed under `differences`.
+    /// How many of the tested texts are listed under `differences`.
     pub differing: u32,
-    /// How many of the differing have a character that is newer than the terminal's Unicode.
+    /// How many of the differing texts have a character that is newer than the terminal's Unicode.
     #[serde(default)]
     pub newer: u32,
     /// The tested texts whose width the standards leave open: how many took each number of cells.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub open: IndexMap<String, u32>,
-    /// How many more got no reply that was certainly theirs.
+    /// How many further texts got no reply that was certainly theirs.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub unmeasured: u32,
 }
@@ -111,7 +111,8 @@ impl Difference {
         self.text.parse().ok()
     }
 
-    /// Adds one text to a list, as part of the last range if it follows that and differs alike.
+    /// Adds one text to a list. A code point joins the last range if it follows that range and has the same
+    /// widths.
     pub(super) fn append_to(self, list: &mut Vec<Self>) {
         if let Some(last) = list.last_mut()
             && (&last.category, last.expected, last.measured)

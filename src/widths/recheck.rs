@@ -1,4 +1,4 @@
-//! Measures again whatever may join its neighbours, until one width stands out.
+//! Measures each sample that may form a cluster again, until most readings agree on its width.
 //!
 //! Some terminals, such as WezTerm, form clusters only within what one read brings. A cluster that
 //! happens to straddle two reads then has another width, and a gate would fail by chance.
@@ -7,12 +7,13 @@ use super::Category;
 use super::samples::Samples;
 
 const MOST_ROUNDS: usize = 8;
-/// By how many readings the commonest width must lead. One that is wrong takes more to be believed.
+/// By how many readings the commonest width must lead. An unexpected width needs a longer lead to be
+/// believed.
 const LEAD_IF_EXPECTED: usize = 2;
 const LEAD_OTHERWISE: usize = 3;
 
-/// `widths` has the first reading of each sample, and gets its commonest. `measure` gives another
-/// reading of the samples at some indexes.
+/// `widths` holds the first reading of each sample, which is replaced by its commonest reading. `measure`
+/// gives another reading of the samples at some indexes.
 pub(super) fn recheck<E>(
     samples: &Samples,
     widths: &mut [Option<i32>],
@@ -49,7 +50,7 @@ pub(super) fn recheck<E>(
     Ok(())
 }
 
-/// Those of one sample.
+/// The widths that were read for one sample.
 struct Readings {
     index: usize,
     expected: i32,
@@ -65,7 +66,7 @@ impl Readings {
         self.widths.iter().copied().max_by_key(|&width| self.count(width)).unwrap_or_default()
     }
 
-    /// How many more must give the commonest width before it is believed.
+    /// How many more readings must give the commonest width before it is believed.
     fn fewest_needed(&self) -> usize {
         let commonest = self.commonest();
         let lead = if commonest == self.expected { LEAD_IF_EXPECTED } else { LEAD_OTHERWISE };
@@ -81,7 +82,7 @@ mod tests {
     #[test]
     fn a_chance_reading_is_outvoted() {
         let samples = Samples::of_clusters(["\u{4e2d}", "e\u{301}", "o\u{301}", "u\u{301}"].into_iter());
-        // What each gives after its first reading, one after the other. No more may be asked for.
+        // Each sample's readings after its first, in order. Asking for more of them panics.
         let mut later = [vec![], vec![1], vec![2, 1, 1, 1, 1], vec![2, 2, 2, 2]];
         let mut widths = [Some(1), Some(1), Some(2), Some(1)];
         let measure =

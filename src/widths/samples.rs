@@ -23,7 +23,7 @@ pub(super) struct Sample<'s> {
 }
 
 impl Samples {
-    /// Code points in their order, then emoji sequences, then clusters of scripts.
+    /// Every printable code point in order, then the emoji sequences, then the clusters from `scripts`.
     pub fn all() -> Self {
         let mut samples = Self::default();
         for character in tables::printable_characters() {

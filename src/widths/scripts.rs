@@ -1,7 +1,7 @@
 //! Clusters of the scripts that build their syllables from several code points.
 //!
-//! There are too many to measure them all. Each character that can take part is tried at least
-//! once, with the first of the script's other parts.
+//! There are too many such clusters to measure them all. So each character that can be part of one is tried
+//! at least once, together with the first character of each other part.
 
 use std::ops::RangeInclusive;
 
@@ -23,7 +23,7 @@ const ARABIC_BLOCK: RangeInclusive<char> = '\u{600}'..='\u{6ff}';
 struct Syllabary {
     consonants: Vec<char>,
     vowel_signs: Vec<char>,
-    /// They join the consonants before and after them into a conjunct.
+    /// A virama joins the consonants before and after it into a conjunct.
     viramas: Vec<char>,
     tone_marks: Vec<char>,
 }
@@ -121,7 +121,8 @@ fn hangul() -> Vec<String> {
     let [leading, vowels, trailing, syllables] =
         [GraphemeClusterBreak::L, GraphemeClusterBreak::V, GraphemeClusterBreak::T, GraphemeClusterBreak::LV]
             .map(|kind| characters_with(CodePointMapData::new(), kind));
-    // The filler and Kirat Rai's vowels break in the same way.
+    // The Hangul filler and the vowels of Kirat Rai have the break property V too, but spell no Hangul
+    // syllable.
     let is_hangul_vowel = |&vowel: &char| {
         Script::for_char(vowel) == Script::Hangul && !DefaultIgnorableCodePoint::for_char(vowel)
     };

@@ -1,4 +1,5 @@
-//! What Unicode's tables say of a character or a cluster: its category, its width and its age.
+//! What Unicode's tables say of a character or a cluster: its category, its width and its age. Which
+//! characters are wide or ambiguous is defined in <https://www.unicode.org/reports/tr11/>.
 
 use std::ops::RangeInclusive;
 use std::sync::LazyLock;
@@ -23,7 +24,8 @@ const ZWJ: char = '\u{200d}';
 const KEYCAP: char = '\u{20e3}';
 const ENCLOSED_IDEOGRAPHS: RangeInclusive<char> = '\u{1f200}'..='\u{1f2ff}';
 
-/// First and last code point, and the major and minor version that added them. See `build/unicode.rs`.
+/// Ranges of code points: the first, the last, and the major and minor version of Unicode that added them.
+/// `build/unicode.rs` makes the table.
 const AGES: &[(u32, u32, u8, u8)] = &include!(concat!(env!("OUT_DIR"), "/ages.rs"));
 
 /// Every emoji of several code points that Unicode recommends, and the version that added it.
@@ -44,12 +46,12 @@ pub(super) struct Expectation {
     pub is_open: bool,
 }
 
-/// Whether it is assigned, and is neither a control, a line break nor for private use.
+/// Whether the character is assigned, and is neither a control, a line break nor for private use.
 pub(super) fn is_printable(character: char) -> bool {
     is_printable_category(GeneralCategory::for_char(character))
 }
 
-/// In order. Going by ranges passes over the 800,000 code points that are not assigned.
+/// Every printable character, in order. Going by ranges skips the 800,000 code points that are not assigned.
 pub(super) fn printable_characters() -> impl Iterator<Item = char> {
     let ranges = CodePointMapData::<GeneralCategory>::new().iter_ranges();
     let printable = ranges.filter(|range| is_printable_category(range.value));
@@ -81,7 +83,7 @@ fn category_of(character: char, cells: i32) -> Category {
         GeneralCategory::NonspacingMark | GeneralCategory::EnclosingMark if cells == 0 => {
             return Category::Combining;
         }
-        // The soft hyphen is the ambiguous one. Many terminals show it on purpose.
+        // The only ambiguous format character is the soft hyphen, which many terminals show on purpose.
         GeneralCategory::Format if DefaultIgnorableCodePoint::for_char(character) && !is_ambiguous => {
             return Category::Format;
         }
@@ -127,7 +129,8 @@ pub(super) fn of_cluster(text: &str) -> Expectation {
     Expectation { category, cells, is_open }
 }
 
-/// Whether it has both a text and an emoji form.
+/// Whether the character has both a text and an emoji form:
+/// <https://www.unicode.org/reports/tr51/#Emoji_Variation_Sequences>
 pub(super) fn takes_variation_selectors(base: char) -> bool {
     if !Emoji::for_char(base) || RegionalIndicator::for_char(base) {
         return false;
@@ -165,7 +168,7 @@ fn is_letter_with_marks(characters: &[char], cells: i32) -> bool {
         && marks.iter().all(|&mark| of_character(mark).category == Category::Combining)
 }
 
-/// Whether printing it shows something, and leaves the text around it as it is.
+/// Whether printing the text shows something, and leaves the text around it as it is.
 pub(crate) fn stands_alone(text: &str) -> bool {
     let is_harmless = |character: char| {
         let is_for_private_use = GeneralCategory::for_char(character) == GeneralCategory::PrivateUse;
@@ -180,7 +183,7 @@ pub(crate) fn stands_alone(text: &str) -> bool {
     text.chars().all(is_harmless) && text.chars().next().is_some_and(begins_well)
 }
 
-/// The version that added an assigned character. Those before 9.0 all count as 8.0.
+/// The version of Unicode that added an assigned character. All versions before 9.0 count as 8.0.
 pub(super) fn age_of_character(character: char) -> UnicodeVersion {
     let code = u32::from(character);
     match AGES.get(AGES.partition_point(|&(_, last, ..)| last < code)) {

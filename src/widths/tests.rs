@@ -20,7 +20,7 @@ use crate::session::Settings;
 use crate::transport::Connection;
 
 const SIZE: Size = Size { rows: 24, columns: 80 };
-/// The probes that come first have had their replies by then.
+/// The probes that precede the measuring have had all their replies before the reply of this number.
 const FIRST_SPOILED_REPLY: usize = 150;
 const CLUSTERS: usize = 3000;
 
@@ -90,7 +90,7 @@ impl Line {
         format!("{} {:?} {:?}", cells.collect::<String>(), grid.cursor.point, self.term.mode())
     }
 
-    /// Also checks that the screen is as it was.
+    /// Measures the assignment, and checks that the screen is left as it was.
     fn run(&mut self, texts: &[String]) -> (Run, Result<Measurements, Refusal>) {
         let (catalogue, before) = (Catalogue::builtin(), self.state());
         let usual = Settings::new(&catalogue, crate::model::Selection::of_ids(PROBES)).unwrap();
@@ -226,7 +226,7 @@ fn a_late_reply_is_not_taken_for_a_later_one() {
 
 #[test]
 fn typing_is_counted_and_dropped() {
-    // The last is F3 with Shift, which has the form of a position report.
+    // The last key is Shift-F3, which has the form of a position report.
     const KEYS: &str = "ls\r\x1b[A\x1b[1;2R";
     let typed = |at, reply: String| if at % 100 == 0 && at <= 2000 { reply + KEYS } else { reply };
     let run = Line::with(typed).expect_all_measured();

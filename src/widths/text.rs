@@ -1,4 +1,5 @@
-//! Text that the user gave, cluster by cluster.
+//! Text that the user gave, split into grapheme clusters:
+//! <https://www.unicode.org/reports/tr29/#Grapheme_Cluster_Boundaries>
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -9,7 +10,8 @@ use crate::wire::{Kind, tokenize};
 
 const ESCAPE: u8 = 0x1b;
 
-/// A text without what would drive the terminal. A prompt is full of that: colours, titles, line breaks.
+/// A text without its escape sequences and controls. The user may give a shell's prompt, which is full of
+/// them.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct PlainText {
     clusters: Vec<String>,
@@ -19,7 +21,8 @@ pub(crate) struct PlainText {
 impl PlainText {
     pub fn new(text: &str) -> Self {
         let (mut bytes, mut left_out) = (Vec::new(), 0);
-        // A sequence such as `ESC ( B` is cut after its second byte, and its final byte follows as text.
+        // The tokenizer cuts a sequence such as `ESC ( B` after its second byte, and gives the final byte as
+        // text.
         let mut awaits_final_byte = false;
         for frame in tokenize(text.as_bytes()) {
             match frame.raw[..] {
@@ -46,14 +49,14 @@ impl PlainText {
     }
 }
 
-/// Such as `U+0065 U+0301`.
+/// Spells a text out, as in `U+0065 U+0301`.
 pub(crate) fn code_points(text: &str) -> String {
     let codes: Vec<String> =
         text.chars().map(|character| format!("U+{:04X}", u32::from(character))).collect();
     codes.join(" ")
 }
 
-/// Controls, and the separators of lines and paragraphs.
+/// Whether the character is a control, or a separator of lines or paragraphs.
 fn moves_cursor(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}' | '\u{2029}')
 }
@@ -64,11 +67,11 @@ pub(crate) struct Cluster {
     pub text: String,
     pub category: String,
     pub expected: i32,
-    /// The standards leave its width open, and `expected` is only the usual choice.
+    /// The standards leave the cluster's width open, and `expected` is only the usual choice.
     pub open: bool,
-    /// Null if no reply was certainly its own.
+    /// How far the cursor moved. Null if no reply was certainly this cluster's.
     pub measured: Option<i32>,
-    /// What was measured with mode 2027 set, if it was found `reset`.
+    /// The width with mode 2027 set, if the mode was found `reset`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub mode2027: Option<i32>,
 }
@@ -77,12 +80,13 @@ pub(crate) struct Cluster {
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct MeasuredText {
     pub clusters: Vec<Cluster>,
-    /// How many escape sequences and control characters it had. They were not sent.
+    /// How many escape sequences and control characters the text had. None of them was sent.
     pub left_out: u32,
 }
 
 impl MeasuredText {
-    /// `samples` are the clusters of all the texts, one after the other, and the widths are theirs.
+    /// `samples` holds the clusters of all the texts, one after the other. Each slice has a width for each
+    /// sample.
     pub(super) fn all(
         texts: &[PlainText],
         samples: &Samples,
@@ -104,7 +108,7 @@ impl MeasuredText {
         texts.iter().map(measured).collect()
     }
 
-    /// The sum over its clusters, if each has a width.
+    /// The sum of the clusters' widths, if every cluster has one.
     pub fn total(&self, of: impl Fn(&Cluster) -> Option<i32>) -> Option<i64> {
         self.clusters.iter().map(|cluster| of(cluster).map(i64::from)).sum()
     }

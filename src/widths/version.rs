@@ -1,4 +1,4 @@
-//! Dates a terminal's table of widths by all the wide characters of each version of Unicode.
+//! Finds the version of Unicode that a terminal follows, from the wide characters that each version added.
 
 use std::collections::BTreeMap;
 
@@ -8,10 +8,11 @@ use super::samples::{Sample, Samples};
 use super::{Category, tables};
 use crate::analysis::UnicodeVersion;
 
-/// From here on, code points were wide before they were assigned.
+/// Code points from U+20000 on were wide before they were assigned, so their width shows no version.
 const IDEOGRAPHIC_PLANES: char = '\u{20000}';
 
-/// The version that a sample bears witness to: one whose predecessors did not make it wide.
+/// The version of Unicode that first made the sample wide, if its width can show that a terminal follows that
+/// version.
 pub(super) fn witnessed(sample: Sample) -> Option<UnicodeVersion> {
     let character = sample.text.chars().next()?;
     let is_wide = matches!(sample.expected.category, Category::Wide | Category::Emoji);
@@ -21,8 +22,8 @@ pub(super) fn witnessed(sample: Sample) -> Option<UnicodeVersion> {
     Some(tables::age_of_character(character)).filter(|&age| age >= UnicodeVersion::OLDEST)
 }
 
-/// A version is followed if most of its emoji are wide, and most of its other wide characters.
-/// The two are judged apart, since some terminals make whole blocks wide, assigned or not.
+/// A terminal follows a version if it makes most of that version's emoji wide, and most of its other wide
+/// characters. The two kinds are judged apart, since some terminals make whole blocks wide, assigned or not.
 pub(super) fn followed(samples: &Samples, widths: &[Option<i32>]) -> Option<String> {
     let mut balances: BTreeMap<(UnicodeVersion, Category), i32> = BTreeMap::new();
     let mut has_wide_characters = false;
@@ -68,7 +69,7 @@ mod tests {
         assert_eq!(dated(&|_| 1), None);
     }
 
-    /// So `probes/text.toml` cannot hold a wrong age, or fall behind the tables.
+    /// This test keeps `probes/text.toml` from holding a wrong version, or falling behind the tables.
     #[test]
     fn the_default_run_prints_one_witness_of_each_kind_for_each_version() {
         let kind = |sample: Sample| Some((witnessed(sample)?, sample.expected.category));

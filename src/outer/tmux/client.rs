@@ -10,8 +10,9 @@ use super::route;
 use super::server::{Server, State, Values};
 use crate::model::{Observation, Size, is_plain};
 
-/// tmux's names for features, and a terminfo capability that gives each. tmux lists only the features
-/// that it added itself, but it also uses what the terminfo entry and `terminal-overrides` have.
+/// tmux's names for features, and a terminfo capability that gives each. tmux lists only the features that it
+/// added itself, but it also uses what the terminfo entry and `terminal-overrides` have. See
+/// <https://github.com/tmux/tmux/blob/master/tty-features.c>.
 const CAPABILITIES: [(&str, &str); 15] = [
     ("RGB", "setrgbf"),
     // tmux counts the underline's colour under `usstyle`, but a terminfo entry may have only the styles.
@@ -30,7 +31,7 @@ const CAPABILITIES: [(&str, &str); 15] = [
     ("sync", "Sync"),
     ("usstyle", "Smulx"),
 ];
-/// Features that reach a program only if an option has one of these values. A flag may print as 1.
+/// Features that reach a program only if the named option has one of the values. tmux may print `on` as `1`.
 const OPTIONS: [(&str, &str, &[&str]); 3] = [
     ("clipboard", "set-clipboard", &["on"]),
     ("extkeys", "extended-keys", &["on", "always", "1"]),
@@ -44,7 +45,7 @@ const NO_CLIENT: &str = "no terminal is attached to this session of tmux";
 const NOT_TOLD: &str = "this release of tmux does not tell what its client can do";
 const CLIENTS_DIFFER: &str = "several terminals are attached to tmux, and they differ";
 
-/// The features of the clients that can show our pane, which must all have the same.
+/// The features of the clients that can show our pane. It is an error if the clients differ in them.
 pub(in crate::outer) fn client_features(
     inner: &Observation,
     size: Option<Size>,
@@ -93,7 +94,7 @@ fn features_of<'v>(pane: &Values, client: &'v Values, capabilities: &[&str]) -> 
         if capabilities.contains(&capability) {
             features.insert(feature);
         } else if feature != "sixel" {
-            // `terminal-overrides` has taken it away. Sixel alone works without its capability.
+            // `terminal-overrides` has removed the capability. Only sixel works without its capability.
             features.remove(feature);
         }
     }
@@ -103,13 +104,14 @@ fn features_of<'v>(pane: &Values, client: &'v Values, capabilities: &[&str]) -> 
         }
     }
     if super::lacks_pixel_size(client) {
-        // tmux then draws a placeholder.
+        // Without the size of a cell in pixels, tmux draws a placeholder for each image.
         features.remove("sixel");
     }
     features
 }
 
-/// The capabilities that are present under `Terminal 0: xterm for CLIENT, flags=0x3d:`.
+/// The capabilities that are listed as present under the client's heading, which looks like `Terminal 0:
+/// xterm for CLIENT, flags=0x3d:`.
 fn capabilities_of<'t>(terminals: &'t str, client: &str) -> Vec<&'t str> {
     let heading = format!(" for {client}, flags=");
     let mut lines =
@@ -117,7 +119,7 @@ fn capabilities_of<'t>(terminals: &'t str, client: &str) -> Vec<&'t str> {
     lines.next();
     let mut present = Vec::new();
     for line in lines.take_while(|line| !line.starts_with("Terminal ")) {
-        // `  13: colors: (number) 256`
+        // A line looks like `  13: colors: (number) 256`.
         if let [_, name, value] = line.splitn(3, ": ").collect::<Vec<_>>()[..]
             && !matches!(value, "[missing]" | "(flag) false")
         {

@@ -1,6 +1,7 @@
 //! The replies that tmux takes for itself, and the answers that it can give in their place.
 //!
-//! Such a query is never sent: no reply would come to us, and tmux would act on the one that it got.
+//! A query for such a reply is never sent: the reply would not come to us, and tmux would act on it. tmux
+//! picks the replies out in <https://github.com/tmux/tmux/blob/master/tty-keys.c>.
 
 use super::server::Values;
 use crate::catalogue::Catalogue;
@@ -9,18 +10,19 @@ use crate::model::{Observation, Probe, ProbeResult, Results, Status, ids};
 use crate::version;
 use crate::wire::{Bytes, tokenize};
 
-/// From which release on, and a reply of the kind.
+/// An example of each reply that tmux always takes, with the first release that does so.
 const ALWAYS: [(&str, &[u8]); 4] = [
     ("3.4", b"\x1b]10;rgb:0/0/0\x1b\\"),
     ("3.4", b"\x1b]11;rgb:0/0/0\x1b\\"),
     ("3.6", b"\x1b]4;rgb:0/0/0\x1b\\"),
     ("3.6", b"\x1b[?997;1n"),
 ];
-/// tmux asks a client for its size in cells and pixels if the kernel does not have the latter.
-/// It takes every such reply until it has one in pixels, which may be never.
+/// tmux asks a client for its size in cells and in pixels if the kernel does not know the pixels. tmux then
+/// takes every such reply until it has one in pixels, which may never come.
 const WHILE_PIXEL_SIZE_IS_UNKNOWN: [(&str, &[u8]); 2] =
     [("3.6", b"\x1b[8;24;80t"), ("3.6", b"\x1b[4;480;640t")];
-/// What tmux answers with the outer terminal's colour, and the format of the pane's own that overrides it.
+/// The colour queries that tmux answers with the outer terminal's colour, unless the pane has a colour of its
+/// own. Beside each is the tmux format that gives the pane's colour.
 const RELAYED_COLORS: [(&str, &str); 2] = [(ids::FOREGROUND, "pane_fg"), (ids::BACKGROUND, "pane_bg")];
 
 /// A version that is not a release's, such as `next-3.7` or `openbsd-7.8`, counts as the newest.

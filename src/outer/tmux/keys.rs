@@ -7,14 +7,14 @@ use crate::wire::{Kind, Shape, tokenize};
 /// The keys that tmux acts on instead of passing them to the pane.
 #[derive(Debug, Default)]
 pub(super) struct Bindings {
-    /// As tmux names them.
+    /// The bound keys, as tmux names them.
     pub keys: Vec<String>,
     /// The sequences of the `user-keys` option, which tmux keeps whether they are bound or not.
     pub user_keys: Vec<String>,
 }
 
 impl Bindings {
-    /// The first key that the probe's reply could press.
+    /// The first bound key that tmux could find in the probe's reply.
     pub fn fired_by(&self, probe: &Probe) -> Option<&str> {
         let key = self.keys.iter().find(|key| probe.shapes().any(|shape| may_press(shape, key)));
         let is_user_key = || self.user_keys.iter().any(|sequence| may_begin_with(probe, sequence.as_bytes()));
@@ -33,7 +33,7 @@ pub(super) fn in_table(listing: &str, table: &str) -> Vec<String> {
 
 fn unquote(word: &str) -> String {
     let inside = |quote| word.strip_prefix(quote)?.strip_suffix(quote);
-    // A name has at most one character that needs an escape.
+    // A key's name has at most one character that needs an escape.
     inside('"').or_else(|| inside('\'')).unwrap_or(word).replacen('\\', "", 1)
 }
 

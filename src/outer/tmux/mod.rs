@@ -1,8 +1,9 @@
-//! tmux, which passes the contents of `DCS tmux;` to its clients if `allow-passthrough` is on.
+//! tmux, which passes the contents of `DCS tmux;` to its clients if `allow-passthrough` is on:
+//! <https://github.com/tmux/tmux/wiki/FAQ#what-is-the-passthrough-escape-sequence-and-how-do-i-use-it>
 //!
-//! `server` asks tmux for its state. From that, `route` tells whether a reply would come back to our
-//! pane, `keys` and `intercepted` which replies would not get through, and `client` what the
-//! terminal is believed to do.
+//! [`Tmux`] asks the [`Server`] for its `State`. From that, `route` tells whether a reply would come back to
+//! our pane, and `client` what tmux believes that the terminal can do. [`Bindings`] and `intercepted` tell
+//! which replies tmux would keep from us.
 
 mod client;
 mod intercepted;
@@ -20,9 +21,9 @@ use crate::model::{Environment, Observation, Probe, ProbeResult, Results, Size, 
 use keys::Bindings;
 use server::{Server, Values};
 
-/// No run can do without these.
+/// The queries that a run needs as fences.
 const FENCES: [&str; 3] = [ids::DA1, ids::DA2, ids::DSR];
-/// How long tmux waits for the replies to its own DA1, DA2 and XTVERSION, and one for rounding.
+/// How long tmux waits for the replies to its own DA1, DA2 and XTVERSION, plus one second for rounding.
 const SECONDS_IDENTIFYING: u64 = 6;
 
 pub(super) struct Tmux {
@@ -65,7 +66,8 @@ impl Multiplexer for Tmux {
         "tmux"
     }
 
-    /// One wrapper for all: tmux may drop any wrapper, and a gap in a batch would look like silence.
+    /// All sequences share one wrapper: tmux may drop any wrapper, and a gap in a batch would look like
+    /// silence.
     fn wrap(&self, sequences: &[u8]) -> Vec<u8> {
         let mut wrapped = b"\x1bPtmux;".to_vec();
         for &byte in sequences {
@@ -110,7 +112,8 @@ impl Multiplexer for Tmux {
     }
 }
 
-/// The variables are inherited, so they may be those of another tmux, or of another pane.
+/// `TMUX` and `TMUX_PANE` are inherited, so they may name another tmux or another pane than the one that
+/// answered.
 fn check_pane(pane: &Values, inner: &Observation, size: Option<Size>) -> Result<(), String> {
     let pane_size = format!("{}x{}", pane.get("pane_width"), pane.get("pane_height"));
     let has_other_size = size.is_some_and(|size| size.to_string() != pane_size);

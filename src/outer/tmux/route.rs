@@ -27,7 +27,7 @@ const EXTENDED_KEYS: &str = "a program has put this tmux pane in extended-keys m
 /// Returns the client whose terminal would answer.
 pub(super) fn sole_client(state: &State) -> Result<&Values, Unreachable> {
     let pane = &state.pane;
-    // Before 3.3 there is no such option, and in 3.3 it is a flag.
+    // Before tmux 3.3 there is no such option, and 3.3 prints `off` as `0`.
     if matches!(pane.get("allow-passthrough"), "off" | "0") {
         return Err(PASSTHROUGH_OFF.to_owned());
     }
@@ -53,7 +53,7 @@ fn attached_clients(state: &State) -> Vec<&Values> {
     state.clients.iter().filter(|client| sessions.contains(&client.get("session_id"))).collect()
 }
 
-/// Those of them that draw on a terminal, as one in control mode does not.
+/// The attached clients that draw on a terminal. A client in control mode does not.
 pub(super) fn drawing_clients(state: &State) -> Vec<&Values> {
     let mut clients = attached_clients(state);
     clients.retain(|client| client.get("client_control_mode") != "1");

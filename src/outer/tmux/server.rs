@@ -1,4 +1,5 @@
-//! Questions to the tmux server. None of them changes anything.
+//! Asks the tmux server for its state, and changes nothing. Every error says that the socket is out of reach,
+//! and why.
 
 use std::collections::HashMap;
 use std::env;
@@ -29,7 +30,7 @@ const PANE_FORMATS: [&str; 19] = [
     "focus-events",
     "extended-keys",
 ];
-/// The window and the pane are those that the client is in.
+/// `window_id` and `pane_id` here name the window and the pane that the client is in.
 const CLIENT_FORMATS: [&str; 13] = [
     "session_id",
     "window_id",
@@ -46,10 +47,10 @@ const CLIENT_FORMATS: [&str; 13] = [
     "client_termtype",
 ];
 const WINDOW_FORMATS: [&str; 2] = ["session_id", "window_id"];
-/// tmux rewrites control characters, so this is text.
+/// The separator is plain text, since tmux rewrites control characters in what it prints.
 const SEPARATOR: &str = "<|>";
 
-/// The values of some formats. One that this tmux does not know is empty.
+/// The values of some of tmux's format variables. A variable that this release of tmux lacks is empty.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Values(pub HashMap<&'static str, String>);
 
@@ -68,7 +69,7 @@ impl Values {
 pub(super) struct State {
     pub pane: Values,
     pub clients: Vec<Values>,
-    /// One for each session that a window is in.
+    /// A window appears here once for each session that it is in.
     pub windows: Vec<Values>,
 }
 
@@ -90,13 +91,13 @@ impl Server {
         Ok(self.state_and(&[])?.0)
     }
 
-    /// Also gives the listing of each client's terminfo capabilities.
+    /// Returns the state, and the listing of each client's terminfo capabilities.
     pub fn state_and_terminals(&self) -> Result<(State, String), String> {
-        // Some releases fail on this while no client is attached.
+        // Some releases of tmux fail on `show-messages` while no client is attached.
         self.state_and(&[&["show-messages", "-T"]]).or_else(|_| self.state_and(&[]))
     }
 
-    /// One process runs all the commands. The text is all that they printed.
+    /// Runs the commands for the state and `more` in one process. Returns the state and all that was printed.
     fn state_and(&self, more: &[&[&str]]) -> Result<(State, String), String> {
         let commands: [&[&str]; 3] = [
             &["display-message", "-p", "-t", &self.pane, &template("pane", &PANE_FORMATS)],
@@ -113,7 +114,8 @@ impl Server {
         Ok((state, answer))
     }
 
-    /// `list-keys` starts a server if there is none, which the `pane` from `state` rules out.
+    /// `list-keys` would start a server if there were none. `pane` comes from `state`, which shows that there
+    /// is one.
     pub fn bindings(&self, pane: &Values, table: &str) -> Result<Bindings, String> {
         let mut keys = keys::in_table(&self.ask(&[&["list-keys"]])?, table);
         keys.extend(["prefix", "prefix2"].map(|option| pane.get(option).to_owned()));

@@ -1,4 +1,4 @@
-//! Which terminals differ in a row, by capability as a comparison has it.
+//! Which terminals differ in a row. As in a comparison, only a difference in capability counts.
 
 use super::table::{Matrix, Row, Subject};
 use crate::analysis::Report;
@@ -6,14 +6,14 @@ use crate::catalogue::Catalogue;
 use crate::compare::{Aspect, Pair};
 use crate::model::Support;
 
-/// Agreeing is not transitive: a documented "answered" agrees with two replies that differ from
-/// each other. So this keeps every pair, of distinct answers since those are few.
+/// Agreeing is not transitive: a documented "answered" agrees with two replies that differ from each other.
+/// So every pair is compared. The pairs are of distinct answers, which are far fewer than the terminals.
 pub(super) struct Agreement<'a> {
     /// For each distinct answer, the first report that gave it.
     pub answers: Vec<&'a Report>,
     /// For each terminal, its answer's index.
     pub answer_of: Vec<usize>,
-    /// For each answer, the earlier ones that it differs from.
+    /// For each answer, the earlier answers that it differs from.
     pub conflicts: Vec<Vec<usize>>,
 }
 
@@ -72,7 +72,7 @@ impl Question<'_> {
         let Subject::Feature(rule) = self.subject else { return has_differing_probe() };
         match (a.feature(&rule.id), b.feature(&rule.id)) {
             (a, b) if a == b => false,
-            // It may be unknown only because nobody asked.
+            // A feature may be unknown only because its probes were not run.
             (Some(Support::Unknown), _) | (_, Some(Support::Unknown)) => has_differing_probe(),
             _ => !self.is_relayed(&pair) || has_differing_probe(),
         }

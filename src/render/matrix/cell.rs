@@ -12,11 +12,11 @@ const LONGEST_WORDS: usize = 28;
 pub(super) enum Mark {
     Yes,
     No,
-    /// These two are known of the terminal, and were not measured.
+    /// `KnownYes` and `KnownNo` are known of the terminal, and were not measured.
     KnownYes,
     KnownNo,
     Unknown,
-    /// Not a no: a terminal may have a mode that it cannot be asked about.
+    /// Silence does not mean no: a terminal may have a mode that it cannot be asked about.
     Silent,
     Malformed,
 }
@@ -80,7 +80,7 @@ impl Cell {
         }
     }
 
-    /// For where there is no mark beside the words.
+    /// The cell's words, for a format that has no mark beside them.
     pub fn phrase(&self) -> String {
         if self.is_quotation { format!("answered: {}", self.words) } else { self.words.clone() }
     }
@@ -107,7 +107,7 @@ fn verdict(result: &ProbeResult) -> Option<String> {
     if result.value.as_ref().and_then(Value::resize_effect) == Some(ResizeEffect::Homed) {
         return Some("only homes cursor".to_owned());
     }
-    // In a matrix, the usual "differs" would seem to mean from the other terminals.
+    // In a matrix, the usual word "differs" would seem to mean that the terminal differs from the others.
     if result.field("cells").is_none() && result.conforms() == Some(false) {
         return Some("not as expected".to_owned());
     }

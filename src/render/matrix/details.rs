@@ -16,7 +16,7 @@ type Fact = (String, String);
 
 #[derive(Default, Serialize)]
 pub(super) struct Details {
-    /// Most facts recur, so the rest refers to them by index.
+    /// Most facts recur, so each is stored once, and the other fields hold indexes into this set.
     facts: IndexSet<Fact>,
     terminals: Vec<Vec<usize>>,
     rows: Vec<RowDetails>,
@@ -31,7 +31,7 @@ struct RowDetails {
     /// For each answer of a feature, the rows of the probes behind it.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     evidence: Vec<Vec<usize>>,
-    /// The answer of each terminal.
+    /// For each terminal, its answer's index.
     given: Vec<usize>,
     conflicts: Vec<Vec<usize>>,
 }
@@ -45,7 +45,7 @@ impl Details {
         details
     }
 
-    /// With no `<`, so nothing in it can end the element that holds it.
+    /// The JSON has no `<`, so nothing in it can end the script element that holds it.
     pub fn to_embedded_json(&self) -> String {
         serde_json::to_string(self).expect("it has no maps").replace('<', r"\u003c")
     }
@@ -128,7 +128,7 @@ fn about_result(result: &ProbeResult) -> Vec<Fact> {
     let mut facts = vec![fact("Status", result.status.name())];
     facts.extend(result.reason.iter().map(|reason| fact("Reason", reason)));
     facts.extend(result.sent.iter().map(|sent| fact("Sent", sent.to_string())));
-    // In full, since this is where one looks for the bytes.
+    // The reply is not cut short, since this panel is where a reader looks for the bytes.
     facts.push(fact(
         "Received",
         result.reply.as_ref().map_or_else(|| words::reply(result), ToString::to_string),

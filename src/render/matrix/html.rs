@@ -179,7 +179,7 @@ fn legend(matrix: &Matrix) -> Markup {
     }
 }
 
-/// As short as HTML allows, with no quotes or end tag, since there are some twenty thousand.
+/// A cell has no quotes and no end tag, to keep the page small: it has some twenty thousand cells.
 fn cell_markup(cell: &Cell) -> Markup {
     html! { (PreEscaped(format!("<td class={}>", class(cell.mark)))) (cell.words) }
 }

@@ -1,4 +1,8 @@
-//! Terminals side by side: one table, and a file for each format that it is written in.
+//! Terminals side by side, for `termprobe matrix` and for HTML reports.
+//!
+//! A [`Matrix`] has a `Terminal` for each report, and a `Row` for each feature or probe. A row has a `Cell`
+//! for each terminal, and its `Agreement` says which terminals differ. [`text()`], [`markdown()`], [`json()`]
+//! and [`html()`] write the matrix out. The HTML page also embeds `Details`, which its script shows.
 
 mod agreement;
 mod cell;

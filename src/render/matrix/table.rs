@@ -17,17 +17,17 @@ const FEW_ROWS: usize = 6;
 pub(crate) enum Scope {
     /// The features and the DEC results.
     Overview,
-    /// Those, and every other probe.
+    /// The features and every probe.
     Everything,
     /// The probes alone.
     Probes,
 }
 
-/// Its strings are printable ASCII, but not yet escaped for any format.
+/// The strings in a matrix are printable ASCII, but not yet escaped for any format.
 pub(crate) struct Matrix<'a> {
     pub(super) catalogue: &'a Catalogue,
     pub(super) terminals: Vec<Terminal<'a>>,
-    /// None is empty.
+    /// Every group has at least one row.
     pub(super) groups: Vec<Group<'a>>,
 }
 
@@ -61,7 +61,7 @@ impl<'a> Matrix<'a> {
         self.rows().count() <= FEW_ROWS
     }
 
-    /// What a reader must know to weigh the answers, for each kind of snapshot here that needs it.
+    /// A note on each kind of snapshot in the matrix whose answers are not from the real program.
     pub(super) fn provenance_notes(&self) -> impl Iterator<Item = (&'static str, &'static str)> {
         let notes = [
             (Origin::Core, "its emulation library was run, not the application"),
@@ -84,7 +84,7 @@ impl<'a> Matrix<'a> {
 
 pub(super) struct Terminal<'a> {
     pub report: &'a Report,
-    /// Numbered, if others have the same.
+    /// The name has a number added if another terminal has the same name.
     pub name: String,
 }
 
@@ -93,7 +93,7 @@ impl Terminal<'_> {
         self.report.provenance.as_ref().map(|provenance| provenance.kind)
     }
 
-    /// Set where the answers are not from the real program.
+    /// The kind of snapshot, if its answers are not from the real program.
     pub fn caveat(&self) -> Option<&'static str> {
         self.origin().filter(|origin| *origin != Origin::Captured).map(Origin::name)
     }
@@ -111,7 +111,7 @@ pub(super) struct Group<'a> {
 #[derive(Clone, Copy)]
 pub(super) enum Subject<'a> {
     Feature(&'a FeatureRule),
-    /// By its id as the reports spell it, since the catalogue may lack it.
+    /// The probe's id as the reports spell it. The catalogue may lack the probe.
     Probe(&'a str),
 }
 
@@ -119,7 +119,7 @@ pub(super) struct Row<'a> {
     pub subject: Subject<'a>,
     pub id: String,
     pub title: String,
-    /// One for each terminal.
+    /// One cell for each terminal.
     pub cells: Vec<Cell>,
 }
 

@@ -7,11 +7,11 @@ use super::table::{Matrix, Row, Terminal};
 use crate::render::page::{Page, Style, Tone, Word};
 
 const GAP: usize = 2;
-/// Stand for terminals whose names are too wide to head a column.
+/// These letters stand for terminals whose names are too wide to head a column.
 const LETTERS: &[u8] = b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
 /// A wider gap after this many bare marks helps the eye down a column.
 const MARKS_IN_A_RUN: usize = 5;
-/// The heading comes again, so that a screenful always has one.
+/// The heading is repeated after this many rows, so that a screenful always has one.
 const ROWS_UNDER_A_HEADING: usize = 20;
 
 pub(crate) fn text(matrix: &Matrix, style: Style) -> String {
@@ -30,7 +30,7 @@ struct Column<'a> {
     heading: String,
     cells: Vec<&'a Cell>,
     has_words: bool,
-    /// With the gap after it.
+    /// The width includes the gap after the column.
     width: usize,
 }
 
@@ -107,7 +107,7 @@ fn groups(page: &mut Page, matrix: &Matrix, columns: &[Column], indent: usize) {
     }
 }
 
-/// Runs down and then across, as `ls` does.
+/// Lists which letter stands for which terminal. The list runs down and then across, as that of `ls` does.
 fn key_to_letters(page: &mut Page, matrix: &Matrix, band: Range<usize>) {
     let entry = |at: usize| {
         Word::new(Tone::Strong, letter(at)).then(Tone::Plain, format!(" {}", matrix.terminals[at].label()))
@@ -151,7 +151,8 @@ fn notes(page: &mut Page, matrix: &Matrix) {
     }
 }
 
-/// Where the cells begin. A label that would leave them too little room gets a line of its own.
+/// The column at which the cells begin. A label that would leave the cells too little room gets a line of its
+/// own.
 fn indent<'a>(style: Style, labels: impl Iterator<Item = &'a str>) -> usize {
     let indents = labels.map(|label| label.len() + GAP);
     indents.filter(|indent| *indent <= style.width * 3 / 5).max().unwrap_or(GAP)
@@ -175,7 +176,7 @@ fn bands(columns: &[Column], room: usize) -> Vec<Range<usize>> {
     (1..room).map(split).find(|bands| bands.len() == fewest.len()).unwrap_or(fewest)
 }
 
-/// Without the gap after the last column.
+/// The width of the columns, without the gap after the last.
 fn width(columns: &[Column]) -> usize {
     let Some((last, others)) = columns.split_last() else { return 0 };
     others.iter().map(|column| column.width).sum::<usize>()

@@ -1,10 +1,10 @@
-//! Widths for an emulator's tracker.
+//! Widths as Markdown, for an issue in an emulator's tracker.
 
 use super::phrases::{self, EXAMPLES, cells, glyph, number};
 use crate::render::markdown::{self, table};
 use crate::widths::{BaselineChanges, Cluster, Difference, MeasuredText, Pass, Widths, code_points};
 
-/// Trackers refuse more than some 65,000 characters.
+/// The lists are cut short, since trackers refuse an issue of more than some 65,000 characters.
 const RANGES_OF_A_CATEGORY: usize = 12;
 const RANGES_OF_CHANGES: usize = 100;
 
@@ -89,7 +89,7 @@ fn ranges<'d>(standard: &str, ranges: impl IntoIterator<Item = &'d Difference>) 
     table(&["Category", "Code points", "First", "Count", standard, "Measured"], ranges.into_iter().map(row))
 }
 
-/// As character references, which keep joiners and marks that a table would escape.
+/// The text as HTML character references, which keep the joiners and marks that `table` would escape.
 fn shown(text: &str) -> String {
     let escape = |character: char| match character.is_ascii() {
         true => markdown::text(&character.to_string()),

@@ -1,5 +1,5 @@
-//! Widths for a terminal. Characters whose width is in doubt come after a line's columns, where they
-//! cannot push one aside.
+//! Widths as text for a terminal. A character whose width is in doubt comes after its line's columns, where
+//! it cannot push a column aside.
 
 use super::phrases::{self, EXAMPLES, cells, glyph, number};
 use crate::model::Support;
@@ -100,7 +100,7 @@ fn examples(ranges: &[&Difference], style: Style) -> Vec<Word> {
         if range.only_character().is_some() {
             words.push(Word::new(Tone::Plain, code_points(&range.text)));
         } else if shown.is_none() {
-            // One sequence that is spelled out fills the line.
+            // One sequence, spelled out as code points, fills the line.
             words.extend(prose(Tone::Plain, &code_points(&range.text)));
             break;
         }
@@ -108,7 +108,7 @@ fn examples(ranges: &[&Difference], style: Style) -> Vec<Word> {
     words
 }
 
-/// Returns how many ranges it left out.
+/// Lists the differences of a pass, and returns how many ranges were left out.
 fn differences(page: &mut Page, widths: &Widths, pass: &Pass, title: &str, is_verbose: bool) -> usize {
     let mut shown: Vec<&Difference> = Vec::new();
     for name in pass.categories.keys() {

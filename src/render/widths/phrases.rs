@@ -11,7 +11,7 @@ pub(super) const ABOUT_OPEN_WIDTHS: &str =
     "No standard settles an open width, so it is never counted as differing.";
 pub(super) const MODE_2027_CHANGES_NOTHING: &str = "Mode 2027 changes no width.";
 
-/// With commas between the thousands.
+/// Writes a number with commas between the thousands.
 pub(super) fn number(number: impl Into<u64>) -> String {
     let mut digits = number.into().to_string();
     for at in (1..digits.len()).rev().skip(2).step_by(3) {
@@ -53,7 +53,7 @@ pub(super) fn totals(pass: &Pass) -> String {
     sentence + "."
 }
 
-/// What there is to say of the run and its modes.
+/// Sentences on mode 2027 and on texts that were not measured.
 pub(super) fn remarks(widths: &Widths) -> Vec<String> {
     let mut remarks = Vec::new();
     if widths.measurements.is_mode2027_found_set() {
@@ -68,7 +68,7 @@ pub(super) fn remarks(widths: &Widths) -> Vec<String> {
     remarks
 }
 
-/// Such as `12 at 0 cells, 400 at 1 cell`.
+/// How many texts of open width took each number of cells, as in `12 at 0 cells, 400 at 1 cell`.
 pub(super) fn open_widths(tally: &Tally) -> String {
     let unit = |cells: &str| if cells == "1" { "cell" } else { "cells" };
     let parts =
@@ -95,7 +95,8 @@ pub(super) fn mode2027_matters(as_found: &Pass, mode2027: &Pass, category: &str)
     listed(as_found) != listed(mode2027)
 }
 
-/// ASCII that has its one cell would only bury the rest.
+/// Whether a cluster is worth listing. ASCII characters of the expected width would only bury the other
+/// clusters.
 pub(super) fn is_notable(cluster: &Cluster) -> bool {
     !cluster.text.is_ascii() || cluster.measured != Some(cluster.expected)
 }

@@ -1,8 +1,8 @@
 //! The pixels of the terminal's own window.
 //!
-//! [`open_x11`] gives a [`Desktop`]. That lists the windows which may be the terminal's, judged by
-//! the processes that own them, and copies a [`Rect`] of one into an [`Image`]. No other window is
-//! ever read. The pixel reader in `session::look` finds the text area in them by painting it.
+//! [`open_x11`] gives a [`Desktop`], which lists the windows that may be the terminal's, judged by the
+//! processes that own them, and copies a [`Rect`] of one into an [`Image`]. No other window is ever read. The
+//! pixel reader in `session::look` then paints the terminal's text area to find it in those images.
 
 #[cfg(feature = "cli")]
 mod owners;
@@ -31,7 +31,7 @@ pub(crate) trait Desktop {
     /// The part of a window that lies on the screen.
     fn visible_part(&mut self, window: WindowId) -> Result<Rect, DesktopError>;
 
-    /// Whether another window lies over any of this part.
+    /// Whether another window lies over any of `part`.
     fn is_covered(&mut self, window: WindowId, part: Rect) -> Result<bool, DesktopError>;
 
     /// Fills the image with the part of the window that its `rect` names. Using one image again and again
@@ -45,7 +45,7 @@ pub(crate) trait Desktop {
     }
 }
 
-/// The messages name no display, host or path, since they go into reports.
+/// Why a window cannot be read. The messages name no display, host or path, since they go into reports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum DesktopError {
     NoDisplay,
@@ -79,7 +79,7 @@ pub(crate) fn open_x11(_: Duration) -> Result<Box<dyn Desktop>, DesktopError> {
     Err(DesktopError::CannotConnect)
 }
 
-/// In pixels, from the top left corner of a window.
+/// A rectangle in pixels, counted from the top left corner of a window.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Rect {
     pub left: usize,
@@ -105,7 +105,7 @@ impl Rect {
     }
 }
 
-/// A part of a window. Its methods take the window's coordinates.
+/// The pixels of a part of a window. The methods take coordinates in the window, not in the part.
 #[derive(Clone, PartialEq, Eq)]
 pub(crate) struct Image {
     pub rect: Rect,
@@ -135,7 +135,7 @@ impl Image {
         &self.bytes[(y - self.rect.top) * length..][..length]
     }
 
-    /// Gives a part the colour of its neighbour on the left.
+    /// Fills each row of `part` with the colour of the pixel to its left.
     pub fn blank_out(&mut self, part: Rect) {
         for y in part.top..part.bottom() {
             let start =

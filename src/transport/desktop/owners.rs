@@ -2,10 +2,10 @@
 
 use std::fs;
 
-/// Guards against a loop, should process ids be reused while they are read.
+/// Process ids may be reused while we follow them, which could make a loop.
 const MOST_ANCESTORS: usize = 64;
 
-/// Our parent, its parent and so on. Only Linux tells more than the first.
+/// Our parent process, its parent and so on. Only Linux tells of more than the first.
 pub(super) fn ancestors() -> Vec<u32> {
     let mut ancestors = Vec::new();
     let mut next = parent();
@@ -26,12 +26,14 @@ fn parent() -> Option<u32> {
     None
 }
 
-/// The line is `PID (NAME) STATE PARENT ...`, and the name may hold anything.
+/// The line is `PID (NAME) STATE PARENT ...`, and the name may hold anything:
+/// <https://man7.org/linux/man-pages/man5/proc_pid_stat.5.html>
 fn parent_in(stat: &[u8]) -> Option<u32> {
     String::from_utf8_lossy(stat).rsplit_once(')')?.1.split_whitespace().nth(1)?.parse().ok()
 }
 
-/// The Wayland compositor. A nested one, such as Weston on Xvfb, shows its clients in an X11 window.
+/// The process of the Wayland compositor. A nested compositor, such as Weston on Xvfb, shows its clients in
+/// an X11 window.
 #[cfg(target_os = "linux")]
 pub(super) fn compositor() -> Option<u32> {
     use std::env;

@@ -1,5 +1,5 @@
-//! Takes pixels from the X server through shared memory (MIT-SHM), which is several times faster than
-//! through its socket.
+//! Takes pixels from the X server through shared memory, which is several times faster than through its
+//! socket: <https://www.x.org/releases/X11R7.7/doc/xextproto/shm.html>
 
 use std::env;
 use std::fs::File;
@@ -30,7 +30,8 @@ impl SharedMemory {
         Some(Self { segment, file: created.reply().ok()?.shm_fd.into() })
     }
 
-    /// Returns the window's depth. `None` if it did not work, for whatever reason.
+    /// Fills the image and returns the window's colour depth. After `None`, the caller falls back on the
+    /// socket.
     pub fn grab(&self, connection: &RustConnection, window: WindowId, image: &mut Image) -> Option<u8> {
         let (part, format) = (image.rect, ImageFormat::Z_PIXMAP.into());
         let (left, top, width, height) =

@@ -17,12 +17,12 @@ use super::{Desktop, DesktopError, Image, Rect, WindowId, owners};
 
 /// How deep window managers nest a program's window in their frames.
 const DEEPEST_FRAME: usize = 4;
-/// Leaves out the fourth byte of a pixel, which is padding or opacity.
+/// This mask leaves out the fourth byte of a pixel, which is padding or opacity.
 pub(super) const COLOUR_PLANES: u32 = 0x00ff_ffff;
 
 type Call = Box<dyn FnOnce(&Server) + Send>;
 
-/// x11rb's calls have no time limit, so they run on a thread that can be left behind.
+/// x11rb's calls have no time limit, so they run on a thread that we can abandon if the server hangs.
 pub(super) struct X11 {
     calls: Sender<Call>,
     timeout: Duration,
@@ -93,7 +93,7 @@ impl From<ReplyError> for DesktopError {
     }
 }
 
-/// A rectangle in the root window's coordinates, which may reach beyond it.
+/// A rectangle in the root window's coordinates. It may reach beyond the root window.
 #[derive(Clone, Copy)]
 struct Extent {
     left: i32,
@@ -117,7 +117,7 @@ impl Extent {
 struct Server {
     connection: RustConnection,
     root: WindowId,
-    /// Large enough for the whole display.
+    /// The memory is large enough for a picture of the whole display.
     #[cfg(unix)]
     shared_memory: Option<SharedMemory>,
 }
@@ -144,13 +144,14 @@ impl Server {
                 by_process.entry(process).or_default().push(window);
             }
         }
-        // An ancestor further up is whatever started the terminal, such as another terminal.
+        // Only the nearest ancestor with a window is the terminal. One further up may be another terminal.
         let ancestor = owners::ancestors().into_iter().find(|process| by_process.contains_key(process));
         let mut windows = Vec::new();
         for process in [owners::compositor(), ancestor].into_iter().flatten() {
             windows.extend(by_process.remove(&process).unwrap_or_default());
         }
-        // The variable is inherited, so it counts only where no process tells, as in tmux.
+        // `WINDOWID` is inherited and may be stale, so it counts only if no ancestor has a window, as in
+        // tmux.
         if windows.is_empty() {
             let named = env::var("WINDOWID").ok().and_then(|id| id.parse().ok());
             windows.extend(named.filter(|&window| window != self.root && self.is_shown(window)));
@@ -158,7 +159,7 @@ impl Server {
         Ok(windows)
     }
 
-    /// The process of each client on this machine. It is empty without the X-Resource extension.
+    /// The process id of each X client on this machine. The map is empty without the X-Resource extension.
     fn processes(&self) -> HashMap<u32, u32> {
         let all_clients = [ClientIdSpec { client: 0, mask: ClientIdMask::LOCAL_CLIENT_PID }];
         let reply = self.connection.res_query_client_ids(&all_clients).ok().and_then(|ids| ids.reply().ok());
@@ -170,8 +171,8 @@ impl Server {
         window & !self.connection.setup().resource_id_mask
     }
 
-    /// The outermost visible windows under `parent` that hold no other client's, topmost first.
-    /// That leaves out a window manager's frames.
+    /// The outermost visible windows under `parent` that hold no window of another client, topmost first. A
+    /// window manager's frames are thus left out.
     fn program_windows(&self, parent: WindowId, depth: usize) -> Result<Vec<WindowId>, DesktopError> {
         let children = match self.connection.query_tree(parent)?.reply() {
             Ok(tree) => tree.children,
@@ -249,7 +250,7 @@ impl Server {
         if matches!(depth, 24 | 32) { Ok(()) } else { Err(DesktopError::FewColours) }
     }
 
-    /// Returns the window's depth.
+    /// Fills the image, and returns the window's colour depth.
     fn copy_pixels(&self, window: WindowId, image: &mut Image) -> Result<u8, DesktopError> {
         #[cfg(unix)]
         if let Some(memory) = &self.shared_memory

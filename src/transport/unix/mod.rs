@@ -1,4 +1,7 @@
 //! Linux, macOS and the BSDs.
+//!
+//! [`Tty`] is the terminal in raw mode. It holds a `Turn`, which keeps other runs off the same terminal, and
+//! it watches [`Signals`], so that a signal ends a wait. `process` starts and ends groups of processes.
 
 pub(super) mod process;
 mod signals;

@@ -42,6 +42,7 @@ impl ProcessGroup {
 
     /// The system stops a background group that reads from the terminal or changes its settings. A tool that
     /// was stopped gets the foreground until it ends. Other tools do not, so that Ctrl-C still reaches us.
+    /// <https://pubs.opengroup.org/onlinepubs/9799919799/basedefs/V1_chap11.html#tag_11_01_04>
     pub fn lend_terminal_if_needed(&mut self) {
         let stopped = WaitIdOptions::STOPPED | WaitIdOptions::NOHANG;
         if self.role == Role::Tool
@@ -75,7 +76,7 @@ impl ProcessGroup {
     }
 }
 
-/// What an emulator is to run: a script, since some take a program but no arguments.
+/// What an emulator is to run. It is a script, since some emulators take a program but no arguments.
 pub(in crate::transport) struct LaunchedProgram(PathBuf);
 
 impl LaunchedProgram {
@@ -92,7 +93,7 @@ impl LaunchedProgram {
         quote(&self.0.to_string_lossy())
     }
 
-    /// Only Windows has to pass anything besides.
+    /// Only on Windows does the shell need more than the command line.
     pub fn prepare(&self, _shell: &mut Command) {}
 }
 

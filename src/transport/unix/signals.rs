@@ -17,14 +17,15 @@ use signal_hook::{flag, low_level};
 static IS_PENDING: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 pub(crate) struct Signals {
-    /// While this is set, signals have their usual effect.
+    /// While `idle` is set, signals have their usual effect.
     idle: Arc<AtomicBool>,
+    /// The number of the last signal that should end the process, or 0.
     fatal: Arc<AtomicUsize>,
-    /// Gets a byte for each signal, which ends a wait.
+    /// This socket gets a byte for each signal, so that `select` can wait for one.
     wakeups: UnixStream,
     count: Cell<usize>,
-    /// Our action for Ctrl-Z, in place only while signals are held. signal-hook would imitate the usual
-    /// one with SIGSTOP, which also stops a process that has no shell to continue it.
+    /// Our action for Ctrl-Z, in place only while signals are held. signal-hook would imitate the default
+    /// action with SIGSTOP, which also stops a process that has no shell to continue it.
     on_suspend: Option<libc::sigaction>,
 }
 
@@ -93,7 +94,8 @@ impl Signals {
     }
 }
 
-/// Whoever started us meant it: `nohup`, or a shell that cannot have its `$(...)` suspended.
+/// A signal that our parent had us ignore stays ignored. The parent may be `nohup`, or a shell that cannot
+/// have its `$(...)` suspended.
 fn is_ignored(signal: c_int) -> bool {
     swap_action(signal, None).sa_sigaction == libc::SIG_IGN
 }
@@ -112,7 +114,7 @@ fn usual_action() -> libc::sigaction {
     unsafe { mem::zeroed() }
 }
 
-/// Returns the action so far. `None` leaves it in place.
+/// Sets the signal's action to `new`, if that is given, and returns the action that it had.
 fn swap_action(signal: c_int, new: Option<&libc::sigaction>) -> libc::sigaction {
     let mut old = usual_action();
     // SAFETY: both pointers outlive the call, and `new` has no handler or is an action that the call returned.

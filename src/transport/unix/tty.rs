@@ -17,14 +17,14 @@ use super::turn::Turn;
 use crate::model::{Error, ErrorKind, Size};
 use crate::transport::Connection;
 
-/// `select` cannot take descriptors from here on.
+/// `select` takes only descriptors below this number.
 const FD_SETSIZE: i32 = 1024;
-/// The input queue of macOS's pty, which is the smallest of the BSDs'.
+/// The size in bytes of the input queue of a pty on macOS, which has the smallest among the BSDs.
 const BSD_INPUT_QUEUE: usize = 1022;
 /// macOS refuses very long waits.
 const LONGEST_WAIT: Duration = Duration::from_secs(3600);
 
-/// Dropping it puts the settings back.
+/// Dropping a `Tty` restores the terminal's settings.
 pub(crate) struct Tty<'s> {
     /// A descriptor of our own, so that making it non-blocking affects no other program.
     fd: OwnedFd,
@@ -51,7 +51,8 @@ impl<'s> Tty<'s> {
                 format!("more than {FD_SETSIZE} files are open, which is too many to wait for the terminal"),
             ));
         }
-        // The settings are read only now, since the run before this one has changed them meanwhile.
+        // The settings are read only after the wait, since the run whose turn it was had the terminal in raw
+        // mode.
         let turn = Turn::wait(fd.as_fd(), signals)?;
         let failure = |error: Errno| {
             Error::new(ErrorKind::Terminal, format!("cannot put the terminal in raw mode: {error}"))
@@ -75,7 +76,8 @@ impl<'s> Tty<'s> {
         let _ = termios::tcflush(&self.fd, QueueSelector::IFlush);
     }
 
-    /// `poll` and kqueue do not work on macOS's `/dev/tty`, so every system uses `select`.
+    /// `poll` and kqueue do not work on macOS's `/dev/tty`, so every system uses `select`:
+    /// <https://nathancraddock.com/blog/macos-dev-tty-polling/>
     fn wait(&self, wants_to_write: bool, wait: Duration) -> io::Result<()> {
         let watched = [self.fd.as_fd(), self.signals.wakeups()];
         let bound = 1 + watched.iter().map(AsRawFd::as_raw_fd).max().unwrap_or(0);
@@ -121,8 +123,9 @@ impl Connection for Tty<'_> {
         self.signals.count()
     }
 
-    /// A full queue makes the emulator's write fail or fall short, which not all of them notice.
-    /// sshd does, and behind it the extra round trips would be slow.
+    /// Outside Linux, a full input queue makes the emulator's write fail or fall short, which not every
+    /// emulator notices. sshd does notice, and over ssh the extra round trips of smaller batches would be
+    /// slow.
     fn reply_room(&self) -> Option<usize> {
         let is_linux = cfg!(any(target_os = "linux", target_os = "android"));
         (!is_linux && env::var_os("SSH_TTY").is_none()).then_some(BSD_INPUT_QUEUE)
@@ -160,8 +163,8 @@ fn open_terminal() -> Result<OwnedFd, Error> {
     Err(Error::new(ErrorKind::Terminal, message))
 }
 
-/// Ctrl-C still signals, but flushes nothing. Flow control stays, since serial terminals need it.
-/// Without `IEXTEN` and `ICANON`, the BSDs' Ctrl-Y, Ctrl-T and Ctrl-O are ordinary input.
+/// The settings for raw mode. Ctrl-C still signals, but flushes nothing. Flow control stays, since serial
+/// terminals need it. Without `IEXTEN` and `ICANON`, the BSDs' Ctrl-Y, Ctrl-T and Ctrl-O are ordinary input.
 fn raw(settings: &Termios) -> Termios {
     let mut raw = settings.clone();
     raw.local_modes -= LocalModes::ICANON | LocalModes::ECHO | LocalModes::ECHONL | LocalModes::IEXTEN;
@@ -184,7 +187,7 @@ pub(crate) fn stdout_columns() -> Option<u32> {
     size_of(io::stdout().as_fd()).map(|size| size.columns)
 }
 
-/// Only Windows has terminals that must be asked.
+/// Every terminal on Unix interprets colour sequences. Only a Windows console has to be told to.
 pub(crate) fn stdout_takes_colors() -> bool {
     true
 }

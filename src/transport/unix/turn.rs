@@ -9,13 +9,13 @@ use std::{io, thread};
 use super::Signals;
 use crate::model::{Error, ErrorKind};
 
-/// Several whole runs over a slow link fit into this.
+/// Several whole runs over a slow link fit into this time.
 const LONGEST_WAIT: Duration = Duration::from_secs(30);
 const POLL_INTERVAL: Duration = Duration::from_millis(2);
 
-/// Dropping it lets the next run in.
+/// The lock on a terminal. Dropping it lets the next run in.
 pub(super) struct Turn {
-    /// `None` where the system has no such lock. The run then goes ahead without one.
+    /// `None` where the system cannot lock. The run then goes ahead without a lock.
     _lock: Option<OwnedFd>,
 }
 
@@ -42,8 +42,8 @@ impl Turn {
     }
 }
 
-/// `/dev/tty` is one file for all terminals, and the terminal's own file may be another user's, as after
-/// `su`. So this locks one byte of a file that anyone can open, at the terminal's device number.
+/// Locks the byte of `/dev/null` whose offset is the terminal's device number. `/dev/tty` would not do, being
+/// one file for all terminals, and the terminal's own file may be another user's, as after `su`.
 #[cfg(target_os = "linux")]
 fn try_lock(terminal: BorrowedFd) -> io::Result<OwnedFd> {
     use std::os::fd::AsRawFd;

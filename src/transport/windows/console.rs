@@ -1,4 +1,4 @@
-//! Safe forms of the console's calls.
+//! Safe wrappers of the Windows console's calls.
 //!
 //! Text goes through the UTF-16 calls, so the code pages neither matter nor have to be changed.
 
@@ -45,12 +45,12 @@ impl Buffer {
     /// Sets the flags `on` and clears the flags `off`, for as long as the result lives.
     pub fn change_mode(&self, on: CONSOLE_MODE, off: CONSOLE_MODE) -> io::Result<ModeChange> {
         let saved = self.mode()?;
-        // This comes first, since a console may apply a mode and still refuse it.
+        // The guard is made first, since a console may apply a mode and still report an error.
         let change = ModeChange { buffer: Self::duplicate(self)?, saved };
         self.set_mode(saved & !off | on).map(|()| change)
     }
 
-    /// The window's size. The buffer's own includes the scrollback.
+    /// The size of the window. The size of the buffer would include the scrollback.
     pub fn window_size(&self) -> Option<Size> {
         let mut info = CONSOLE_SCREEN_BUFFER_INFO::default();
         // SAFETY: the handle is open, and `info` outlives the call.
@@ -63,8 +63,8 @@ impl Buffer {
         })
     }
 
-    /// Takes the events that are waiting, and returns the text among them. Unlike `ReadConsole`, it
-    /// does not block when all of them are about focus, the mouse, the window or released keys.
+    /// Takes the events that are waiting, and returns the text among them. `ReadConsole` would block when all
+    /// of them are about focus, the mouse, the window or released keys.
     pub fn take_text(&self) -> io::Result<Vec<u16>> {
         let (handle, mut count) = (self.0.as_raw_handle(), 0);
         // SAFETY: the handle is open, and `count` outlives the call.
@@ -102,7 +102,8 @@ impl AsHandle for Buffer {
     }
 }
 
-/// A console may fold equal characters, such as the zeros of a reply, into one event with a count.
+/// A console may fold equal characters, such as the zeros of a reply, into one event with a count:
+/// <https://learn.microsoft.com/en-us/windows/console/key-event-record-str>
 fn text_of(event: &INPUT_RECORD) -> Option<impl Iterator<Item = u16>> {
     if u32::from(event.EventType) != KEY_EVENT {
         return None;
@@ -112,7 +113,7 @@ fn text_of(event: &INPUT_RECORD) -> Option<impl Iterator<Item = u16>> {
     (key.bKeyDown != 0 && unit != 0).then(|| iter::repeat_n(unit, key.wRepeatCount.max(1).into()))
 }
 
-/// Dropping it puts the mode back.
+/// Dropping a `ModeChange` restores the buffer's mode.
 pub(super) struct ModeChange {
     buffer: Buffer,
     saved: CONSOLE_MODE,

@@ -1,4 +1,8 @@
 //! Windows 10 and later.
+//!
+//! [`Tty`] reads the console's input `Buffer` through a `Decoder`, and writes to its screen `Buffer` through
+//! a `Writer`. Each `ModeChange` restores a buffer's mode when it is dropped. [`Signals`] holds Ctrl-C back,
+//! and `process` starts and ends jobs of processes.
 
 mod console;
 pub(super) mod process;
@@ -22,12 +26,12 @@ fn check(succeeded: BOOL) -> io::Result<()> {
     if succeeded == 0 { Err(io::Error::last_os_error()) } else { Ok(()) }
 }
 
-/// Takes over what a call returned that gives null on failure.
+/// Takes ownership of a handle from a Windows call that returns null on failure.
 ///
 /// # Safety
 ///
 /// `handle` must be null, or open and owned by nothing else.
 unsafe fn own(handle: HANDLE) -> io::Result<OwnedHandle> {
-    // SAFETY: the caller vouches for it.
+    // SAFETY: the caller promises that the handle is null, or open and owned by nothing else.
     unsafe { HandleOrNull::from_raw_handle(handle) }.try_into().map_err(|_| io::Error::last_os_error())
 }

@@ -29,7 +29,8 @@ pub(in crate::transport) fn shell(command_line: &str) -> Command {
     command
 }
 
-/// A child and its descendants, in a job object. They end with this process even if it is killed.
+/// A child and its descendants, in a job object, which ends them even if termprobe is killed:
+/// <https://learn.microsoft.com/en-us/windows/win32/procthread/job-objects>
 pub(in crate::transport) struct ProcessGroup(OwnedHandle);
 
 impl ProcessGroup {
@@ -66,7 +67,7 @@ impl ProcessGroup {
     }
 }
 
-/// `Child` does not give out its thread, so that has to be looked up.
+/// Lets a suspended child run. `Child` does not give out its main thread, so the thread is looked up.
 fn resume(child: &Child) -> io::Result<()> {
     // SAFETY: the call returns a new handle or the invalid one.
     let threads = unsafe { HandleOrInvalid::from_raw_handle(CreateToolhelp32Snapshot(TH32CS_SNAPTHREAD, 0)) };
@@ -106,7 +107,7 @@ impl LaunchedProgram {
     }
 }
 
-/// For paths of files, which neither hold a quote nor end in a backslash. A plain word stays bare, so
+/// Quotes a file's path, which neither holds a quote nor ends in a backslash. A plain word stays bare, so
 /// that it also works inside the user's own quotes.
 fn quote(word: &str) -> String {
     let is_plain = word.chars().all(|c| c.is_ascii_alphanumeric() || r"\:._-~".contains(c));

@@ -13,7 +13,7 @@ use windows_sys::core::BOOL;
 
 use super::{check, own};
 
-/// The handler takes no argument of ours.
+/// The state is a static, since Windows passes the handler no argument of ours.
 static SHARED: OnceLock<Shared> = OnceLock::new();
 
 struct Shared {
@@ -63,10 +63,11 @@ impl Signals {
     }
 }
 
-/// Windows runs this on a new thread.
+/// Windows runs the handler on a new thread:
+/// <https://learn.microsoft.com/en-us/windows/console/handlerroutine>
 extern "system" fn on_signal(signal: u32) -> BOOL {
     let Some(shared) = SHARED.get() else { return FALSE };
-    // Counting comes first, so that either this or `release` acts on the signal.
+    // Counting comes first, so that either this handler or `release` acts on the signal.
     shared.count.fetch_add(1, SeqCst);
     if !shared.is_holding.load(SeqCst) {
         return FALSE;
@@ -76,7 +77,8 @@ extern "system" fn on_signal(signal: u32) -> BOOL {
     if matches!(signal, CTRL_C_EVENT | CTRL_BREAK_EVENT) {
         return TRUE;
     }
-    // After any other, returning would end the process before its clean-up.
+    // The console is closing, or the user is logging off. Returning would end the process before its
+    // clean-up.
     loop {
         thread::park();
     }

@@ -10,7 +10,7 @@ pub(crate) fn stdout_columns() -> Option<u32> {
     Buffer::duplicate(io::stdout()).ok()?.window_size().map(|size| size.columns)
 }
 
-/// A terminal that is not a console is a pty of Cygwin's or MSYS2's, which always does.
+/// A terminal that is not a console is a pty of Cygwin or MSYS2, which always interprets colours.
 pub(crate) fn stdout_takes_colors() -> bool {
     Buffer::duplicate(io::stdout()).is_ok_and(|screen| screen.mode().is_err()) || enable_colors().is_ok()
 }

@@ -1,4 +1,5 @@
-//! The process's console, with virtual-terminal input and output.
+//! The process's console, with virtual-terminal input and output. The flags are explained at
+//! <https://learn.microsoft.com/en-us/windows/console/setconsolemode>.
 
 use std::io;
 use std::os::windows::io::{AsHandle, AsRawHandle};
@@ -23,12 +24,12 @@ const INPUT_ON: CONSOLE_MODE = ENABLE_VIRTUAL_TERMINAL_INPUT | ENABLE_PROCESSED_
 const INPUT_OFF: CONSOLE_MODE = ENABLE_LINE_INPUT | ENABLE_ECHO_INPUT;
 const OUTPUT_ON: CONSOLE_MODE =
     ENABLE_VIRTUAL_TERMINAL_PROCESSING | ENABLE_PROCESSED_OUTPUT | DISABLE_NEWLINE_AUTO_RETURN;
-/// Its milliseconds must fit 32 bits.
+/// Windows takes the length of a wait as 32 bits of milliseconds.
 const LONGEST_WAIT: Duration = Duration::from_secs(3600);
 
-/// Dropping it puts the modes back.
+/// Dropping a `Tty` restores the console's modes.
 pub(crate) struct Tty<'s> {
-    /// Dropped before the modes, so that its last bytes are still taken for sequences.
+    /// The writer is dropped before the modes, so that the console still interprets its last sequences.
     writer: Writer,
     _modes: [ModeChange; 2],
     input: Buffer,
@@ -77,7 +78,7 @@ impl<'s> Tty<'s> {
         let _ = self.input.discard_events();
     }
 
-    /// Returns false if a signal or the time ended the wait.
+    /// Waits for input. Returns false if a signal came first, or the time ran out.
     fn await_event(&self, wait: Duration) -> io::Result<bool> {
         let watched = [self.signals.wakeups(), self.input.as_handle()].map(|handle| handle.as_raw_handle());
         let milliseconds = wait.min(LONGEST_WAIT).as_micros().div_ceil(1000) as u32;

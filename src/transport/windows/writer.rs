@@ -13,10 +13,10 @@ use super::console::Buffer;
 
 const TIME_TO_FINISH: Duration = Duration::from_millis(500);
 
-/// Dropping it waits a moment for what is queued, and then gives that up.
+/// Dropping a `Writer` waits a moment for the queued text to be written, and then cancels the write.
 pub(super) struct Writer {
     queue: Option<Sender<Vec<u16>>>,
-    /// Closes when the thread ends.
+    /// This channel closes when the thread ends.
     failure: Receiver<io::Error>,
     thread: JoinHandle<()>,
 }
