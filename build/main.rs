@@ -1,7 +1,8 @@
 //! Checks `probes/` and `snapshots/`, and packs them for the binary, so that a run parses neither.
 //!
-//! It compiles the lower layers of `src/` for that, so the files are read by the very code that
-//! reads a user's own.
+//! The script compiles the lower layers of `src/`, so these files are read by the very code that reads a
+//! user's own. `probes` makes the catalogue, `snapshots` packs the snapshots, `known` judges their features,
+//! and `unicode` makes the tables of `termprobe widths`.
 
 #![allow(dead_code, unused_imports, reason = "the build uses only a part of the layers that it shares")]
 
@@ -43,8 +44,9 @@ fn write_all() -> Result<(), Box<dyn Error>> {
     probes::write(&catalogue, &out)?;
     #[cfg(feature = "cli")]
     unicode::write_tables(&out)?;
-    known::write_table(&catalogue, &out)?;
-    snapshots::write_index(&catalogue, &out)
+    let snapshots = snapshots::read(&catalogue)?;
+    known::write(&catalogue, &snapshots, &out)?;
+    snapshots::write(&catalogue, snapshots, &out)
 }
 
 /// Gives the bytes that `catalogue::unpack` reads.

@@ -10,16 +10,29 @@ use indexmap::{IndexMap, IndexSet};
 use serde::Deserialize;
 
 use crate::catalogue::Catalogue;
-use crate::model::{ProbeResult, Provenance, Results, Status, Terminal};
+use crate::model::{ProbeResult, Provenance, Results, Status, Support, Terminal};
 use crate::pack;
 
 const COMPRESSION_LEVEL: u8 = 6;
 
 #[derive(Deserialize)]
-struct Snapshot {
-    provenance: Provenance,
-    terminal: Terminal,
-    probes: Results,
+pub struct Snapshot {
+    /// The file's name without its extension.
+    #[serde(skip)]
+    pub name: String,
+    #[serde(skip)]
+    text: Vec<u8>,
+    pub provenance: Provenance,
+    pub terminal: Terminal,
+    pub probes: Results,
+    /// What the lab found by real input, by feature id.
+    #[serde(default)]
+    pub observed: IndexMap<String, Observed>,
+}
+
+#[derive(Deserialize)]
+pub struct Observed {
+    pub support: Support,
 }
 
 /// All that the snapshots hold for one probe.
@@ -30,25 +43,35 @@ struct Row {
     answers: IndexSet<(Option<Vec<u8>>, Vec<u8>)>,
 }
 
-pub fn write_index(catalogue: &Catalogue, out: &Path) -> Result<(), Box<dyn Error>> {
-    let mut names = Vec::new();
+/// Reads and checks every snapshot, in the order of their names.
+pub fn read(catalogue: &Catalogue) -> Result<Vec<Snapshot>, Box<dyn Error>> {
+    let mut snapshots = Vec::new();
     for entry in fs::read_dir("snapshots")? {
-        names.extend(entry?.file_name().to_string_lossy().strip_suffix(".json").map(str::to_owned));
-    }
-    names.sort();
-
-    let (mut index, mut files) = (String::from("&[\n"), Vec::new());
-    let mut rows: IndexMap<String, Row> = IndexMap::new();
-    for (place, name) in names.iter().enumerate() {
-        let path = format!("snapshots/{name}.json");
+        let file_name = entry?.file_name().to_string_lossy().into_owned();
+        let Some(name) = file_name.strip_suffix(".json") else { continue };
+        let path = format!("snapshots/{file_name}");
         let text = fs::read(&path)?;
-        let Snapshot { provenance, terminal, probes } =
-            serde_json::from_slice(&text).map_err(|error| format!("{path}: {error}"))?;
-        let (terminal, version) = (terminal.name.unwrap_or_default(), terminal.version.unwrap_or_default());
-        if catalogue.terminal(&terminal).is_none() {
+        let snapshot: Snapshot = serde_json::from_slice(&text).map_err(|error| format!("{path}: {error}"))?;
+        let terminal = snapshot.terminal.name.as_deref().unwrap_or_default();
+        if catalogue.terminal(terminal).is_none() {
             return Err(format!("{path}: probes/terminals.toml has no terminal {terminal:?}").into());
         }
+        for id in snapshot.observed.keys() {
+            catalogue.feature(id).map_err(|error| format!("{path}: {error}"))?;
+        }
+        snapshots.push(Snapshot { name: name.to_owned(), text, ..snapshot });
+    }
+    snapshots.sort_by(|a, b| a.name.cmp(&b.name));
+    Ok(snapshots)
+}
 
+pub fn write(catalogue: &Catalogue, snapshots: Vec<Snapshot>, out: &Path) -> Result<(), Box<dyn Error>> {
+    let (mut index, mut files, count) = (String::from("&[\n"), Vec::new(), snapshots.len());
+    let mut rows: IndexMap<String, Row> = IndexMap::new();
+    for (place, Snapshot { name, text, provenance, terminal, probes, .. }) in
+        snapshots.into_iter().enumerate()
+    {
+        let (terminal, version) = (terminal.name.unwrap_or_default(), terminal.version.unwrap_or_default());
         let start = files.len();
         files.extend(miniz_oxide::deflate::compress_to_vec(&text, COMPRESSION_LEVEL));
         let (file, origin, source) = (start..files.len(), provenance.kind, provenance.source);
@@ -63,9 +86,8 @@ pub fn write_index(catalogue: &Catalogue, out: &Path) -> Result<(), Box<dyn Erro
             let result = ProbeResult { sent: None, source: None, ..result };
             let reply = result.reply().filter(|_| result.moved.is_none()).map(Vec::from);
             let answer = (reply, serde_json::to_vec(&result)?);
-            let row = rows
-                .entry(id)
-                .or_insert_with(|| Row { numbers: vec![0; names.len()], answers: IndexSet::new() });
+            let row =
+                rows.entry(id).or_insert_with(|| Row { numbers: vec![0; count], answers: IndexSet::new() });
             row.numbers[place] = u8::try_from(row.answers.insert_full(answer).0 + 1)?;
         }
     }

@@ -11,7 +11,7 @@ use std::path::Path;
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
 use unicode_script::{Script, UnicodeScript};
 
-/// Older characters are all dated to this version, since none is told apart by its widths.
+/// Older characters are all dated to this version, since widths cannot tell older versions apart.
 const OLDEST_MAJOR: u64 = 8;
 
 pub fn write_tables(out: &Path) -> Result<(), Box<dyn Error>> {
@@ -61,7 +61,7 @@ fn ages() -> Result<String, Box<dyn Error>> {
     Ok(array + "]")
 }
 
-/// `None` if there is no such version, or `regex-syntax` does not know it.
+/// The characters that a version of Unicode has. Gives `None` if `regex-syntax` knows no such version.
 fn assigned_by(major: u64, minor: u64) -> Option<ClassUnicode> {
     match regex_syntax::parse(&format!(r"\p{{Age=V{major}_{minor}}}")).ok()?.into_kind() {
         HirKind::Class(Class::Unicode(class)) => Some(class),

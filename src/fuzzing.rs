@@ -1,4 +1,4 @@
-//! What must hold for any bytes at all. The fuzz target and the property tests both call it.
+//! What must hold for any bytes at all. The fuzz target and the property tests both call [`check`].
 
 use std::sync::LazyLock;
 

@@ -1,6 +1,6 @@
 //! Help with mistyped names.
 
-/// "; did you mean `x`?" if one of the known names is close, and nothing otherwise.
+/// Gives "; did you mean `x`?" if one of the names is close to what was typed, and nothing otherwise.
 pub(crate) fn nearest<'a>(typed: &str, names: impl IntoIterator<Item = &'a str>) -> String {
     let typed = typed.to_lowercase();
     let scored = names.into_iter().map(|name| (strsim::jaro_winkler(&typed, &name.to_lowercase()), name));

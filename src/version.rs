@@ -6,7 +6,7 @@ pub(crate) fn order(a: &str, b: &str) -> Ordering {
     numbers(a).cmp(&numbers(b)).then_with(|| a.cmp(b))
 }
 
-/// Not so for `next-3.6`, as tmux calls the work that leads up to a release, or for `openbsd-7.8`.
+/// Whether a version is a release number, unlike tmux's `next-3.6` and `openbsd-7.8`.
 pub(crate) fn is_release(version: &str) -> bool {
     version.starts_with(|first: char| first.is_ascii_digit())
 }

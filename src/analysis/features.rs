@@ -15,27 +15,27 @@ use crate::model::{
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub(crate) struct Feature {
     pub support: Support,
-    /// Absent when support is unknown, or is not from this run.
+    /// How the answer was measured. Absent when support is unknown, or is not from this run.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub level: Option<Level>,
-    /// The probes that decided it or, if it is unknown, that failed to.
+    /// The probes that decided the feature or, if it is unknown, that failed to.
     pub evidence: Vec<String>,
     /// Set when the answer is what is known of this terminal, since the run left it open.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub known: Option<Known>,
-    /// What decided it, or keeps it unknown, where that is not a probe.
+    /// What decided the feature, or keeps it unknown, where that is not a probe.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
     /// What the environment and terminfo claim. This never changes `support`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub hints: Vec<String>,
-    /// False if the user chose only probes that do not bear on it.
+    /// False if the user chose only probes that do not bear on the feature.
     #[serde(skip)]
     pub was_asked: bool,
 }
 
 impl Feature {
-    /// Such as "yes, verified" or "no, documented".
+    /// The answer and its basis, such as "yes, verified" or "no, documented".
     pub fn verdict(&self) -> String {
         let basis = match (&self.known, self.level) {
             (Some(known), _) => known.how.name(),
@@ -54,11 +54,11 @@ impl Feature {
 #[derive(Clone, Copy)]
 pub(crate) enum Answerer<'a> {
     Terminal,
-    /// With the environment, if that holds the multiplexer's account of its host.
+    /// A multiplexer answered. The environment may hold its account of its host terminal.
     Multiplexer(Option<&'a Environment>),
 }
 
-/// One run's results, seen through the rules.
+/// Judges features by one run's results.
 pub(crate) struct Judge<'a> {
     catalogue: &'a Catalogue,
     pub results: &'a Results,
@@ -84,7 +84,7 @@ impl<'a> Judge<'a> {
             feature.hints = environment.map(|environment| hints(rule, environment)).unwrap_or_default();
             features.insert(rule.id.clone(), feature);
         }
-        // A feature that no probe bears on belongs in the picture of a whole run.
+        // The summary of a whole run also shows the features that such a run has no probe for.
         let is_whole_run = features.values().filter(|feature| feature.was_asked).count() > features.len() / 2;
         for (rule, feature) in self.catalogue.features.iter().zip(features.values_mut()) {
             feature.was_asked |= is_whole_run && rule.verified.is_empty();
@@ -113,7 +113,7 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// A probe that failed for each condition of `drawn`, if each has one.
+    /// For each condition of `drawn`, a probe that was seen to fail. Gives `None` if a condition has none.
     fn failed_pictures(&self, rule: &FeatureRule) -> Option<Vec<String>> {
         let failed = |condition: &Condition| {
             condition.probes().find(|id| self.was_seen_to_fail(id)).map(str::to_owned)
@@ -150,7 +150,7 @@ impl<'a> Judge<'a> {
         Feature { was_asked: !tried.is_empty(), ..Feature::new(Support::Unknown, None, tried) }
     }
 
-    /// Whether a picture, or one of the rule's `stronger` first lists, could still have shown the feature.
+    /// Whether a picture, or one of the rule's first `stronger` verdicts, could still have shown the feature.
     fn could_be_yes(&self, rule: &FeatureRule, stronger: usize) -> bool {
         let mut verdicts = rule.verdicts().into_iter().take(stronger);
         rule.drawn.iter().any(|condition| self.is_picture_open(condition))
@@ -175,7 +175,8 @@ impl<'a> Judge<'a> {
         condition.truth(|id| self.results.get(id), if_not_run)
     }
 
-    /// Not so if the terminal lacks what the probe needs, or cannot parse its kind of sequence.
+    /// Whether a probe that did not run might have worked. It could not if the terminal lacks what the probe
+    /// needs, or cannot parse its kind of sequence.
     fn could_have_worked(&self, id: &str) -> bool {
         let Some(probe) = self.catalogue.get(id) else { return true };
         !probe.families.iter().any(|family| self.misread.contains(&family))
@@ -201,7 +202,8 @@ impl<'a> Judge<'a> {
     }
 }
 
-/// A multiplexer's own claim says nothing of what reaches the screen.
+/// Judges a feature by tmux's account of its host terminal, since a multiplexer's own claim says nothing of
+/// what reaches the screen.
 fn by_host(own: Feature, name: &str, account: Option<&Environment>) -> Feature {
     let Some(account) = account.filter(|account| !account.tmux_features.is_empty()) else {
         let mut reason = "it depends on the terminal that shows the multiplexer".to_owned();

@@ -1,5 +1,5 @@
-//! What is known of a terminal: what its snapshots showed, and what cited sources say. It fills in
-//! the features that a run left unknown. `docs/known.md` gives the rules.
+//! What is known of a terminal: what its snapshots showed, and what cited sources say. That knowledge fills
+//! in the features that a run left unknown. `docs/known.md` gives the rules.
 
 #[cfg(test)]
 mod tests;
@@ -10,7 +10,8 @@ use crate::catalogue::{Catalogue, Fact, FeatureRule};
 use crate::model::{Known, Origin, SkipCause, Source, Support, ids};
 use crate::version;
 
-/// Releases and settings change a few answers. With more changed, it is another terminal.
+/// Releases and settings change a few features. A terminal that contradicts a snapshot in more is another
+/// terminal.
 const MOST_CONTRADICTIONS: usize = 2;
 
 /// What one snapshot showed.
@@ -18,15 +19,15 @@ struct Seen {
     snapshot: &'static str,
     terminal: &'static str,
     release: &'static str,
-    /// Its reply to DA1.
+    /// The terminal's reply to DA1.
     da1: &'static [u8],
-    /// Whether it answered XTVERSION.
+    /// Whether the terminal answered XTVERSION.
     gives_name: bool,
     /// `y`, `n` or `?` for each feature, in the catalogue's order. Empty if nothing was run.
     answers: &'static [u8],
 }
 
-/// `build/known.rs` makes it.
+/// `build/known.rs` judges the snapshots and writes this table, so that a run need not unpack them.
 static SEEN: &[Seen] = include!(concat!(env!("OUT_DIR"), "/seen.rs"));
 
 impl Seen {
@@ -51,7 +52,8 @@ pub(crate) fn add_known(catalogue: &Catalogue, report: &mut Report) {
             match history.answer(at, rule) {
                 None => {}
                 Some(Answer::OffByDefault(how)) => feature.reason = Some(format!("off by default: {how}")),
-                // This terminal may be set up differently from the one that was captured.
+                // A known `no` needs a whole run, since this terminal may be set up differently from the
+                // captured one.
                 Some(Answer::Known(Support::No, _)) if !is_documented && judge.was_cut_short(rule) => {}
                 Some(Answer::Known(support, known)) => {
                     (feature.support, feature.known, feature.reason) = (support, Some(known), None);
@@ -71,22 +73,22 @@ pub(crate) fn add_known(catalogue: &Catalogue, report: &mut Report) {
 #[derive(Debug, PartialEq)]
 enum Answer<'a> {
     Known(Support, Known),
-    /// The terminal has it, but the user may not have switched it on. With how to do so.
+    /// The terminal has the feature, but the user may not have switched it on. The text says how to.
     OffByDefault(&'a str),
 }
 
 /// All that is known of one terminal.
 struct History<'a> {
-    /// That of the terminal at hand, if it gave one.
+    /// The release of the terminal at hand, if it gave one.
     release: Option<String>,
-    /// Oldest first.
+    /// The terminal's snapshots, oldest first.
     snapshots: Vec<&'a Seen>,
     facts: Vec<&'a Fact>,
     is_multiplexer: bool,
 }
 
 impl<'a> History<'a> {
-    /// `None` unless the replies leave no doubt about which terminal this is.
+    /// Gives `None` unless the replies leave no doubt about which terminal this is.
     fn of(catalogue: &'a Catalogue, report: &Report) -> Option<Self> {
         let terminal = catalogue.terminal(report.terminal.name.as_deref()?)?;
         let mut snapshots: Vec<&Seen> = SEEN.iter().filter(|seen| seen.terminal == terminal.name).collect();
@@ -188,7 +190,7 @@ impl<'a> History<'a> {
     }
 }
 
-/// The last of these snapshots, if they all settle the feature alike.
+/// The last of the snapshots, if they all settle the feature alike.
 fn agreeing(snapshots: Vec<&Seen>, feature: usize) -> Option<&Seen> {
     let last = *snapshots.last()?;
     let answer = last.answer(feature);

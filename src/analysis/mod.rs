@@ -1,9 +1,9 @@
 //! Turns an observation into a [`Report`].
 //!
-//! [`Report::of`] names the terminal, judges each [`Feature`] by the rules of `probes/features.toml`,
-//! and lists each [`Finding`]. A live run, a snapshot and a recording all go this one way, so the raw
-//! replies are the truth, and a better rule improves old files too. `Report::add_known` then fills the
-//! gaps from what is known of that terminal; a gate leaves that step out.
+//! [`Report::of`] names the terminal, judges each [`Feature`] by the rules of `probes/features.toml`, and
+//! lists each [`Finding`]. A live run, a snapshot and a recording all go this one way, so the raw replies are
+//! the truth, and a better rule improves old files too. [`add_known`] then fills the gaps from what snapshots
+//! and cited sources say of that terminal; a gate leaves that step out.
 
 mod features;
 mod findings;

@@ -47,7 +47,7 @@ impl Case {
         names.iter().map(|name| Self::load(catalogue, name)).collect()
     }
 
-    /// As a default run in the user's own terminal gives it: with no reader.
+    /// The results as a default run in the user's own terminal gives them: with no reader.
     pub fn live(catalogue: &Catalogue, name: &str) -> Self {
         let mut case = Self::load(catalogue, name);
         case.probes.retain(|id, _| catalogue.get(id).is_some_and(|probe| !probe.is_optional()));
@@ -227,7 +227,7 @@ fn a_picture_settles_a_style_unless_the_reader_may_be_blind_to_it() {
     };
     assert_eq!(italic("konsole-25.04.2", true, "x11"), (Yes, Some(Level::Verified)));
     assert_eq!(italic("konsole-25.04.2", false, "x11"), (No, Some(Level::Verified)));
-    // It reads italic back, so only the font may lack it.
+    // The terminal reads italic back, so only the font may lack it.
     assert_eq!(italic("xterm-398", false, "x11"), (Yes, Some(Level::Verified)));
     assert_eq!(italic("konsole-25.04.2", false, "checksum"), (Unknown, None));
 }

@@ -1,7 +1,7 @@
 //! Which version of Unicode a terminal's table of widths follows.
 //!
-//! Each version since 9.0 has added wide characters, and a table from before then gives them one
-//! cell or none. The probes `width.unicode.VERSION` print one or two of them.
+//! Each version since 9.0 has added wide characters (<https://www.unicode.org/reports/tr11/>), to which an
+//! older table gives one cell or none. The probes `width.unicode.VERSION` print one or two of them.
 
 use std::fmt;
 
@@ -11,7 +11,7 @@ use serde::Serialize;
 use crate::model::{ProbeResult, Reading, Results};
 
 const PROBE_PREFIX: &str = "width.unicode.";
-/// A terminal that fails this has no wide characters, and so no table to date.
+/// A terminal that fails this probe has no wide characters, so its table cannot be dated.
 const WIDE_PROBE: &str = "width.wide";
 
 /// What the widths of a few characters show.
@@ -28,7 +28,7 @@ pub(crate) struct UnicodeVersion {
 }
 
 impl UnicodeVersion {
-    /// It made emoji wide. Older tables differ too little to be told apart.
+    /// Unicode 9.0 made emoji wide. Older tables differ too little to be told apart.
     pub const OLDEST: Self = Self { major: 9, minor: 0 };
 
     pub fn parse(text: &str) -> Option<Self> {
@@ -36,8 +36,8 @@ impl UnicodeVersion {
         Some(Self { major: major.parse().ok()?, minor: minor.parse().ok()? })
     }
 
-    /// Names the last version before the first that the terminal does not follow. `verdicts` are
-    /// oldest first. `None` if one that matters is missing.
+    /// Names the last version before the first that the terminal does not follow. `verdicts` are oldest
+    /// first. Gives `None` if a verdict that matters is missing.
     pub fn last_followed(verdicts: impl IntoIterator<Item = (Self, Option<bool>)>) -> Option<String> {
         let mut last = None;
         for (version, is_followed) in verdicts {
@@ -75,7 +75,7 @@ impl Unicode {
 }
 
 fn conforms(result: &ProbeResult) -> Option<bool> {
-    match &result.value.as_ref()?.reading {
+    match result.reading()? {
         Reading::Advance(advance) => advance.conforms,
         _ => None,
     }

@@ -11,11 +11,11 @@ pub(crate) struct Fact {
     pub terminal: String,
     pub features: Vec<String>,
     pub support: Support,
-    /// The first release that the source shows it for.
+    /// The first release for which the source shows the fact.
     pub since: Option<String>,
-    /// The last one. `1.24` includes `1.24.3`.
+    /// The last release for which the source shows the fact. `1.24` includes `1.24.3`.
     pub until: Option<String>,
-    /// How to switch it on.
+    /// How to switch the feature on, if it is off by default.
     pub off_by_default: Option<String>,
     pub source: String,
 }
@@ -25,15 +25,14 @@ impl Fact {
         self.terminal == terminal && self.features.iter().any(|id| id == feature)
     }
 
-    /// A `yes` carries to later releases, and a `no` does not.
+    /// Whether the fact holds for a release. A `yes` carries to later releases, and a `no` does not.
     pub fn covers(&self, release: &str) -> bool {
         if self.since.as_deref().is_some_and(|since| version::order(release, since).is_lt()) {
             return false;
         }
         match &self.until {
             Some(until) if self.support == Support::No => {
-                let is_patch =
-                    release.strip_prefix(until.as_str()).is_some_and(|rest| rest.starts_with(['.', '-']));
+                let is_patch = release.strip_prefix(until).is_some_and(|rest| rest.starts_with(['.', '-']));
                 is_patch || version::order(release, until).is_le()
             }
             _ => true,

@@ -15,7 +15,8 @@ pub(crate) struct FeatureRule {
     pub title: String,
     /// Short for `advertised` and `denied` conditions on this DEC mode.
     pub mode: Option<u32>,
-    /// Conditions on content probes. One that holds is a yes; if all fail, that disproves it.
+    /// Conditions on content probes. If one holds the answer is yes, and if all fail the feature is
+    /// disproved.
     #[serde(default)]
     pub drawn: Vec<Condition>,
     /// The effect was seen.
@@ -30,22 +31,22 @@ pub(crate) struct FeatureRule {
     /// The terminal says no.
     #[serde(default)]
     pub denied: Vec<Condition>,
-    /// The effect of what the terminal advertises was seen. This never overturns a `no`.
+    /// The effect of what the terminal advertises was seen. These conditions never overturn a `no`.
     #[serde(default)]
     pub confirmed: Vec<Condition>,
-    /// It is there, but done wrong. The first probe of a condition that holds gets a finding.
+    /// The feature is there, but done wrong. The first probe of a condition that holds gets a finding.
     #[serde(default)]
     pub faulty: Vec<Condition>,
-    /// A terminal may advertise it and yet have it switched off, so that is no finding.
+    /// A terminal may advertise the feature and yet have it switched off, so that is no finding.
     #[serde(default)]
     pub optional: bool,
-    /// Capabilities by which a terminfo entry claims it. They are hints, never evidence.
+    /// The capabilities by which a terminfo entry claims the feature. Such a claim is a hint, never evidence.
     #[serde(default)]
     pub terminfo: Vec<String>,
-    /// Values of `COLORTERM` that claim it, likewise.
+    /// The values of `COLORTERM` that claim the feature, which are hints too.
     #[serde(default)]
     pub colorterm: Vec<String>,
-    /// tmux's name for it. Set if a multiplexer can give it only where its host has it.
+    /// tmux's name for the feature. Set if a multiplexer can give it only where its host terminal has it.
     pub tmux: Option<String>,
 }
 
@@ -60,13 +61,14 @@ impl FeatureRule {
         ]
     }
 
-    /// Every probe that bears on it.
+    /// Every probe that bears on the feature.
     pub fn probes(&self) -> Vec<&str> {
         let Self { verified, disproved, advertised, denied, confirmed, faulty, drawn, .. } = self;
         probes_of([verified, disproved, advertised, denied, confirmed, faulty, drawn].into_iter().flatten())
     }
 
-    /// The probes that decide whether the answer is yes. The others would cost `has` round trips.
+    /// The probes that decide whether the answer is yes. Those that only confirm would cost `has` round
+    /// trips.
     pub fn probes_for_answer(&self) -> Vec<&str> {
         let confirming = probes_of(&self.confirmed);
         let mut probes = self.probes();
@@ -79,7 +81,7 @@ impl FeatureRule {
     }
 }
 
-/// Each once, in order.
+/// The probes that these conditions name, in order and each once.
 pub(crate) fn probes_of<'a>(conditions: impl IntoIterator<Item = &'a Condition>) -> Vec<&'a str> {
     let probes: IndexSet<&str> = conditions.into_iter().flat_map(Condition::probes).collect();
     probes.into_iter().collect()

@@ -6,15 +6,15 @@ use super::{Catalogue, Numbering, Quirk, Signature, TerminalEntry};
 use crate::model::{Environment, ProbeResult, Status, Terminal, ids, is_plain, made_plain};
 use crate::wire::tokenize;
 
-/// What the replies so far say. During a run, some have not been asked yet.
+/// What the replies so far say about the terminal. During a run, some probes have not been asked yet.
 #[derive(Debug, Default)]
 pub(crate) struct Identity<'c> {
     pub name: Option<String>,
     pub version: Option<String>,
     basis: &'static str,
-    /// The known terminals that the replies prove. More than one if they answer alike.
+    /// The entries that the replies prove. There are several if those terminals answer alike.
     pub fits: Vec<&'c TerminalEntry>,
-    /// Those, and any that some reply points to and none rules out.
+    /// The entries in `fits`, and any others that some reply points to and none rules out.
     pub suspects: Vec<&'c TerminalEntry>,
 }
 
@@ -42,9 +42,9 @@ impl<'c> Identity<'c> {
                 identity.suspects.push(terminal);
             }
         }
-        let own_word = result_of(ids::XTVERSION).and_then(|result| split_version(result.text("text")?));
-        if let Some((name, version)) = own_word {
-            identity.take_own_word(catalogue, name, version);
+        let xtversion = result_of(ids::XTVERSION).and_then(|result| split_version(result.text("text")?));
+        if let Some((name, version)) = xtversion {
+            identity.take_xtversion(catalogue, name, version);
         }
         if identity.name.is_none()
             && let [entry] = identity.fits[..]
@@ -57,11 +57,12 @@ impl<'c> Identity<'c> {
     }
 
     /// Takes in the name and the version that XTVERSION gave.
-    fn take_own_word(&mut self, catalogue: &'c Catalogue, name: String, version: Option<String>) {
+    fn take_xtversion(&mut self, catalogue: &'c Catalogue, name: String, version: Option<String>) {
         let is_named = |entry: &&TerminalEntry| entry.name == name || entry.alias.as_ref() == Some(&name);
         let named = catalogue.terminals.iter().find(is_named);
         if let Some(named) = named {
-            // A layer in between may have passed XTVERSION on, so what harms that layer still does.
+            // A multiplexer or other layer may have passed XTVERSION on, so it stays a suspect and its quirks
+            // hold.
             let is_layer = |entry: &TerminalEntry| entry.multiplexer.is_some() || entry.forwards;
             let fits = &self.fits;
             self.suspects.retain(|suspect| {
@@ -70,7 +71,7 @@ impl<'c> Identity<'c> {
                     && fits.iter().any(|fit| fit.name == suspect.name)
             });
             self.suspects.push(named);
-            // Then the name is that of the multiplexer's host, and the multiplexer is what answers the rest.
+            // If a multiplexer answers the other queries, the name is only that of its host.
             if self.fits.iter().any(|entry| entry.multiplexer.is_some() && entry.name != named.name) {
                 return;
             }
@@ -87,6 +88,7 @@ impl<'c> Identity<'c> {
         catalogue.quirks.iter().filter(|quirk| quirk.applies(catalogue, self)).collect()
     }
 
+    /// Names the terminal for a report. The environment decides among entries that fit equally.
     pub fn terminal(self, environment: Option<&Environment>) -> Terminal {
         let markers = environment.map_or(&[][..], |environment| &environment.markers);
         let marked =
@@ -144,7 +146,7 @@ fn fit<'r>(signature: &Signature, result_of: impl Fn(&str) -> Option<&'r ProbeRe
 
 /// Whether the body of the reply's first frame matches the glob.
 fn has_body(reply: &[u8], glob: &str) -> bool {
-    // Nearly every glob fails on its longest plain piece, which is much cheaper to look for.
+    // Nearly every glob fails on its longest plain piece, which is much cheaper to look for than a match.
     let plain = glob.split(['*', '?']).max_by_key(|piece| piece.len()).unwrap_or_default().as_bytes();
     if !plain.is_empty() && !reply.windows(plain.len()).any(|window| window == plain) {
         return false;
@@ -168,7 +170,7 @@ fn split_version(text: &str) -> Option<(String, Option<String>)> {
     Some((made_plain(&name.to_lowercase())?, version))
 }
 
-/// Such as `398`, `v0.14`, `3.5a` or `next-3.6`.
+/// Whether a word is like `398`, `v0.14`, `3.5a` or `next-3.6`.
 fn looks_like_version(word: &str) -> bool {
     let starts_with_digit = |text: &str| text.starts_with(|first: char| first.is_ascii_digit());
     let has_channel =

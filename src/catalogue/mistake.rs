@@ -5,7 +5,7 @@ use crate::model::{Error, ErrorKind};
 
 #[derive(Debug)]
 pub(crate) struct Mistake {
-    /// In bytes from the start of the file.
+    /// Where the mistake is, in bytes from the start of the file.
     offset: usize,
     cause: String,
 }

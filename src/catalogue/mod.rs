@@ -1,11 +1,12 @@
-//! The data of `probes/`: probes, features, quirks, known terminals and documented facts.
+//! The data of `probes/`: probes, feature rules, quirks, terminals and documented facts.
 //!
-//! The build script reads those files with [`Catalogue::parse`], so a mistake in one fails the build.
-//! It stores the result in the binary, from where `Catalogue::builtin` takes it at almost no cost.
-//! [`Catalogue::add_files`] adds the user's own probes, through the same parser.
+//! The build script checks those files and packs them into the binary, so a mistake in one fails the build.
+//! `Catalogue::builtin` unpacks them, and [`Catalogue::add_files`] adds the user's own probes through the
+//! same parser.
 //!
-//! [`Catalogue::select`] turns `--only` and `--skip` into a [`Choice`] for each probe. [`Identity`]
-//! matches replies against each [`TerminalEntry`]; that decides which [`Quirk`]s hold during a run.
+//! [`Catalogue::select`] turns `--only` and `--skip` into a [`Choice`] for each probe. [`Identity`] matches
+//! replies against each [`TerminalEntry`], which decides the [`Quirk`]s that hold during a run. `analysis`
+//! judges the results by each [`FeatureRule`], and fills the gaps from each [`Fact`].
 
 mod fact;
 mod feature;
@@ -41,11 +42,11 @@ pub(crate) type TomlFile<'a> = (&'a str, &'a str);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Choice {
     Wanted,
-    /// Wanted if the run has what it needs: a reader of the screen, or a disposable terminal.
+    /// The probe is wanted if the run has what it needs: a reader of the screen, or a disposable terminal.
     IfPossible,
-    /// Not reported, but sent if a wanted probe depends on it.
+    /// The probe is not reported, but is sent if a wanted probe depends on it.
     Unwanted,
-    /// Never sent.
+    /// The probe is never sent.
     Excluded,
 }
 
@@ -56,7 +57,7 @@ pub(crate) struct Catalogue {
     pub quirks: &'static [Quirk],
     pub terminals: &'static [TerminalEntry],
     pub facts: &'static [Fact],
-    /// What is doubtful in the user's files, such as a mistyped key. Each names its file and line.
+    /// What is doubtful in the user's files, such as a mistyped key. Each warning names its file and line.
     pub warnings: Vec<String>,
 }
 
@@ -71,7 +72,7 @@ impl Catalogue {
         Self { features, quirks, terminals, facts, ..Self::default() }
     }
 
-    /// Adds probe files. They may refer to each other's probes.
+    /// Adds probe files, which may refer to each other's probes.
     pub fn add_files(&mut self, files: &[TomlFile]) -> Result<(), Error> {
         let mut added = Vec::new();
         for &file in files {
@@ -102,7 +103,7 @@ impl Catalogue {
         self.probes.position(id)
     }
 
-    /// Gives the catalogue's order, with the probes that it lacks last.
+    /// Sorts ids into the catalogue's order, with those that the catalogue lacks last.
     pub fn sort_key(&self, id: &str) -> usize {
         self.position(id).unwrap_or(usize::MAX)
     }
@@ -132,7 +133,7 @@ impl Catalogue {
         name.and_then(|name| self.terminal(name)).is_some_and(|entry| entry.multiplexer.is_some())
     }
 
-    /// A choice for each probe. No `only` means all.
+    /// Gives a choice for each probe. An empty `only` chooses all.
     pub fn select(&self, only: &[String], skip: &[String]) -> Result<Vec<Choice>, Error> {
         let mut choices = vec![Choice::Unwanted; self.probes.len()];
         if only.is_empty() {
@@ -151,6 +152,7 @@ impl Catalogue {
         Ok(choices)
     }
 
+    /// The positions of the probes that a glob matches. Fails if it matches none.
     pub fn matching(&self, glob: &str) -> Result<Vec<usize>, Error> {
         if let Some(at) = self.position(glob) {
             return Ok(vec![at]);

@@ -20,16 +20,16 @@ const PROBE_KEYS: &str = "id title source send reply refusal mistake requires re
 const RESIZE_KEYS: &str = "to_132 to_80 gated opens_gate";
 
 pub(super) struct ProbeFile {
-    /// Each with the offset at which it is defined.
+    /// Each probe comes with the offset in the file at which it is defined.
     pub probes: Vec<(usize, Probe)>,
-    /// They are no error, since a later release may know them.
+    /// An unknown key is only a warning, since a later release may know it.
     pub unknown_keys: Vec<Mistake>,
 }
 
 #[derive(Deserialize)]
 struct File {
     schema: Option<Spanned<u64>>,
-    /// For the probes that name none.
+    /// The source of the probes that name none.
     source: Option<String>,
     #[serde(default)]
     probe: Vec<Spanned<Entry>>,
@@ -138,7 +138,7 @@ fn check_schema(schema: &Spanned<u64>) -> Result<(), Mistake> {
     cause.map_or(Ok(()), |cause| Err(Mistake::new(schema.span().start, cause)))
 }
 
-/// A newer file may fail to parse for no other reason.
+/// Gives the mistake if the file's schema is too new, which may be the only reason why it did not parse.
 fn newer_schema(text: &str) -> Option<Mistake> {
     #[derive(Deserialize)]
     struct Header {
@@ -251,7 +251,7 @@ fn texts(strings: &Option<Strings>) -> &[String] {
     }
 }
 
-/// Braces that name no column stay, since several sequences end in one.
+/// Fills a row into a template. Braces that name no column stay, since several sequences end in a brace.
 fn fill(template: &str, columns: &[String], row: &[String]) -> String {
     let mut filled = String::new();
     let mut pieces = template.split('{');

@@ -9,21 +9,22 @@ use crate::version;
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Quirk {
-    /// Held back from these.
+    /// The terminals from which the probes are held back.
     #[serde(default)]
     pub terminals: Vec<String>,
-    /// From releases before this one, and from those whose version is not known.
+    /// Narrows `terminals` to releases before this one, and to those that give no version.
     pub before: Option<String>,
-    /// Or held back from all but these.
+    /// In place of `terminals`: the probes are held back from all terminals but these.
     #[serde(default)]
     pub except: Vec<String>,
-    /// Or held back from all that were not measured, unless the user allows intrusion.
+    /// In place of `terminals`: the probes are held back from every terminal that the lab has not measured,
+    /// unless the user allows intrusion.
     #[serde(default)]
     pub only_measured: bool,
-    /// Syntax families, or their beginnings.
+    /// The syntax families that are held back, or their beginnings.
     #[serde(default)]
     pub families: Vec<String>,
-    /// Probe ids.
+    /// The ids of the probes that are held back.
     #[serde(default)]
     pub probes: Vec<String>,
     pub symptom: String,
@@ -32,11 +33,11 @@ pub(crate) struct Quirk {
 
 impl Quirk {
     pub fn covers(&self, probe: &Probe) -> bool {
-        let in_family = |held: &String| probe.families.iter().any(|family| family.starts_with(held.as_str()));
+        let in_family = |held: &String| probe.families.iter().any(|family| family.starts_with(held));
         self.families.iter().any(in_family) || self.probes.contains(&probe.id)
     }
 
-    /// Whether it holds for this terminal.
+    /// Whether the quirk holds for this terminal.
     pub fn applies(&self, catalogue: &Catalogue, identity: &Identity) -> bool {
         if self.only_measured {
             return !identity.is_named_and(|entry| entry.measured);
@@ -51,14 +52,14 @@ impl Quirk {
         identity.suspects.iter().any(may_be_harmed)
     }
 
-    /// Whether only XTVERSION or DA3 can tell that it holds.
+    /// Whether only XTVERSION or DA3 can tell that the quirk holds.
     pub fn needs_name(&self, catalogue: &Catalogue) -> bool {
         let shows_in_handshake =
             |name: &String| catalogue.terminal(name).is_some_and(TerminalEntry::shows_in_handshake);
         !self.terminals.iter().all(shows_in_handshake)
     }
 
-    /// A version counts only for the terminal that gave it.
+    /// Whether the suspect's release is new enough. A version counts only for the terminal that gave it.
     fn is_mended_in(&self, suspect: &TerminalEntry, identity: &Identity) -> bool {
         let (Some(fix), Some(release)) = (&self.before, &identity.version) else { return false };
         identity.name.as_ref() == Some(&suspect.name)

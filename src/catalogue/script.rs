@@ -6,7 +6,7 @@ use crate::wire::{Bytes, End, Frame, Kind, tokenize};
 const POSITION: &str = "{cpr}";
 const REPLY: &str = "{reply}";
 
-/// The parts of a script and the syntax families in it.
+/// Gives the parts of a script and the syntax families in it.
 pub(super) fn parse(send: &str, has_reply: bool) -> Result<(Vec<Part>, Vec<String>), String> {
     let implied = if has_reply && !send.contains(REPLY) { REPLY } else { "" };
     let send = [send, implied].concat();
@@ -49,9 +49,10 @@ pub(super) fn add_families(families: &mut Vec<String>, frames: &[Frame]) {
     }
 }
 
-/// A text that ends inside a sequence would swallow whatever is sent next.
+/// Fails on a text that ends inside a sequence, which would swallow whatever is sent next.
 pub(super) fn whole_frames(bytes: &[u8]) -> Result<Vec<Frame>, String> {
-    // The tokenizer is made for replies, where `CSI M` begins a mouse report. Sent, it deletes a line.
+    // The tokenizer is made for replies, where `CSI M` begins a mouse report. In a probe, `CSI M` deletes a
+    // line.
     let text = String::from_utf8_lossy(bytes).replace("\x1b[M", "\x1b[1M");
     let frames = tokenize(text.as_bytes());
     if let Some(last) = frames.last() {

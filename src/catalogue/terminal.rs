@@ -1,4 +1,4 @@
-//! The entries of `probes/terminals.toml`: how each known terminal is told, and how it behaves.
+//! The entries of `probes/terminals.toml`: how each terminal is recognised, and how it behaves.
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
@@ -13,11 +13,11 @@ pub(crate) type Signature = IndexMap<String, String>;
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Resizing {
     Never,
-    /// It ignores DECCOLM while mode 40 is reset, and may not take another size back.
+    /// The terminal ignores DECCOLM while mode 40 is reset, and may not go back to a size of another width.
     Gated,
-    /// It takes its old size back, but cuts lines that did not fit meanwhile.
+    /// The terminal goes back to its old size, but cuts the lines that did not fit meanwhile.
     Restorable,
-    /// It takes its old size back and rewraps its lines.
+    /// The terminal goes back to its old size and rewraps its lines.
     Reflows,
 }
 
@@ -25,7 +25,7 @@ pub(crate) enum Resizing {
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Numbering {
-    /// `379`
+    /// `379` is release 379.
     Plain,
     /// `7006` is 0.70.6.
     Packed,
@@ -35,44 +35,45 @@ pub(crate) enum Numbering {
 #[serde(deny_unknown_fields)]
 pub(crate) struct TerminalEntry {
     pub name: String,
-    /// Its name in XTVERSION, in lower case, where that differs.
+    /// The terminal's name in XTVERSION, in lower case, where that differs.
     pub alias: Option<String>,
-    /// Any one identifies it.
+    /// Any one of these signatures identifies the terminal.
     #[serde(default)]
     pub signatures: Vec<Signature>,
-    /// These fit other terminals too. They make its quirks hold, but do not name it.
+    /// Signatures that other terminals fit too. They make this terminal's quirks hold, but do not name it.
     #[serde(default)]
     pub resembles: Vec<Signature>,
     pub numbering: Option<Numbering>,
     /// Releases by the second parameter of DA2, where no rule gives them.
     #[serde(default)]
     pub releases: IndexMap<String, String>,
-    /// Globs over the probes that it answers only if the terminal behind it does.
+    /// Globs over the probes that the terminal answers only if the terminal behind it does.
     #[serde(default)]
     pub relays: Vec<String>,
-    /// It answers the whole catalogue in one write.
+    /// The terminal answers the whole catalogue when that is sent in one write.
     #[serde(default)]
     pub pipelines: bool,
-    /// It prints no part of a sequence that it does not know.
+    /// The terminal prints no part of a sequence that it does not know.
     #[serde(default)]
     pub swallows: bool,
-    /// It passes some queries on, so their replies may come after later ones.
+    /// The terminal passes some queries on, so their replies may come after later ones.
     #[serde(default)]
     pub forwards: bool,
-    /// The syntax families that it may send on to the terminal behind it.
+    /// The syntax families that the terminal may send on to the terminal behind it.
     #[serde(default)]
     pub passes_on: Vec<String>,
-    /// The whole catalogue has run in it without harm.
+    /// The whole catalogue has run in the terminal without harm.
     #[serde(default)]
     pub measured: bool,
-    /// It may answer no OSC query at all. Any other terminal that does so has its replies delayed.
+    /// The terminal may answer no OSC query at all. In any other, such silence means that replies are
+    /// delayed.
     #[serde(default)]
     pub ignores_osc: bool,
-    /// Other string queries that it always answers. If one is silent, something delays replies.
+    /// Other string queries that the terminal always answers. If one is silent, something delays replies.
     #[serde(default)]
     pub always_answers: Vec<String>,
     pub resizing: Option<Resizing>,
-    /// An environment variable that tells it from another terminal with the same replies.
+    /// An environment variable that tells the terminal from another with the same replies.
     pub variable: Option<String>,
     /// Set for a multiplexer: the environment variable that it gives its programs.
     pub multiplexer: Option<String>,
@@ -84,14 +85,14 @@ impl TerminalEntry {
         self.signatures.iter().chain(&self.resembles)
     }
 
-    /// Whether the handshake's replies are enough to suspect it.
+    /// Whether the handshake's replies are enough to suspect this terminal.
     pub fn shows_in_handshake(&self) -> bool {
         self.all_signatures()
             .any(|signature| signature.contains_key(ids::DA1) || signature.contains_key(ids::DA2))
     }
 }
 
-/// What the reader of a report should know.
+/// A finding for every report of the terminal in which the condition holds.
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Note {

@@ -1,6 +1,6 @@
-//! For each area of the catalogue, how many checks a terminal gets right, beside the best known terminal.
+//! For each area of the catalogue, how many checks a terminal gets right, beside the best built-in snapshot.
 //!
-//! A check is a probe that has a right answer. An area is the first part of its id, such as `cursor`.
+//! A check is a probe that has a right answer. An area is the first part of a probe's id, such as `cursor`.
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
@@ -18,7 +18,7 @@ pub(crate) struct AreaScore<'a> {
     pub name: &'a str,
     pub checks: Vec<&'a str>,
     pub conforming: usize,
-    /// How many checks the terminal kept from being run. They count as not conforming.
+    /// How many checks could not run because of the terminal. Such a check counts as not conforming.
     pub not_run: usize,
     pub best: Option<BestSnapshot<'a>>,
 }
@@ -28,13 +28,13 @@ pub(crate) struct AreaScore<'a> {
 pub(crate) struct BestSnapshot<'a> {
     pub name: &'static str,
     pub conforming: usize,
-    /// How many it gets right in all areas, which decides a tie.
+    /// How many checks the snapshot gets right in all areas, which decides a tie.
     overall: usize,
-    /// The checks that it gets right, and that were run here and went wrong.
+    /// The checks that the snapshot gets right, and that this terminal ran and got wrong.
     pub to_fix: Vec<&'a str>,
 }
 
-/// The area with the most to fix comes first.
+/// Scores each area, and puts the one with the most to fix first.
 pub(crate) fn area_scores<'a>(catalogue: &Catalogue, report: &'a Report) -> Vec<AreaScore<'a>> {
     let mut areas: IndexMap<&str, AreaScore> = IndexMap::new();
     for (id, result) in &report.probes {
@@ -101,7 +101,7 @@ fn was_run(result: &ProbeResult) -> bool {
     result.status != Status::Skipped || result.cause == Some(SkipCause::Crash)
 }
 
-/// Whether it was skipped for a reason that the emulator's author cannot mend.
+/// Whether a probe was skipped for a reason that the emulator's author cannot mend.
 fn is_beside_the_point(result: &ProbeResult) -> bool {
     use SkipCause::{Excluded, Multiplexer, Option, Quirk, Reader, RunEnded};
     matches!(result.cause, Some(Excluded | Option | Quirk | Reader | Multiplexer | RunEnded))

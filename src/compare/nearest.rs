@@ -26,7 +26,7 @@ struct Tally {
     differences: Vec<&'static str>,
 }
 
-/// A terminal that has no snapshot of its own is compared with all.
+/// Adds the nearest snapshot to a report. A terminal that has no snapshot of its own is compared with all.
 pub(crate) fn attach_nearest(catalogue: &Catalogue, report: &mut Report) {
     if let Some(Outer::Report(outer)) = &mut report.outer {
         attach_nearest(catalogue, outer);
@@ -57,7 +57,7 @@ fn compare_with(
     let sizes = table.iter().find(|answers| answers.id == ids::SIZE);
     let no_results = Results::default();
     let with_own_terminal = Pair::new(catalogue, (report.terminal.name.as_deref(), &no_results), report);
-    // By the number of the answer, so that each different answer is judged once.
+    // Agreements are kept by the number of the answer, so that each different answer is judged once.
     let mut agreements: Vec<Option<Agreement>> = vec![None; BUILTINS.len()];
     for answers in &table {
         let Some(actual) = report.probe(answers.id).filter(|result| result.status.is_settled()) else {
@@ -118,8 +118,8 @@ impl Tally {
     }
 }
 
-/// The newest snapshot that is no newer than the terminal, or else the oldest. Where replies give
-/// no version, all releases have to be compared.
+/// Names the terminal's newest snapshot that is no newer than its release, or else the oldest. If the replies
+/// give no version, it names them all.
 fn closest_releases(terminal: &Terminal) -> Vec<&'static str> {
     let mut releases: Vec<&Builtin> =
         BUILTINS.iter().filter(|builtin| terminal.name.as_deref() == Some(builtin.terminal)).collect();

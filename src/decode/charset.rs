@@ -1,4 +1,5 @@
-//! The user-preferred supplemental set, as DECRQUPSS reports it and DECAUPSS assigns it.
+//! The user-preferred supplemental set, as DECRQUPSS reports it and DECAUPSS assigns it. Both are in
+//! <https://vt100.net/docs/vt510-rm/>.
 
 use serde_json::json;
 

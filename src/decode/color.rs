@@ -1,4 +1,5 @@
-//! Colours in X11's notations, and DEC's colour table.
+//! Colours in X11's notations, and DEC's colour table. The notations are those of
+//! <https://www.x.org/releases/X11R7.7/doc/man/man3/XParseColor.3.xhtml>.
 
 use serde_json::json;
 
@@ -19,7 +20,7 @@ pub(super) fn color(reply: &Reply) -> Decoding {
     Ok(Reading::Color(Color { hex, red, green, blue, shade, alpha: channels.get(3).copied() }).into())
 }
 
-/// Three or four channels of 16 bits.
+/// Reads a colour as three or four channels of 16 bits.
 fn channels(text: &str) -> Option<Vec<u32>> {
     let mut channels = Vec::new();
     if let Some(digits) = text.strip_prefix('#') {
@@ -28,7 +29,7 @@ fn channels(text: &str) -> Option<Vec<u32>> {
             return None;
         }
         for at in 0..3 {
-            // These are the high bits, where `rgb:` gives a fraction of full scale.
+            // The digits after `#` are a channel's high bits, whereas `rgb:` gives a fraction of full scale.
             let high_bits = hex(digits.get(at * width..(at + 1) * width)?)?;
             channels.push(high_bits << (16 - 4 * width));
         }
@@ -43,7 +44,7 @@ fn channels(text: &str) -> Option<Vec<u32>> {
     matches!((notation, channels.len()), ("rgb", 3) | ("rgba", 4)).then_some(channels)
 }
 
-/// One to four hex digits.
+/// Reads one to four hex digits.
 fn hex(digits: &str) -> Option<u32> {
     if digits.len() > 4 || !digits.bytes().all(|byte| byte.is_ascii_hexdigit()) {
         return None;
@@ -51,7 +52,7 @@ fn hex(digits: &str) -> Option<u32> {
     u32::from_str_radix(digits, 16).ok()
 }
 
-/// `index;model;x;y;z/...`, with RGB in per cent.
+/// Reads a colour table report (DECCTR): `index;model;x;y;z/...`, where model 2 is RGB in per cent.
 pub(super) fn table(reply: &Reply) -> Decoding {
     let mut entries = Vec::new();
     for entry in reply.text.split_terminator('/') {

@@ -6,7 +6,8 @@ use super::{Decoding, Reply, malformed};
 use crate::model::{Advance, Landing, Probe, Reading, ResizeEffect, ResizeReport};
 use crate::wire::Position;
 
-/// Compares the last positions with those of `expect`. The first is the far corner, if that uses `$`.
+/// Compares the last positions with those of the probe's `expect`. A `$` there stands for the last row or
+/// column, which the probe finds by first asking for the far corner.
 pub(super) fn position(reply: &Reply) -> Decoding {
     let positions = reply.positions()?;
     let Position { row, column } = positions[positions.len() - 1];
@@ -49,7 +50,7 @@ pub(super) fn advance(reply: &Reply) -> Decoding {
     Ok(Reading::Advance(Advance { cells, expected, conforms }).into())
 }
 
-/// Printing moves right, and hardly by more than two cells a byte. Anything else has another cause.
+/// Whether printing could have moved the cursor so far: to the right, and by about two cells a byte at most.
 fn is_possible(cells: i64, expected: i64, probe: &Probe) -> bool {
     (0..=expected + 2 * probe.sent().len() as i64).contains(&cells)
 }
@@ -69,7 +70,8 @@ pub(super) fn image(reply: &Reply) -> Decoding {
     Ok(value.into())
 }
 
-/// A resize may lag, so the corner can have been asked again. The last answer counts.
+/// The replies are the far corner, the cursor after the resize, and the far corner again. A resize may lag,
+/// so the corner can have been asked several times, and the last answer counts.
 pub(super) fn resize(reply: &Reply) -> Decoding {
     let [before, cursor, .., after] = reply.positions()?[..] else {
         return Err(malformed("expected three cursor positions"));

@@ -10,11 +10,11 @@ pub(super) fn text(reply: &Reply) -> Decoding {
     Ok(json!({"text": reply.text}).into())
 }
 
-/// Names the parameters by `fields`, where `_` is passed over and `name?` may be absent.
+/// Names the reply's numbers by the probe's `fields`, where `_` is passed over and `name?` may be absent.
 pub(super) fn numbers(reply: &Reply) -> Decoding {
     let mut numbers = reply.numbers()?.into_iter();
     let mut value = Map::new();
-    for field in reply.probe.fields.iter() {
+    for field in &reply.probe.fields {
         let name = field.trim_end_matches('?');
         let is_optional = field.ends_with('?');
         match numbers.next().flatten() {
@@ -33,7 +33,8 @@ pub(super) fn numbers(reply: &Reply) -> Decoding {
     Ok(Value::Object(value).into())
 }
 
-/// XTGETTCAP and XTGETXRES. A boolean capability has no value.
+/// Reads the hex value of XTGETTCAP or XTGETXRES. A boolean capability has no value. See
+/// <https://invisible-island.net/xterm/ctlseqs/ctlseqs.html>.
 pub(super) fn capability(reply: &Reply) -> Decoding {
     let bytes = hex_bytes(reply)?;
     Ok(json!({"value": bytes.into_iter().map(char::from).collect::<String>()}).into())
@@ -45,7 +46,7 @@ pub(super) fn hex_bytes(reply: &Reply) -> Result<Vec<u8>, Problem> {
         .map_err(|_| malformed(format!("the value is {}; expected pairs of hex digits", quote(text))))
 }
 
-/// `key=value:key=value`, after the last `;`.
+/// Reads `key=value:key=value` after the last `;`.
 pub(super) fn pairs(reply: &Reply) -> Decoding {
     Ok(Value::Object(pairs_in(&reply.text)).into())
 }
@@ -59,6 +60,7 @@ fn payload(text: &str) -> &str {
     text.rsplit(';').next().unwrap_or_default()
 }
 
+/// Reads the reply of kitty's graphics protocol: <https://sw.kovidgoyal.net/kitty/graphics-protocol/>.
 pub(super) fn graphics(reply: &Reply) -> Decoding {
     let message = payload(&reply.text);
     let value = json!({"message": message}).into();
@@ -75,8 +77,8 @@ pub(super) fn despite_header(decoder: Decoder, frame: &Frame) -> Option<model::V
     }
 }
 
-/// iTerm2's feature report, such as `T3CwH`. A code is a capital and any small letters, and may
-/// have a number. `meanings` names the codes.
+/// Reads iTerm2's feature report, such as `T3CwH`. A code is a capital and any small letters, and may have a
+/// number. The probe's `meanings` names the codes. See <https://iterm2.com/feature-reporting/>.
 pub(super) fn feature_codes(reply: &Reply) -> Decoding {
     let codes = reply.text.split(|c: char| !c.is_ascii_alphanumeric()).next().unwrap_or_default();
     let mut names = Vec::new();

@@ -1,4 +1,4 @@
-//! Device attributes.
+//! Primary and tertiary device attributes. DA1 is in <https://vt100.net/docs/vt510-rm/DA1.html>.
 
 use serde_json::json;
 
@@ -25,7 +25,7 @@ pub(super) fn attributes(reply: &Reply) -> Decoding {
     Ok(value.into())
 }
 
-/// Several emulators spell their name in it.
+/// Reads DA3's unit id, in which several emulators spell their name.
 pub(super) fn unit_id(reply: &Reply) -> Decoding {
     let bytes = hex_bytes(reply)?;
     let mut value = json!({"id": reply.text});

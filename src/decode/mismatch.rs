@@ -14,7 +14,7 @@ pub(super) fn describe(shapes: &[Shape], frame: &Frame) -> String {
     let Some(shape) = shapes.iter().rev().max_by_key(likeness) else {
         return "no reply was expected".to_owned();
     };
-    let (head, tail) = (&*shape.head, shape.tail.as_deref().unwrap_or_default());
+    let (head, tail) = (&shape.head, shape.tail.as_deref().unwrap_or_default());
     if shape.kind != frame.kind {
         return format!("the reply is {}; expected {}", kind_name(frame.kind), kind_name(shape.kind));
     }
@@ -33,7 +33,7 @@ pub(super) fn describe(shapes: &[Shape], frame: &Frame) -> String {
     }
 }
 
-/// As much of the body as stands where `head` should, up to the end of a field.
+/// The part of the body that stands where `head` should, up to the end of a field.
 fn beginning<'a>(body: &'a [u8], head: &str) -> &'a [u8] {
     let is_separator = |byte: &u8| matches!(byte, b';' | b':');
     let mut length = head.len().min(body.len());
@@ -52,7 +52,7 @@ fn kind_name(kind: Kind) -> String {
     }
 }
 
-/// Bytes from the terminal, made safe to show.
+/// Quotes the first few bytes from the terminal, made safe to show.
 pub(super) fn quote(bytes: &[u8]) -> String {
     let shown = Bytes::from(&bytes[..bytes.len().min(LONGEST_QUOTATION)]).to_string().replace('`', r"\x60");
     let more = if bytes.len() > LONGEST_QUOTATION { "..." } else { "" };

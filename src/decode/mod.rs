@@ -1,8 +1,9 @@
 //! Turns a probe's reply into a typed value.
 //!
-//! Each probe names one [`Decoder`]. [`decode`] finds the part of the reply that the probe's shapes
-//! leave open, and hands it as a `Reply` to that decoder's function, which gives a [`Reading`] or says
-//! that the reply is a refusal or malformed. Decoders keep no state, so old files can be decoded again.
+//! Each probe names one [`Decoder`]. [`decode`] finds the part of the reply that the probe's shapes leave
+//! open, and hands it as a [`Reply`] to that decoder's function. The function gives a [`Value`], or a
+//! [`Problem`] if the reply is a refusal or malformed. Decoders keep no state, so old files can be decoded
+//! again.
 
 mod charset;
 mod color;
@@ -25,9 +26,9 @@ use crate::wire::{Frame, Position, tokenize};
 use mismatch::quote;
 
 enum Problem {
-    /// An explicit no, with whatever it still tells.
+    /// The reply is an explicit no, which may still have a value.
     Refused(Option<Value>),
-    /// What is wrong, and what the reply plainly means all the same.
+    /// The reply is malformed for this reason. It still has a value if its meaning is plain.
     Malformed(String, Option<Value>),
 }
 
@@ -43,7 +44,7 @@ struct Reply<'a> {
     frames: &'a [Frame],
     /// The last frame.
     frame: &'a Frame,
-    /// What the reply's shape leaves open in it.
+    /// What the reply's shape leaves open: the `...` of `CSI ?...c`.
     text: String,
 }
 
@@ -151,8 +152,8 @@ pub(crate) fn check_probe(probe: &Probe) -> Result<(), String> {
     }
 }
 
-/// The sequence that puts back the setting which `probe` read. It is built from decoded fields,
-/// so a terminal cannot have arbitrary bytes sent back to it.
+/// The sequence that puts back the setting which `probe` read. The sequence is built from decoded fields, so
+/// a terminal cannot have arbitrary bytes sent back to it.
 pub(crate) fn restoring_sequence(probe: &Probe, value: &Value) -> Option<String> {
     match &value.reading {
         Reading::Charset(set) => Some(charset::assigning(set)),

@@ -1,9 +1,9 @@
-//! DECRPM, the reply to DECRQM.
+//! DECRPM, the reply to DECRQM: <https://vt100.net/docs/vt510-rm/DECRPM.html>.
 
 use super::{Decoding, Problem, Reply, malformed, quote};
 use crate::model::{ModeReport, ModeState, Reading};
 
-/// By their numbers in the reply.
+/// The states, in the order of their numbers in the reply.
 const STATES: [ModeState; 5] =
     [ModeState::Unknown, ModeState::Set, ModeState::Reset, ModeState::AlwaysSet, ModeState::AlwaysReset];
 

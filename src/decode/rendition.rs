@@ -1,4 +1,5 @@
-//! Whether an SGR attribute that was set is among those read back, however either is spelled.
+//! Whether an SGR attribute that was set is among those read back, however either is spelled. The spellings
+//! are under "Character Attributes (SGR)" in <https://invisible-island.net/xterm/ctlseqs/ctlseqs.html>.
 
 use super::{Decoding, Problem, Reply, malformed, quote};
 use crate::model::{ReadBack, ReadBackEffect, Reading};
@@ -33,7 +34,7 @@ fn is_two_attributes(field: &str) -> bool {
     first.is_some_and(|first| ![UNDERLINE, FOREGROUND, BACKGROUND, UNDERLINE_COLOR].contains(&first))
 }
 
-/// Each attribute in one spelling: `31` and `38;5;1` are both `[38, 5, 1]`.
+/// Gives each attribute in one spelling: `31` and `38;5;1` are both `[38, 5, 1]`.
 fn attributes(text: &str) -> Option<Vec<Vec<u32>>> {
     let number = |text: &str| if text.is_empty() { Some(0) } else { text.parse::<u32>().ok() };
     let mut fields = text.split(';');

@@ -1,10 +1,10 @@
-//! Several replies in a row, each against the text that it should hold.
+//! Compares several replies in a row with the texts that they should hold.
 
 use super::{Decoding, Reply};
 use crate::model::{Reading, Replies};
 
-/// `expect` has a text for each reply, with spaces between them and `|` between right spellings.
-/// `*` takes any text, and `=` takes that of the first reply.
+/// A probe's `expect` has a text for each reply, with spaces between them and `|` between right spellings.
+/// `*` matches any text, and `=` matches the text of the first reply.
 pub(super) fn readback(reply: &Reply) -> Decoding {
     let expected: Vec<String> = reply.probe.expect.split(' ').map(str::to_owned).collect();
     let mut conforms = reply.frames.len() == expected.len();

@@ -15,12 +15,14 @@ pub(super) fn cursor_shape(reply: &Reply) -> Decoding {
     Ok(Reading::ReadBack(ReadBack { effect, setting }).into())
 }
 
-/// tmux repeats the selector in front of the cursor style.
+/// tmux 3.6 and 3.7 repeat the selector in front of the cursor style:
+/// <https://github.com/tmux/tmux/blob/c1f947a3c5bc72a40c32dead736f84c4628791ec/input.c>.
 fn parameters<'a>(reply: &'a Reply) -> &'a str {
     reply.text.trim_start_matches(" q")
 }
 
-/// DEC's manuals give 0 for a valid request, but its terminals, and emulators after them, send 1.
+/// Recognises a setting that comes with a 0, which means an invalid request. DEC's manual has 0 and 1 the
+/// wrong way round, and some emulators follow it: <https://vt100.net/docs/vt510-rm/DECRPSS.html>.
 pub(super) fn inverted_validity(probe: &Probe, payload: &[u8]) -> Option<Problem> {
     let has_value = probe.decoder == Decoder::Setting
         && payload.len() > probe.expect.len()

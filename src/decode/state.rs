@@ -1,4 +1,5 @@
-//! Presentation state reports: DECCIR and DECTABSR.
+//! The reports of the cursor's state (DECCIR) and of the tab stops (DECTABSR). The fields of the first are in
+//! <https://vt100.net/docs/vt510-rm/DECCIR.html>.
 
 use serde_json::json;
 

@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::{ProbeResult, Status};
 
-/// What the results say of a condition. The order is that of `&`, which gives the least of its parts.
+/// What the results say of a condition. The variants are ordered so that `a & b` is the lesser of the two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Truth {
     False,
@@ -41,11 +41,11 @@ enum FieldTest {
 struct Clause {
     probe: String,
     test: Test,
-    /// It began with `not`.
+    /// Whether the clause began with `not`.
     is_negated: bool,
 }
 
-/// Holds when all of its clauses do.
+/// A condition holds when all of its clauses do.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Condition {
     text: String,
@@ -77,7 +77,7 @@ impl Condition {
 }
 
 impl Clause {
-    /// `None` if the probe did not run.
+    /// Gives `None` if the probe did not run.
     fn truth(&self, result: Option<&ProbeResult>) -> Option<Truth> {
         let result = result?;
         let truth = match &self.test {

@@ -1,4 +1,4 @@
-//! The names of the decoders, as probe files give them. `decode` has their code.
+//! The names of the decoders, as probe files give them. Their code is in `src/decode`.
 
 use serde::{Deserialize, Serialize};
 
@@ -32,7 +32,7 @@ pub(crate) enum Decoder {
 }
 
 impl Decoder {
-    /// The fields that tell what a terminal can do, as opposed to how it is set up.
+    /// The fields of the decoded value that tell what a terminal can do, as opposed to how it is set up.
     pub fn capability_fields(self) -> &'static [&'static str] {
         match self {
             Self::Advance => &["cells"],

@@ -1,11 +1,12 @@
-//! What the machine says about the terminal. It gives hints, and verdicts only by tmux's own account.
+//! What the machine says about the terminal. Only tmux's account of its client can decide a feature; the rest
+//! gives hints.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Size;
 
-/// Read through an allow list. It holds no name, address or path.
+/// The environment is read through an allow list, and holds no name, address or path.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub(crate) struct Environment {
@@ -32,10 +33,11 @@ pub(crate) struct Environment {
     /// The entry's capabilities, among those that bear on a feature.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub terminfo: Vec<String>,
-    /// Only in or behind tmux: what it believes its client can do, and so makes use of (`client_termfeatures`).
+    /// Only in or behind tmux: what tmux believes its client can do, and so makes use of
+    /// (`client_termfeatures`).
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub tmux_features: Vec<String>,
-    /// Only in tmux: why it could not be asked what its client's terminal can do.
+    /// Only in tmux: why tmux could not be asked what its client's terminal can do.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tmux_unavailable: Option<String>,
 }

@@ -43,7 +43,7 @@ impl Error {
         Self { kind, message: message.as_ref().chars().map(escape).collect(), source: None }
     }
 
-    /// The message is `what`, a colon and the cause. It is complete without its source.
+    /// The message is `what`, a colon and the cause, so a caller need not print the error's source too.
     pub(crate) fn caused_by(
         kind: ErrorKind,
         what: impl AsRef<str>,
@@ -70,7 +70,8 @@ impl std::error::Error for Error {
 impl std::panic::UnwindSafe for Error {}
 impl std::panic::RefUnwindSafe for Error {}
 
-/// The controls of bidirectional text, and the separators of lines and paragraphs.
+/// Whether a character separates lines or paragraphs, or is a control of bidirectional text:
+/// <https://www.unicode.org/reports/tr9/#Directional_Formatting_Characters>.
 fn reorders_text(character: char) -> bool {
     matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }

@@ -14,7 +14,7 @@ ids! {
     DA1 = "da1",
     DA2 = "da2",
     DSR = "dsr",
-    // They name the terminal.
+    // The queries that name the terminal.
     DA3 = "da3",
     XTVERSION = "xtversion",
     // The state of the screen, which a run reads in order to put it back.
@@ -36,7 +36,7 @@ ids! {
     MODE_GRAPHEME_CLUSTERS = "mode.dec.2027",
     MODE_RESIZE_NOTICES = "mode.dec.2048",
     UTF8 = "width.utf8",
-    // The summary has a line for these.
+    // The probes that have a line in the summary.
     DECRQDE = "decrqde",
     DECRQUPSS = "decrqupss",
     DECCOLM = "deccolm",

@@ -1,11 +1,13 @@
 //! The data that every layer shares.
 //!
-//! A [`Probe`] is one question to a terminal. Asking it gives a [`ProbeResult`], which holds the
-//! reply's bytes and the [`Value`] that they decode to. A [`Condition`] is a test on results. An
-//! [`Observation`] is all that one run learned: its results, how the [`Run`] went, and its transcript.
+//! A [`Probe`] is one question to a terminal. Asking it gives a [`ProbeResult`], which holds the reply's
+//! bytes and the [`Value`] that they decode to. A [`Condition`] is a test on results. An [`Observation`] is
+//! all that one run learned: its results, how the [`Run`] went, and its transcript. [`Support`] answers
+//! whether a terminal has a feature, and [`Known`] marks an answer that comes from a snapshot or a cited
+//! source instead of this run.
 //!
-//! Nothing here talks to a terminal or reads a file. The build script compiles this folder too, and
-//! stores probes in a format that cannot leave fields out, so they must not use `skip_serializing_if`.
+//! Nothing here talks to a terminal or reads a file. The build script compiles this folder too, and packs
+//! probes in a format that cannot leave fields out, so their types must not use `skip_serializing_if`.
 
 mod condition;
 mod decoder;

@@ -10,7 +10,7 @@ pub(crate) fn is_plain(text: &str) -> bool {
     text.len() <= LONGEST && text.chars().all(is_allowed)
 }
 
-/// `None` if nothing is left.
+/// Drops what is not plain. Gives `None` if nothing is left.
 pub(crate) fn made_plain(text: &str) -> Option<String> {
     let kept: String = text.chars().filter(|&character| is_allowed(character)).take(LONGEST).collect();
     (!kept.is_empty()).then_some(kept)

@@ -13,11 +13,11 @@ pub(crate) const CPR_QUERY: &[u8] = b"\x1b[6n";
 pub(crate) enum Risk {
     #[default]
     Safe,
-    /// Its effect may not be fully undone.
+    /// The probe's effect may not be fully undone.
     Intrusive,
-    /// Its reply is the user's own data, which is never kept.
+    /// The reply is the user's own data, which is never kept.
     Private,
-    /// It resets or clears the terminal, so it is only for one that nobody uses afterwards.
+    /// The probe resets or clears the terminal, so it is only for one that nobody uses afterwards.
     Disposable,
 }
 
@@ -27,11 +27,11 @@ pub(crate) enum Risk {
 pub(crate) enum Area {
     #[default]
     None,
-    /// It only moves the cursor.
+    /// The probe only moves the cursor.
     Cursor,
-    /// It prints a few cells where the cursor is.
+    /// The probe prints a few cells where the cursor is.
     Line,
-    /// It prints anywhere or changes margins or modes, so it needs the alternate screen.
+    /// The probe prints anywhere, or changes margins or modes, so it needs the alternate screen.
     Screen,
 }
 
@@ -44,18 +44,20 @@ pub(crate) enum Part {
     Reply(Frame),
 }
 
-/// The two directions of a probe that changes the width.
+/// The sequences of a probe that changes the window's width to 132 or 80 columns.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Resize {
     pub to_132: String,
     pub to_80: String,
-    /// Whether it is DECCOLM, which sets mode 3 and which mode 40 gates.
+    /// Whether the probe sends DECCOLM, which sets mode 3 and which mode 40 gates.
     #[serde(default)]
     pub gated: bool,
+    /// Whether the probe sets mode 40 first.
     #[serde(default)]
     pub opens_gate: bool,
 }
 
+/// `docs/extending.md` describes most of these fields, as the keys of a probe file.
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Probe {
     pub id: String,
@@ -76,7 +78,7 @@ pub(crate) struct Probe {
     pub expect: String,
     /// Whether a result other than `expect` breaks a standard that every terminal follows.
     pub mandatory: bool,
-    /// The fields of the value that are capability. The others are configuration.
+    /// The fields of the value that tell what the terminal can do. The others tell how it is set up.
     pub capability: Box<[String]>,
     /// Whether even the status depends on configuration.
     pub configuration: bool,
@@ -95,7 +97,7 @@ pub(crate) struct Probe {
 }
 
 impl Probe {
-    /// Whether a report leaves it out, unless the run can send it or the user has named it.
+    /// Whether a report leaves the probe out, unless the run can send it or the user has named it.
     pub fn is_optional(&self) -> bool {
         self.scenes.is_some() || self.risk == Risk::Disposable
     }
@@ -113,7 +115,7 @@ impl Probe {
         self.script.iter().any(|part| matches!(part, Part::Reply(query) if query.says(frame)))
     }
 
-    /// Whether it is one sequence with one reply, which lets it be its family's canary.
+    /// Whether the probe is one sequence with one reply, so that it can be its family's canary.
     pub fn is_plain_query(&self) -> bool {
         matches!(&self.script[..], [Part::Bytes(bytes), Part::Reply(query)] if *bytes == query.raw)
             && self.area == Area::None

@@ -16,10 +16,10 @@ pub(crate) enum Visible {
     Blink,
     /// The picture as it is drawn, in which concealed text is blank, and not the cells behind it.
     Pixels,
-    /// The background of an erased cell, as the same as that of a space.
+    /// That an erased cell has the same background as a space.
     #[serde(alias = "erased-color")]
     ErasedColour,
-    /// DEC's line-drawing characters, as the same as Unicode's.
+    /// That DEC's line-drawing characters are the same as Unicode's.
     LineDrawing,
 }
 
@@ -40,19 +40,19 @@ impl Visible {
     }
 }
 
-/// What the picture that a probe draws is compared with.
+/// The scenes with which a probe's own picture is compared.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Scenes {
-    /// It must look the same as one of these, if there are any.
+    /// The probe's picture must look the same as one of these, if there are any.
     pub like: Vec<String>,
-    /// It must differ from each of these.
+    /// The probe's picture must differ from each of these.
     pub unlike: Vec<String>,
     /// What the reader must be able to tell apart.
     pub sees: Vec<Visible>,
 }
 
 impl Scenes {
-    /// Every reader sees text and its position alike, but a checksum leaves out some of the rest.
+    /// Whether the probe needs to see only text and its position, which every reader sees alike.
     pub fn is_of_text_alone(&self) -> bool {
         self.sees.iter().all(|seen| matches!(seen, Visible::Text | Visible::Position))
     }

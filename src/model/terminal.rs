@@ -12,9 +12,9 @@ pub(crate) struct Candidate {
     /// The snapshot's name.
     pub name: String,
     pub provenance: Origin,
-    /// How many probes both have settled.
+    /// How many probes both the snapshot and this run have settled.
     pub compared: usize,
-    /// How many of those show the same capability.
+    /// How many of the compared probes show the same capability.
     pub agreed: usize,
 }
 
@@ -22,11 +22,12 @@ pub(crate) struct Candidate {
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub(crate) struct Terminal {
-    /// In lower case. Null when the replies fit several terminals or none.
+    /// The name, in lower case. Null when the replies fit several terminals or none.
     pub name: Option<String>,
-    /// Spelled as the terminal's releases are.
+    /// The version, spelled as the terminal's releases are.
     pub version: Option<String>,
-    /// `xtversion`, `da3`, `da2`, `pattern`, or `environment` where that chose among equal fits.
+    /// What named the terminal: `xtversion`, `da3`, `da2`, `pattern`, or `environment` where that chose among
+    /// equal fits.
     pub basis: Option<String>,
     /// The nearest snapshots, best first, when there is no snapshot of this terminal.
     #[serde(skip_deserializing)]
@@ -39,7 +40,7 @@ impl Terminal {
         if words.is_empty() { "unknown terminal".to_owned() } else { printable(&words.join(" ")) }
     }
 
-    /// What its snapshot is called unless the user names it.
+    /// What a snapshot of this terminal is called, unless the user names it.
     pub fn snapshot_name(&self) -> String {
         self.label().replace(' ', "-")
     }

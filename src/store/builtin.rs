@@ -18,16 +18,16 @@ use crate::version;
 #[derive(Debug, Serialize)]
 pub(crate) struct Builtin {
     pub name: &'static str,
-    /// As its replies name it: GNOME Terminal is `vte`.
+    /// The terminal as its replies name it: GNOME Terminal is `vte`.
     pub terminal: &'static str,
     pub version: &'static str,
     #[serde(rename = "provenance")]
     pub origin: Origin,
     pub source: &'static str,
-    /// Its place in `BUILTINS`.
+    /// The snapshot's position in `BUILTINS`.
     #[serde(skip)]
     place: usize,
-    /// Where in `FILES` its compressed text is.
+    /// Where in `FILES` the snapshot's compressed text is.
     #[serde(skip)]
     file: Range<usize>,
 }
@@ -77,7 +77,7 @@ impl BuiltinAnswers {
 }
 
 impl Builtin {
-    /// By its whole name, or the newest by the application's or the terminal's.
+    /// Finds a snapshot by its whole name, or else the newest one of an application or a terminal.
     pub fn named(name: &str) -> Option<&'static Self> {
         let name = name.to_lowercase();
         let newest = |matches: &dyn Fn(&Self) -> bool| {
@@ -88,6 +88,7 @@ impl Builtin {
             .or_else(|| newest(&|builtin| builtin.terminal == name))
     }
 
+    /// The snapshot's name without its version.
     pub fn application(&self) -> &'static str {
         let mut dashes = self.name.match_indices('-').map(|(at, _)| at);
         let version = dashes.find(|at| self.name[at + 1..].starts_with(|first: char| first.is_ascii_digit()));
@@ -104,7 +105,7 @@ impl Builtin {
     }
 }
 
-/// A file if there is one, `-` for standard input, or else a built-in snapshot.
+/// Loads the file of that name if there is one, standard input for `-`, or else a built-in snapshot.
 pub(crate) fn load(catalogue: &Catalogue, name: &Path) -> Result<Report, Error> {
     let typed = name.to_string_lossy();
     // A folder called `xterm` is no reason to overlook the snapshot.

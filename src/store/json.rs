@@ -14,7 +14,7 @@ pub(crate) fn to_string(value: &impl Serialize) -> String {
     to_string_unfolded(value, 2)
 }
 
-/// Members down to depth `unfolded` get a line each.
+/// Members down to depth `unfolded` get a line each, and deeper ones share their parent's line.
 pub(crate) fn to_string_unfolded(value: &impl Serialize, unfolded: usize) -> String {
     let mut bytes = Vec::new();
     let layout = Layout { unfolded, depth: 0, is_empty: true, in_key: false, in_nested_document: false };

@@ -8,7 +8,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-/// In JSON, one code point a byte. `Display` gives ASCII that cannot drive a terminal.
+/// JSON holds each byte as one code point. `Display` gives ASCII that cannot drive a terminal.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Bytes(pub Vec<u8>);
 
@@ -41,7 +41,7 @@ impl fmt::Display for Bytes {
     }
 }
 
-/// Untrusted text as one line of ASCII. This also disarms bidirectional overrides.
+/// Escapes untrusted text into one line of ASCII, which also disarms bidirectional overrides.
 pub(crate) fn printable(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for character in text.chars() {

@@ -35,12 +35,12 @@ impl Kind {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum End {
-    /// A final byte, or ST.
+    /// The frame ended with its final byte, or with ST.
     Proper,
     Bel,
-    /// An ESC with no backslash after it.
+    /// The string ended with an ESC that no backslash followed.
     BareEscape,
-    /// Something else began first.
+    /// Another frame began, or the input ended, before this frame was complete.
     Missing,
     /// The frame reached the size limit.
     Oversized,
@@ -70,7 +70,7 @@ impl Position {
     }
 }
 
-/// `None` unless these are the digits of a number that fits.
+/// Reads digits as a number. Gives `None` for no digits, any other byte, or an overflow.
 fn decimal(digits: &[u8]) -> Option<u32> {
     let add = |number: u32, &digit: &u8| number.checked_mul(10)?.checked_add(char::from(digit).to_digit(10)?);
     digits.iter().try_fold(0, add).filter(|_| !digits.is_empty())
@@ -82,12 +82,12 @@ impl Frame {
         &self.raw[self.body.clone()]
     }
 
-    /// Whether the two say the same, however they are introduced and ended.
+    /// Whether two frames have the same kind and body, however they are introduced and ended.
     pub fn says(&self, other: &Self) -> bool {
         self.kind == other.kind && self.body() == other.body()
     }
 
-    /// A CSI's parameters; an empty one is `None`. `None` for all if any is not a plain number.
+    /// A CSI's parameters, with `None` for an empty one. Gives no list if any is not a plain number.
     pub fn numbers(&self) -> Option<Vec<Option<u32>>> {
         let body = self.body();
         let start = body.iter().take_while(|byte| (b'<'..=b'?').contains(byte)).count();
@@ -97,9 +97,9 @@ impl Frame {
         text.split(';').map(parse).collect()
     }
 
-    /// The cell that this names, if it is a cursor position report.
+    /// The cell that the frame names, if it is a cursor position report (CPR).
     pub fn position(&self) -> Option<Position> {
-        // This runs for each of Unicode's characters, so it does without the list that `numbers` makes.
+        // `widths` calls this for every character of Unicode, so it avoids the list that `numbers` makes.
         let parameters = self.body().strip_suffix(b"R").filter(|_| self.kind == Kind::Csi)?;
         let mut numbers = parameters.split(|&byte| byte == b';').map(decimal);
         match (numbers.next()?, numbers.next()?, numbers.next()) {
@@ -108,12 +108,13 @@ impl Frame {
         }
     }
 
-    /// F3 with a modifier sends the same bytes as a position report from the first row.
+    /// F3 with a modifier sends the same bytes as a position report from the first row. See "PC-Style
+    /// Function Keys" in <https://invisible-island.net/xterm/ctlseqs/ctlseqs.html>.
     pub fn may_be_f3(&self) -> bool {
         self.body().starts_with(b"1;") && self.position().is_some_and(|at| (2..=16).contains(&at.column))
     }
 
-    /// The syntax that a parser has to know in order to skip this sequence, such as `CSI $p`.
+    /// The syntax family: what a parser has to know in order to skip this sequence, such as `CSI $p`.
     pub fn family(&self) -> Option<String> {
         let body = self.body();
         let marks = match self.kind {
@@ -121,11 +122,10 @@ impl Frame {
             Kind::Osc | Kind::Apc => return Some(self.kind.name().to_owned()),
             Kind::Csi | Kind::Dcs => &body[..=body.iter().position(|&byte| byte >= b'@')?],
         };
-        // With an intermediate, that is what a parser trips over, whatever the prefix.
+        // Parsers trip over an intermediate byte whatever the private prefix, so the prefix is left out then.
         let has_intermediate = marks.iter().any(|&byte| byte < b'0');
         let skipped = if has_intermediate { b'0'..=b'?' } else { b'0'..=b';' };
-        let mut family = String::with_capacity(8);
-        family.extend([self.kind.name(), " "]);
+        let mut family = format!("{} ", self.kind.name());
         family.extend(marks.iter().filter(|byte| !skipped.contains(byte)).map(|&byte| char::from(byte)));
         Some(family)
     }

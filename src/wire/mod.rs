@@ -1,4 +1,8 @@
-//! Bytes to frames. Nothing here knows about probes.
+//! Turns bytes into frames. Nothing here knows about probes.
+//!
+//! The [`Tokenizer`] cuts what a terminal sends into [`Frame`]s, each one control sequence, control string or
+//! character. A [`Shape`] is a pattern that the frame of a reply must match. [`Bytes`] stores raw bytes in a
+//! file, and shows them safely.
 
 mod bytes;
 mod frame;

@@ -1,4 +1,5 @@
-//! What a reply looks like, written as `CSI ?2026;...$y` or `DCS 1$r...`.
+//! What a reply looks like, written as `CSI ?2026;...$y` or `DCS 1$r...`. The text before the dots is the
+//! head, the text after them is the tail, and what the dots match is the gap.
 
 use std::fmt;
 use std::str::FromStr;
@@ -13,7 +14,7 @@ const GAP: &str = "...";
 pub(crate) struct Shape {
     pub kind: Kind,
     pub head: String,
-    /// What follows the gap. Without one, the head is the whole body.
+    /// `None` for a shape without a gap, whose head is the whole body.
     pub tail: Option<String>,
 }
 
@@ -37,11 +38,11 @@ impl Shape {
         }
         let Some(tail) = &self.tail else { return rest.is_empty().then_some(rest) };
         let gap = rest.strip_suffix(tail.as_bytes())?;
-        // In a CSI the prefix and the intermediates decide what a reply is.
+        // A CSI with another prefix or intermediate is another reply, so its gap may hold only numbers.
         (self.kind != Kind::Csi || gap.iter().all(|byte| (b'0'..=b';').contains(byte))).then_some(gap)
     }
 
-    /// Terminals change the case of the hex names that follow `DCS 1+r`.
+    /// Compares two heads. Terminals may change the case of the hex name in a reply to XTGETTCAP (`DCS 1+r`).
     fn same(&self, a: &[u8], b: &[u8]) -> bool {
         match self.kind {
             Kind::Dcs if a.len() > 3 && a[1] == b'+' => a[..3] == b[..3] && a.eq_ignore_ascii_case(b),
@@ -49,17 +50,13 @@ impl Shape {
         }
     }
 
-    /// Whether one frame could match both. It errs towards yes, which only costs a fence.
-    #[inline]
+    /// Whether one frame could match both shapes. A wrong yes is harmless, since it only costs a fence.
     pub fn overlaps(&self, other: &Self) -> bool {
-        // A run asks this of thousands of pairs. Their heads mostly differ towards the end.
+        // A run tests thousands of pairs, whose heads mostly differ towards the end.
         let mut from_the_end = self.head.bytes().zip(other.head.bytes()).rev();
-        self.kind == other.kind
-            && from_the_end.all(|(a, b)| a == b || (a.is_ascii_alphabetic() && a.eq_ignore_ascii_case(&b)))
-            && self.overlaps_with_like_head(other)
-    }
-
-    fn overlaps_with_like_head(&self, other: &Self) -> bool {
+        if self.kind != other.kind || !from_the_end.all(|(a, b)| a.eq_ignore_ascii_case(&b)) {
+            return false;
+        }
         let (head, other_head) = (self.head.as_bytes(), other.head.as_bytes());
         let (Some(tail), Some(other_tail)) = (&self.tail, &other.tail) else {
             return match self.tail {
@@ -70,7 +67,7 @@ impl Shape {
         let shared = head.len().min(other_head.len());
         let has_prefix = |head: &[u8]| head.first().is_some_and(|byte| (b'<'..=b'?').contains(byte));
         self.same(&head[..shared], &other_head[..shared])
-            && (tail.ends_with(&**other_tail) || other_tail.ends_with(&**tail))
+            && (tail.ends_with(other_tail) || other_tail.ends_with(tail))
             && (self.kind != Kind::Csi || has_prefix(head) == has_prefix(other_head))
     }
 

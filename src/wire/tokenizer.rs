@@ -1,11 +1,14 @@
-//! Splits a stream into frames. It is incremental, bounded and lossless: the frames' raw bytes,
+//! Splits a stream into frames. The tokenizer is incremental, bounded and lossless: the frames' raw bytes,
 //! joined, are the input, however that was cut into chunks.
+//!
+//! The syntax is that of ECMA-48, sections 5.4 and 5.6:
+//! <https://ecma-international.org/publications-and-standards/standards/ecma-48/>.
 
 use std::mem;
 
 use super::{End, Frame, Kind};
 
-/// The longest frame. The longest real reply, a whole colour table, is about 4 KiB.
+/// A longer frame is cut here. The longest real reply, a whole colour table, is about 4 KiB.
 pub(crate) const FRAME_LIMIT: usize = 64 * 1024;
 
 const ESC: u8 = 0x1b;
@@ -22,7 +25,7 @@ enum State {
     Ground,
     Escape,
     Csi,
-    /// `owed` counts the bytes that a UTF-8 character still lacks, of which 0x9c may be one.
+    /// `owed` counts the bytes that a UTF-8 character still lacks. A 0x9c among those is not ST.
     String {
         kind: Kind,
         owed: u8,
@@ -31,7 +34,8 @@ enum State {
     Utf8 {
         owed: u8,
     },
-    /// The raw bytes after `CSI M`, which may look like C1 controls.
+    /// In the three raw bytes of a mouse report after `CSI M`, which may look like C1 controls. See "Mouse
+    /// Tracking" in <https://invisible-island.net/xterm/ctlseqs/ctlseqs.html>.
     Mouse {
         owed: u8,
     },
@@ -66,7 +70,7 @@ impl Tokenizer {
         mem::take(&mut self.frames)
     }
 
-    /// Whatever is unfinished.
+    /// Ends the input, and gives the frame that was still unfinished.
     pub fn finish(&mut self) -> Option<Frame> {
         match self.state {
             State::StringEscape(kind) => self.emit(kind, End::BareEscape, 1),
@@ -164,7 +168,8 @@ impl Tokenizer {
 
     fn utf8(&mut self, owed: u8, byte: u8) {
         if !(0x80..=0xbf).contains(&byte) {
-            // It was a letter of an 8-bit character set, so what followed it may be a C1 control.
+            // The first byte was not UTF-8 but a letter of an 8-bit character set, so the bytes after it are
+            // read again: they may be C1 controls.
             let rest = self.raw.split_off(1);
             self.emit_text();
             return rest.into_iter().chain([byte]).for_each(|byte| self.step(byte));
@@ -209,7 +214,7 @@ impl Tokenizer {
     }
 
     fn emit(&mut self, kind: Kind, end: End, terminator_length: usize) {
-        // A copy of the exact size, which leaves the buffer grown for the next frame.
+        // Cloning gives the frame a buffer of the exact size, and keeps the grown one for the next frame.
         let raw = self.raw.clone();
         self.raw.clear();
         self.frames.push(Frame { kind, end, body: self.body_start..raw.len() - terminator_length, raw });
