@@ -10,8 +10,7 @@ use crate::catalogue::{Catalogue, Fact, FeatureRule};
 use crate::model::{Known, Origin, SkipCause, Source, Support, ids};
 use crate::version;
 
-/// Releases and settings change a few features. A terminal that contradicts a snapshot in more is another
-/// terminal.
+/// A terminal that contradicts a snapshot in more features than this is taken to be another terminal.
 const MOST_CONTRADICTIONS: usize = 2;
 
 /// What one snapshot showed.
@@ -52,8 +51,7 @@ pub(crate) fn add_known(catalogue: &Catalogue, report: &mut Report) {
             match history.answer(at, rule) {
                 None => {}
                 Some(Answer::OffByDefault(how)) => feature.reason = Some(format!("off by default: {how}")),
-                // A known `no` needs a whole run, since this terminal may be set up differently from the
-                // captured one.
+                // This terminal may be set up unlike the captured one, so a known `no` needs a whole run.
                 Some(Answer::Known(Support::No, _)) if !is_documented && judge.was_cut_short(rule) => {}
                 Some(Answer::Known(support, known)) => {
                     (feature.support, feature.known, feature.reason) = (support, Some(known), None);

@@ -15,8 +15,7 @@ pub(crate) struct FeatureRule {
     pub title: String,
     /// Short for `advertised` and `denied` conditions on this DEC mode.
     pub mode: Option<u32>,
-    /// Conditions on content probes. If one holds the answer is yes, and if all fail the feature is
-    /// disproved.
+    /// Conditions on content probes. If one holds the answer is yes, and if all fail it is no.
     #[serde(default)]
     pub drawn: Vec<Condition>,
     /// The effect was seen.
@@ -67,8 +66,7 @@ impl FeatureRule {
         probes_of([verified, disproved, advertised, denied, confirmed, faulty, drawn].into_iter().flatten())
     }
 
-    /// The probes that decide whether the answer is yes. Those that only confirm would cost `has` round
-    /// trips.
+    /// The probes that decide the answer. Those that only confirm it would cost `has` round trips.
     pub fn probes_for_answer(&self) -> Vec<&str> {
         let confirming = probes_of(&self.confirmed);
         let mut probes = self.probes();

@@ -61,8 +61,7 @@ impl<'c> Identity<'c> {
         let is_named = |entry: &&TerminalEntry| entry.name == name || entry.alias.as_ref() == Some(&name);
         let named = catalogue.terminals.iter().find(is_named);
         if let Some(named) = named {
-            // A multiplexer or other layer may have passed XTVERSION on, so it stays a suspect and its quirks
-            // hold.
+            // A layer in between may have passed XTVERSION on, so it stays a suspect and its quirks hold.
             let is_layer = |entry: &TerminalEntry| entry.multiplexer.is_some() || entry.forwards;
             let fits = &self.fits;
             self.suspects.retain(|suspect| {

@@ -18,7 +18,8 @@ struct PackedProbe<'a> {
     unpacked: OnceLock<Box<Probe>>,
 }
 
-/// The built-in probes by id. The build script, which packs them, has none.
+/// The built-in probes by id. A run looks ids up thousands of times, so the map has a fast hasher. The build
+/// script, which packs the probes, has none built in.
 static BUILTIN: LazyLock<IndexMap<&str, PackedProbe, foldhash::fast::RandomState>> = LazyLock::new(|| {
     #[cfg(builtin_catalogue)]
     return super::unpack(include_bytes!(concat!(env!("OUT_DIR"), "/probes")));

@@ -51,8 +51,7 @@ pub(super) fn add_families(families: &mut Vec<String>, frames: &[Frame]) {
 
 /// Fails on a text that ends inside a sequence, which would swallow whatever is sent next.
 pub(super) fn whole_frames(bytes: &[u8]) -> Result<Vec<Frame>, String> {
-    // The tokenizer is made for replies, where `CSI M` begins a mouse report. In a probe, `CSI M` deletes a
-    // line.
+    // The tokenizer reads replies, where `CSI M` begins a mouse report. A probe's `CSI M` deletes a line.
     let text = String::from_utf8_lossy(bytes).replace("\x1b[M", "\x1b[1M");
     let frames = tokenize(text.as_bytes());
     if let Some(last) = frames.last() {

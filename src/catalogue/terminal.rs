@@ -13,7 +13,7 @@ pub(crate) type Signature = IndexMap<String, String>;
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Resizing {
     Never,
-    /// The terminal ignores DECCOLM while mode 40 is reset, and may not go back to a size of another width.
+    /// The terminal ignores DECCOLM while mode 40 is reset. Once resized, it may only go back to 80 columns.
     Gated,
     /// The terminal goes back to its old size, but cuts the lines that did not fit meanwhile.
     Restorable,

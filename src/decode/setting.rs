@@ -1,4 +1,5 @@
-//! DECRPSS, the reply to DECRQSS. A probe's `expect` is the selector that it sent.
+//! DECRPSS, the reply to DECRQSS: <https://vt100.net/docs/vt510-rm/DECRPSS.html>. A probe's `expect` is the
+//! selector that it sent.
 
 use super::{Decoding, Problem, Reply, malformed};
 use crate::model::{Decoder, Probe, ReadBack, ReadBackEffect, Reading, Setting};
@@ -21,8 +22,8 @@ fn parameters<'a>(reply: &'a Reply) -> &'a str {
     reply.text.trim_start_matches(" q")
 }
 
-/// Recognises a setting that comes with a 0, which means an invalid request. DEC's manual has 0 and 1 the
-/// wrong way round, and some emulators follow it: <https://vt100.net/docs/vt510-rm/DECRPSS.html>.
+/// Recognises a setting that comes with a 0, which means an invalid request. DEC's manuals give 0 for a valid
+/// one, but its terminals and xterm send 1: <https://github.com/hackerb9/vt340test/issues/13>.
 pub(super) fn inverted_validity(probe: &Probe, payload: &[u8]) -> Option<Problem> {
     let has_value = probe.decoder == Decoder::Setting
         && payload.len() > probe.expect.len()

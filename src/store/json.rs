@@ -74,7 +74,7 @@ impl Layout {
 
     fn close<W: Write + ?Sized>(&mut self, out: &mut W, bracket: &[u8]) -> io::Result<()> {
         if self.is_unfolded() && !self.is_empty {
-            new_line(out, self.depth - 1)?;
+            write!(out, "\n{}", "  ".repeat(self.depth - 1))?;
         }
         (self.depth, self.is_empty) = (self.depth - 1, false);
         out.write_all(bracket)
@@ -83,17 +83,12 @@ impl Layout {
     fn member<W: Write + ?Sized>(&mut self, out: &mut W, is_first: bool) -> io::Result<()> {
         self.is_empty = false;
         match (self.is_unfolded(), is_first) {
-            (true, true) => new_line(out, self.depth),
-            (true, false) => out.write_all(b",").and_then(|()| new_line(out, self.depth)),
+            (true, true) => write!(out, "\n{}", "  ".repeat(self.depth)),
+            (true, false) => write!(out, ",\n{}", "  ".repeat(self.depth)),
             (false, true) => Ok(()),
             (false, false) => out.write_all(b", "),
         }
     }
-}
-
-fn new_line<W: Write + ?Sized>(out: &mut W, depth: usize) -> io::Result<()> {
-    out.write_all(b"\n")?;
-    (0..depth).try_for_each(|_| out.write_all(b"  "))
 }
 
 impl Formatter for Layout {

@@ -71,10 +71,7 @@ impl<'de> Deserialize<'de> for Bytes {
                 D::Error::custom(format!("U+{code:04X} is not a byte (U+0000 to U+00FF)"))
             })
         };
-        match String::deserialize(deserializer)? {
-            text if text.is_ascii() => Ok(Self(text.into_bytes())),
-            text => text.chars().map(to_byte).collect::<Result<_, _>>().map(Self),
-        }
+        String::deserialize(deserializer)?.chars().map(to_byte).collect::<Result<_, _>>().map(Self)
     }
 }
 
