@@ -1,11 +1,11 @@
-//! Probes a Rust emulator in process, as its own tests would. Here the emulator is alacritty's core.
+//! Checks a Rust emulator in process, as its own tests would. Here the emulator is alacritty's core.
 //!
 //! `cargo run --example alacritty -- baseline.json` writes the baseline if there is none, and
 //! otherwise compares with it.
 
 use std::error::Error;
 use std::io::Write;
-use std::path::Path;
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Duration;
@@ -16,7 +16,7 @@ use alacritty_terminal::term::cell::{Cell, Flags};
 use alacritty_terminal::term::test::TermSize;
 use alacritty_terminal::term::{Config, Term};
 use alacritty_terminal::vte::ansi::Processor;
-use termprobe::{Options, Report, Transport};
+use termprobe::{Check, Options, Transport, Verdict};
 
 /// These say how a cell came about, and do not show.
 const UNSEEN: Flags = Flags::WRAPLINE.union(Flags::LEADING_WIDE_CHAR_SPACER).union(Flags::WIDE_CHAR_SPACER);
@@ -66,37 +66,38 @@ impl Transport for Emulator {
     }
 }
 
-fn probe(config: Config) -> Result<Report, termprobe::Error> {
+/// The check calls this again after each crash, so it must give a fresh emulator.
+fn start(config: &Config) -> io::Result<Emulator> {
     let (sender, replies) = mpsc::channel();
-    let term = Term::new(config, &TermSize::new(100, 30), Replies(sender));
-    let mut options = Options::default();
-    options.disposable = true;
-    termprobe::probe(&mut Emulator { term, parser: Processor::new(), replies }, &options)
+    let term = Term::new(config.clone(), &TermSize::new(100, 30), Replies(sender));
+    Ok(Emulator { term, parser: Processor::new(), replies })
+}
+
+fn check(config: &Config, baseline: PathBuf) -> Result<Verdict, termprobe::Error> {
+    let mut check = Check::default();
+    check.update = !baseline.exists();
+    check.baseline = Some(baseline);
+    check.require = vec!["undercurl".to_owned()];
+    termprobe::check(|| start(config), &Options::default(), &check)
 }
 
 fn main() -> Result<ExitCode, Box<dyn Error>> {
     let baseline = env::args_os().nth(1).ok_or("give the baseline's path")?;
-    let report = probe(Config::default())?;
-    if !Path::new(&baseline).exists() {
-        report.save_snapshot(&baseline)?;
-    }
-    let comparison = termprobe::compare(&Report::load(&baseline)?, &report)?;
-    print!("{comparison}");
-    Ok(if comparison.passed() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    let verdict = check(&Config::default(), baseline.into())?;
+    print!("{verdict}");
+    Ok(if verdict.passed() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
 #[test]
-fn a_lost_capability_fails_the_comparison() -> Result<(), Box<dyn Error>> {
-    let with_keyboard = probe(Config { kitty_keyboard: true, ..Config::default() })?;
-    assert_eq!(with_keyboard.feature("kitty-keyboard"), Some(termprobe::Support::Yes));
-    assert_eq!(with_keyboard.feature("undercurl"), Some(termprobe::Support::Yes));
-
+fn a_lost_capability_fails_the_check() -> Result<(), Box<dyn Error>> {
     let folder = tempfile::tempdir()?;
-    with_keyboard.save_snapshot(folder.path().join("baseline.json"))?;
-    let baseline = Report::load(folder.path().join("baseline.json"))?;
-    assert!(termprobe::compare(&baseline, &with_keyboard)?.passed());
+    let baseline = folder.path().join("baseline.json");
+    let with_keyboard = Config { kitty_keyboard: true, ..Config::default() };
+    assert!(check(&with_keyboard, baseline.clone())?.passed());
+    assert_eq!(termprobe::Report::load(&baseline)?.feature("kitty-keyboard"), Some(termprobe::Support::Yes));
+    assert!(check(&with_keyboard, baseline.clone())?.passed());
 
-    let comparison = termprobe::compare(&baseline, &probe(Config::default())?)?;
-    assert_eq!(comparison.differing_probes().collect::<Vec<_>>(), ["kitty.keyboard"], "{comparison}");
+    let verdict = check(&Config::default(), baseline)?;
+    assert_eq!(verdict.comparison().differing_probes().collect::<Vec<_>>(), ["kitty.keyboard"], "{verdict}");
     Ok(())
 }

@@ -8,7 +8,7 @@ use crate::analysis::Report;
 use crate::catalogue::Catalogue;
 use crate::compare::Comparison;
 use crate::gate::{self, Check, Verdict};
-use crate::model::{Error, Origin, Provenance, Selection};
+use crate::model::{Error, ErrorKind, Origin, Provenance, Selection};
 use crate::render::{self, Style};
 use crate::runner::{Job, ProbeFiles, Target, Work};
 use crate::session::{DEFAULT_TIMEOUT, Settings};
@@ -95,8 +95,12 @@ impl Report {
         json::to_string(self)
     }
 
-    /// Writes a snapshot of this report, marked as that of a core, to serve as a baseline.
+    /// Writes a snapshot of this report, marked as that of a core, to serve as a baseline. It fails if the
+    /// run is not complete, or if [`Transport::read_screen`] answered and yet no picture could be judged.
     pub fn save_snapshot(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        if let Some(flaw) = self.flaw() {
+            return Err(Error::new(ErrorKind::Terminal, format!("no snapshot was written: {flaw}")));
+        }
         let provenance = self
             .provenance
             .clone()

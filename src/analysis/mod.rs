@@ -14,9 +14,9 @@ mod tests;
 mod unicode;
 
 pub(crate) use features::Feature;
-pub(crate) use findings::Fault;
 pub use findings::Finding;
+pub(crate) use findings::{Fault, FindingKind};
 pub(crate) use known::add_known;
 pub use report::Report;
-pub(crate) use report::{Nearest, Outer};
+pub(crate) use report::{NO_READER, Nearest, Outer};
 pub(crate) use unicode::{Unicode, UnicodeVersion};

@@ -7,20 +7,23 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::features::{Answerer, Judge};
-use super::{Feature, Finding, Unicode, findings};
+use super::{Feature, Finding, FindingKind, Unicode, findings};
 use crate::catalogue::{Catalogue, Identity};
 use crate::model::{
     Candidate, Environment, Failure, Observation, Origin, OuterObservation, ProbeResult, Provenance, Results,
-    Run, SCHEMA, Selection, Support, Terminal, Tool, ids,
+    Risk, Run, SCHEMA, Selection, SkipCause, Support, Terminal, Tool, ids,
 };
 use crate::transport::ExitDetails;
+
+pub(crate) const NO_READER: &str = "this run has no reader of the screen; --look or --look-with gives it one";
+const NOT_DISPOSABLE: &str = "they need a disposable terminal: --launch, --stdio or --disposable";
 
 /// The nearest snapshot of the same terminal, and where this one's capabilities differ.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub(crate) struct Nearest {
     #[serde(flatten)]
     pub candidate: Candidate,
-    /// Probe ids.
+    /// The ids of the probes that differ.
     pub differences: Vec<String>,
 }
 
@@ -37,7 +40,7 @@ pub(crate) enum Outer {
 pub struct Report {
     pub(crate) schema: u64,
     pub(crate) tool: Tool,
-    /// Only in a report that was read from a snapshot.
+    /// The snapshot's name, in a report that was read from a snapshot.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) name: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -46,10 +49,10 @@ pub struct Report {
     pub(crate) run: Run,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) environment: Option<Environment>,
-    /// By id, in catalogue order.
+    /// The results by probe id, in catalogue order.
     pub(crate) probes: Results,
     pub(crate) features: IndexMap<String, Feature>,
-    /// Absent unless the probes `width.unicode.*` tell.
+    /// The terminal's version of Unicode, if the probes `width.unicode.*` tell.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) unicode: Option<Unicode>,
     pub(crate) findings: Vec<Finding>,
@@ -60,7 +63,13 @@ pub struct Report {
     /// Features that the outer terminal has and the multiplexer does not show.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) hidden_features: Vec<String>,
-    /// It is not of the terminal that this process runs in.
+    /// A snapshot's `run_findings`.
+    #[serde(skip)]
+    pub(crate) listed_findings: Vec<FindingKind>,
+    /// A snapshot's `observed`, as it was read. Only `--update` needs it, to write it back.
+    #[serde(skip)]
+    pub(crate) observed: Option<serde_json::Value>,
+    /// The report is not of the terminal that this process runs in.
     #[serde(skip)]
     pub(crate) is_from_elsewhere: bool,
     /// The folder that holds the pictures of the content probes that failed.
@@ -126,7 +135,8 @@ impl Report {
         report
     }
 
-    /// Its `tmux_features` tell of itself. If it is a multiplexer too, they say nothing of its host.
+    /// The outer terminal's `tmux_features` describe that terminal itself. If it is a multiplexer too, they
+    /// say nothing of its host.
     fn of_outer(catalogue: &Catalogue, observation: Observation) -> Self {
         let mut report = Self::of(catalogue, observation);
         if catalogue.is_multiplexer(report.terminal_name()) {
@@ -173,6 +183,8 @@ impl Report {
             nearest: None,
             outer: None,
             hidden_features: Vec::new(),
+            listed_findings: Vec::new(),
+            observed: None,
             is_from_elsewhere: true,
             pictures: None,
             exit: ExitDetails::default(),
@@ -181,7 +193,7 @@ impl Report {
         report
     }
 
-    /// Drops the probes that are not chosen, here and in the report of the outer terminal.
+    /// Drops the probes that are not chosen, with their crashes, here and in the outer terminal's report.
     pub(crate) fn narrowed(mut self, catalogue: &Catalogue, selection: &Selection) -> Self {
         if selection.chooses_all() {
             return self;
@@ -190,18 +202,68 @@ impl Report {
         self.run
             .crashes
             .retain(|crash| !self.probes.contains_key(&crash.during) || crash.labels().any(&is_chosen));
-        self.probes.retain(|id, _| is_chosen(id));
-        let outer = self.outer.take();
-        let Self { terminal, run, environment, probes, features, unicode, findings, .. } =
-            Self::derive(catalogue, self.probes, self.run, self.environment, self.terminal);
-        let mut narrowed = Self { terminal, run, environment, probes, features, unicode, findings, ..self };
-        match outer {
+        let mut narrowed = self.filtered(catalogue, &is_chosen);
+        match narrowed.outer.take() {
             Some(Outer::Report(outer)) => {
                 narrowed.set_outer(Outer::Report(Box::new(outer.narrowed(catalogue, selection))));
             }
             unreachable => narrowed.outer = unreachable,
         }
         narrowed
+    }
+
+    /// Keeps only some results, and derives the rest of the report again from those.
+    pub(crate) fn filtered(mut self, catalogue: &Catalogue, is_kept: &dyn Fn(&str) -> bool) -> Self {
+        self.probes.retain(|id, _| is_kept(id));
+        let Self { terminal, run, environment, probes, features, unicode, findings, .. } =
+            Self::derive(catalogue, self.probes, self.run, self.environment, self.terminal);
+        Self { terminal, run, environment, probes, features, unicode, findings, ..self }
+    }
+
+    /// Why the report can be neither judged nor used as a baseline, if there is a reason.
+    pub(crate) fn flaw(&self) -> Option<String> {
+        if let Some((_, error)) = self.failure() {
+            return Some(error.to_owned());
+        }
+        let (reader, unread) = self.run.reader.zip(self.run.unread.as_ref().filter(|unread| unread.named))?;
+        Some(format!(
+            "{}: no picture was judged: {}",
+            reader.option(),
+            unread.skip.reason().unwrap_or_default()
+        ))
+    }
+
+    /// A probe's result. A report leaves out the probes that need a disposable terminal or a working reader
+    /// when the run has none, so for those this is the skip that says so. `None` if the probe was not chosen.
+    pub(crate) fn result_or_skip(&self, catalogue: &Catalogue, id: &str) -> Option<ProbeResult> {
+        if let Some(result) = self.probe(id) {
+            return Some(result.clone());
+        }
+        let probe = catalogue.get(id)?;
+        if probe.risk == Risk::Disposable && !self.run.disposable {
+            return Some(ProbeResult::skipped(SkipCause::Option, NOT_DISPOSABLE));
+        }
+        match &self.run.unread {
+            _ if probe.scenes.is_none() => None,
+            Some(unread) => Some(unread.skip.clone()),
+            None if self.run.reader.is_some() || self.probes.values().any(|it| it.reader().is_some()) => None,
+            None => Some(ProbeResult::skipped(SkipCause::Option, NO_READER)),
+        }
+    }
+
+    /// The kinds of finding that could not be derived again from the replies alone.
+    pub(crate) fn run_findings(&self) -> Vec<FindingKind> {
+        let mut kinds = self.listed_findings.clone();
+        for finding in self.findings.iter().filter(|finding| finding.is_of_run) {
+            if !kinds.contains(&finding.kind()) {
+                kinds.push(finding.kind());
+            }
+        }
+        kinds
+    }
+
+    pub(crate) fn has_settled(&self, id: &str) -> bool {
+        self.probe(id).is_some_and(|result| result.status.is_settled())
     }
 
     pub(super) fn set_outer(&mut self, outer: Outer) {

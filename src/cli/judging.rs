@@ -7,6 +7,7 @@ use anyhow::{Result, ensure};
 use super::messages::{describe, warn, warn_of_crashes, warn_of_trouble};
 use super::options::{ChoiceOptions, ProbingOptions};
 use super::output::{Exit, Format, Output, print};
+use crate::analysis::Report;
 use crate::catalogue::Catalogue;
 use crate::gate::{self, Check, Outcome, Verdict};
 use crate::render;
@@ -26,8 +27,13 @@ pub(super) fn check(check: &Check, probing: &ProbingOptions, output: &Output) ->
                 warn_of_crashes(report);
             }
         }
-        if let Some(update) = &verdict.update {
-            warn(format!("wrote the baseline {}", update.file));
+        if let Some(file) = check.baseline.as_deref().filter(|_| check.update).map(Path::display) {
+            let is_written = verdict.update.is_some();
+            warn(if is_written {
+                format!("wrote the baseline {file}")
+            } else {
+                format!("{file} was left as it is")
+            });
         }
         Ok((job.catalogue, verdict))
     })
@@ -43,8 +49,8 @@ pub(super) fn diff(
         ensure!(a != Path::new("-") || b != a, "only one side can be standard input");
         let (catalogue, _) = choice.catalogue()?;
         let verdict = gate::diff(&catalogue, &choice.selection(), [a, b], check)?;
-        if let Some((_, error)) = verdict.reports.last().and_then(|report| report.failure()) {
-            warn(format!("{} is of a run that is not complete: {error}", transport::display_name(b)));
+        if let Some(flaw) = verdict.reports.last().and_then(Report::flaw) {
+            warn(format!("{} is of a run that is not complete: {flaw}", transport::display_name(b)));
         }
         Ok((catalogue, verdict))
     })
@@ -69,9 +75,10 @@ fn show(output: &Output, judge: impl FnOnce() -> Result<(Catalogue, Verdict)>) -
         Format::Junit => render::junit::junit(&verdict)?,
         Format::Html => render::matrix::html(&catalogue, &verdict.reports),
     })?;
-    // The error of a run that was cut short has been printed already, with the emulator's stderr.
-    let run_error = verdict.reports.last().and_then(|report| report.run.error.as_deref());
-    verdict.error().filter(|&error| Some(error) != run_error).into_iter().for_each(warn);
+    // A flaw of the run has been printed already, with the emulator's stderr.
+    if verdict.reports.last().and_then(Report::flaw).is_none() {
+        verdict.error().into_iter().for_each(warn);
+    }
     // A CI log should say why a job failed or what it wrote, even when the details went to a file.
     if output.file().is_some() && (verdict.outcome() == Outcome::Fail || verdict.update.is_some()) {
         print(verdict.to_string().as_bytes()).unwrap_or_default();

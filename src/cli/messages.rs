@@ -6,7 +6,6 @@ use std::io::{self, Write};
 use crate::analysis::{Outer, Report};
 use crate::model::{Error, ErrorKind, Failure};
 use crate::runner::{EmulatorFailed, Job};
-use crate::session::look;
 use crate::transport::ExitDetails;
 
 /// Standard error may be a terminal that has closed, where `eprintln!` would panic.
@@ -69,7 +68,13 @@ pub(super) fn warn_of_trouble(job: &Job, report: &Report) {
     {
         warn(format!("--outer: {error}"));
     }
-    look::warning(&job.settings.look, report.run.reader, &report.probes).into_iter().for_each(warn);
+    report.flaw().filter(|_| run.complete).into_iter().for_each(warn);
+    // The only reason that a judged picture can have is that `--pictures` failed for it.
+    if let Some(unsaved) =
+        report.probes.values().find_map(|result| result.reason().filter(|_| result.reader().is_some()))
+    {
+        warn(format!("--pictures: a probe failed, but {unsaved}"));
+    }
     if run.contended {
         warn("another program, such as a pager, used the terminal at the same time; -o FILE avoids the pipe");
     }
@@ -78,7 +83,7 @@ pub(super) fn warn_of_trouble(job: &Job, report: &Report) {
 /// For a command whose output does not show the crashes.
 pub(super) fn warn_of_crashes(report: &Report) {
     for crash in &report.run.crashes {
-        let message = format!("{} in {}: {}", crash.finding_id(), crash.during, crash.message());
+        let message = format!("{} in {}: {}", crash.kind.finding_id(), crash.during, crash.message());
         warn_of_exit(message, &ExitDetails { stderr: crash.stderr.clone(), ..ExitDetails::default() });
     }
 }

@@ -47,7 +47,7 @@ pub(super) fn snapshot(
     );
     let job = probing.job()?;
     let report = run(&job)?;
-    ensure!(report.run.complete, "no snapshot was written, since the run is not complete");
+    ensure!(report.flaw().is_none(), "no snapshot was written, since the run is not complete");
     let mut provenance = gate::provenance(&job.target);
     provenance.source = source.unwrap_or(provenance.source);
     output.write(&json::to_string(&Snapshot::of(&job.catalogue, &report, name, provenance)))?;
@@ -94,7 +94,7 @@ pub(super) fn bug_report(
     ensure!(file != Some(Path::new("-")) || against != file, "only one file can be standard input");
     let (catalogue, probe_files) = probing.choice.catalogue()?;
     let selection = probing.choice.selection();
-    let baseline = against.map(|name| store::load(&catalogue, name)).transpose()?;
+    let baseline = against.map(|name| gate::load_baseline(&catalogue, name)).transpose()?;
     let (report, catalogue) = match file {
         Some(file) => (load_chosen(&catalogue, file, &selection)?, catalogue),
         None => {

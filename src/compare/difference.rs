@@ -3,8 +3,9 @@
 use serde::Serialize;
 use serde_json::Value;
 
+use crate::analysis::Finding;
 use crate::model::{Crash, Probe, ProbeResult, SkipCause, Status};
-use crate::wire::printable;
+use crate::wire::{printable, tokenize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -31,7 +32,7 @@ impl Change {
 pub(crate) enum Aspect {
     /// What the terminal can do.
     Capability,
-    /// How it is set up: size, colours, the version text.
+    /// How the terminal is set up: size, colours, the version text.
     Configuration,
 }
 
@@ -50,10 +51,13 @@ pub(crate) struct Difference {
     pub lost: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub crash: Option<Crash>,
+    /// A new finding, which names only the probes that did not have it before.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub finding: Option<Finding>,
 }
 
 impl Difference {
-    /// Both results are settled. `probe` is `None` for one that this catalogue lacks.
+    /// Both results must be settled. `probe` is `None` for a probe that this catalogue lacks.
     pub(super) fn between(
         id: &str,
         probe: Option<&Probe>,
@@ -66,29 +70,56 @@ impl Difference {
             Some((change, detail)) => (change, Aspect::Capability, detail),
             None => (Change::Changed, Aspect::Configuration, configuration(probe, expected, actual)?),
         };
-        Some(Self { change, kind, ..Self::new(id, &detail, expected.clone(), actual.clone()) })
+        Some(Self { change, kind, ..Self::new(id, &detail, Some(expected), Some(actual)) })
     }
 
     /// A result that the baseline has, and that the terminal kept from being measured.
-    pub(super) fn of_loss(id: &str, expected: &ProbeResult, actual: Option<&ProbeResult>, why: &str) -> Self {
-        let actual = actual.cloned().unwrap_or(ProbeResult::new(Status::Skipped));
-        Self::new(id, &format!("no longer measured: {why}"), expected.clone(), actual)
+    pub(super) fn of_loss(
+        id: &str,
+        expected: Option<&ProbeResult>,
+        actual: Option<&ProbeResult>,
+        why: &str,
+    ) -> Self {
+        Self::new(id, &format!("no longer measured: {why}"), expected, actual)
     }
 
     /// `label` is the first of the crash's probes that the baseline does not expect to crash.
     pub(super) fn of_crash(label: &str, expected: Option<&ProbeResult>, crash: &Crash) -> Self {
-        let expected = expected.cloned().unwrap_or(ProbeResult::new(Status::Skipped));
         let mut actual = ProbeResult { cause: Some(SkipCause::Crash), ..ProbeResult::new(Status::Timeout) };
-        let mut detail = format!("{}: {}", crash.finding_id(), crash.message());
+        let mut detail = format!("{}: {}", crash.kind.finding_id(), crash.message());
         if label == crash.during {
             actual.sent = Some(crash.sent.clone());
         } else {
             detail = format!("has the same effect as {}, {detail}", crash.during);
         }
-        Self { crash: Some(crash.clone()), ..Self::new(label, &detail, expected, actual) }
+        Self { crash: Some(crash.clone()), ..Self::new(label, &detail, expected, Some(&actual)) }
     }
 
-    fn new(id: &str, detail: &str, expected: ProbeResult, actual: ProbeResult) -> Self {
+    /// `probes` are those in which the finding is new, and `results` are both sides' for the first of them.
+    pub(super) fn of_finding(
+        finding: &Finding,
+        probes: &[&str],
+        results: Option<(&ProbeResult, &ProbeResult)>,
+    ) -> Self {
+        let (expected, actual) = results.unzip();
+        let mut finding = finding.clone();
+        let (id, detail) = match (probes, actual) {
+            ([first, others @ ..], Some(actual)) => {
+                finding = finding.about(first, actual);
+                if finding.is_shared {
+                    finding.also = others.iter().map(ToString::to_string).collect();
+                }
+                (*first, format!("{}: {}", finding.id, finding.message))
+            }
+            _ => (finding.id, finding.message.clone()),
+        };
+        Self { change: Change::Changed, finding: Some(finding), ..Self::new(id, &detail, expected, actual) }
+    }
+
+    /// A side that has no result counts as skipped.
+    fn new(id: &str, detail: &str, expected: Option<&ProbeResult>, actual: Option<&ProbeResult>) -> Self {
+        let [expected, actual] =
+            [expected, actual].map(|side| side.cloned().unwrap_or(ProbeResult::new(Status::Skipped)));
         Self {
             probe: id.to_owned(),
             change: Change::Lost,
@@ -99,13 +130,17 @@ impl Difference {
             actual,
             lost: Vec::new(),
             crash: None,
+            finding: None,
         }
     }
 
-    /// The probes that an allow list must name to accept it. Naming a cause accepts what was lost with it.
-    pub fn subjects(&self) -> impl Iterator<Item = &str> {
-        let is_cause = self.actual.status.is_settled() || self.crash.is_some();
-        let others = if is_cause { &[][..] } else { &self.lost };
+    /// The probes that the difference is about. A cause stands for all that was lost through it.
+    pub fn probes(&self) -> impl Iterator<Item = &str> {
+        let others: &[String] = match &self.finding {
+            Some(finding) if finding.is_shared => &finding.also,
+            _ if self.actual.status.is_settled() || self.crash.is_some() => &[],
+            _ => &self.lost,
+        };
         std::iter::once(&self.probe).chain(others).map(String::as_str)
     }
 }
@@ -129,8 +164,26 @@ fn capability(
         _ => {}
     }
     if probe.is_some_and(|probe| probe.scenes.is_some()) {
-        let detail = if works(actual) { "the picture is now right" } else { "the picture is now wrong" };
-        return (works(expected) != works(actual)).then(|| (change, detail.to_owned()));
+        let is_changed = |name| differing([name].into_iter(), expected, actual).is_some();
+        let detail = match change {
+            Change::Gained => "the picture is now right",
+            Change::Lost => "the picture is now wrong",
+            Change::Changed if is_changed("picture") && !is_changed("basis") => {
+                "the picture is wrong in another way"
+            }
+            Change::Changed => return None,
+        };
+        return Some((change, detail.to_owned()));
+    }
+    // Another terminator is no other text. It is a finding of its own.
+    let text = |result: &ProbeResult| {
+        Some(tokenize(result.reply()?).iter().map(|frame| frame.body().to_vec()).collect::<Vec<_>>())
+    };
+    if actual.status == Status::Refused
+        && probe.is_none_or(|probe| !probe.volatile)
+        && text(expected).zip(text(actual)).is_some_and(|(was, now)| was != now)
+    {
+        return Some((Change::Changed, "the refusal has another text".to_owned()));
     }
     let fields = probe.iter().flat_map(|probe| probe.capability.iter().map(|name| name.as_str()));
     let (name, was, now) = differing(fields, expected, actual)?;
@@ -145,7 +198,12 @@ fn capability(
 }
 
 fn configuration(probe: Option<&Probe>, expected: &ProbeResult, actual: &ProbeResult) -> Option<String> {
-    if probe.is_some_and(|probe| probe.volatile || probe.scenes.is_some()) {
+    if probe.is_some_and(|probe| probe.scenes.is_some()) {
+        let detail =
+            "the picture is still wrong; the window or the reader differs, so it may be so in another way";
+        return differing(["basis"].into_iter(), expected, actual).map(|_| detail.to_owned());
+    }
+    if probe.is_some_and(|probe| probe.volatile) {
         return None;
     }
     if let Some(Value::Object(fields)) = expected.value()

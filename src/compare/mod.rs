@@ -1,24 +1,26 @@
 //! Compares two reports, probe by probe.
 //!
-//! A [`Pair`] holds both sides and gives the [`Difference`] of one probe. A [`Comparison`] collects those,
-//! and `loss` adds to them the crashes, and the results that the terminal kept from being measured.
-//! `nearest` and `conformance`
-//! hold a report against the built-in snapshots.
+//! A [`Pair`] holds both sides and gives the [`Difference`] of one probe. A [`Comparison`] collects those.
+//! `loss` adds new crashes and the results that the terminal kept from being measured, and `findings` adds
+//! new findings. `nearest` and `conformance` hold a report against the built-in snapshots.
 
 mod conformance;
 mod difference;
+mod findings;
 mod landing;
 mod loss;
 mod nearest;
 mod pair;
+#[cfg(test)]
+pub(crate) mod tests;
 
-use indexmap::IndexSet;
+use std::collections::HashSet;
+
 use serde::Serialize;
 
 pub(crate) use conformance::{AreaScore, area_scores};
 pub(crate) use difference::{Aspect, Change, Difference, works};
 use loss::Losses;
-pub(crate) use loss::{NO_READER, NOT_DISPOSABLE};
 pub(crate) use nearest::attach_nearest;
 pub(crate) use pair::Pair;
 
@@ -26,12 +28,12 @@ use crate::analysis::Report;
 use crate::catalogue::Catalogue;
 use crate::model::Selection;
 
-/// A probe that one side lacks or has not settled. It is not a match.
+/// A probe that one side lacks or has not settled, or a finding that the baseline cannot judge.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct NotCompared {
     pub probe: String,
     pub reason: String,
-    /// Why the baseline's result went unused, where that is worth telling. Such a probe fails no check.
+    /// Why there was no comparison, where that is worth telling. An entry with a note fails no check.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub note: Option<String>,
 }
@@ -43,7 +45,7 @@ pub struct Comparison {
     pub(crate) actual: String,
     /// Whether configuration counts.
     pub(crate) strict: bool,
-    /// Ids, in catalogue order.
+    /// The ids of the probes that were compared, in catalogue order.
     pub(crate) compared: Vec<String>,
     pub(crate) differences: Vec<Difference>,
     pub(crate) not_compared: Vec<NotCompared>,
@@ -52,23 +54,25 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    /// Whether the run was complete, something was compared, no capability differs, and the terminal
-    /// kept none of the baseline's results from being measured.
+    /// Whether both reports are whole, something was compared, no capability differs, no finding is new,
+    /// and the terminal kept none of the baseline's results from being measured.
     pub fn passed(&self) -> bool {
         self.error.is_none() && self.failures().next().is_none()
     }
 
     /// The ids of the probes whose capability differs. Results that were lost count once, under their cause.
+    /// A new finding counts under its first probe, or under its own id if it is about the whole run.
     pub fn differing_probes(&self) -> impl Iterator<Item = &str> {
         self.failures().map(|difference| difference.probe.as_str())
     }
 
-    /// With no baseline, only requirements can be added.
+    /// The comparison of a check that has only requirements.
     pub(crate) fn without_baseline(actual: &Report) -> Self {
-        let error = actual.failure().map(|(_, message)| message.to_owned());
-        Self { actual: actual.label(), error, ..Self::default() }
+        Self { actual: actual.label(), error: actual.flaw(), ..Self::default() }
     }
 
+    /// Compares the chosen probes. Other probes in the reports serve only to explain the chosen ones, so
+    /// choosing fewer probes never adds a failure.
     pub(crate) fn of(
         catalogue: &Catalogue,
         selection: &Selection,
@@ -76,36 +80,56 @@ impl Comparison {
         actual: &Report,
         strict: bool,
     ) -> Self {
-        // Every known crash stays, since a probe that is not chosen is still sent if another needs it.
-        let [baseline, actual] = &[baseline, actual].map(|report| {
-            let mut narrowed = report.clone().narrowed(catalogue, selection);
-            narrowed.run.crashes = report.run.crashes.clone();
-            narrowed
-        });
         let mut comparison =
             Self { baseline: Some(baseline.label()), strict, ..Self::without_baseline(actual) };
-        let pair = Pair::of(catalogue, baseline, actual);
-        comparison.add_pair(&pair);
-        if comparison.error.is_none() {
-            Losses { pair: &pair, baseline, actual }.add_to(&mut comparison);
-            if comparison.compared.is_empty() && comparison.differences.is_empty() {
-                comparison.error = Some("nothing was compared: no probe is settled on both sides".to_owned());
+        if let Some(flaw) = baseline.flaw() {
+            return Self {
+                error: Some(format!("the baseline is of a run that went wrong: {flaw}")),
+                ..comparison
+            };
+        }
+        let (pair, is_chosen) = (Pair::of(catalogue, baseline, actual), selection.matcher());
+        comparison.add_probes(&pair, &is_chosen, &blockers(catalogue, baseline, actual, &is_chosen));
+        let Self { differences, not_compared, compared, error: None, .. } = &mut comparison else {
+            return comparison;
+        };
+
+        Losses { pair: &pair, baseline, actual }.add_to(differences, not_compared);
+        // A blocker that was not chosen fails only by what is lost through it.
+        let is_unwanted =
+            |it: &mut Difference| !is_chosen(&it.probe) && it.lost.is_empty() && it.crash.is_none();
+        for unwanted in differences.extract_if(.., is_unwanted) {
+            compared.retain(|id| *id != unwanted.probe);
+        }
+        if !compared.iter().any(|id| is_chosen(id)) && differences.is_empty() {
+            // A pass that rests on blockers alone has to say what they blocked.
+            for entry in not_compared.iter_mut().filter(|entry| entry.note.is_none()) {
+                entry.note = actual.probe(&entry.probe).and_then(|result| result.reason.clone());
             }
+        }
+        let (new, unjudged) = findings::compare(&pair, [baseline, actual], &is_chosen, differences);
+        differences.extend(new);
+        not_compared.extend(unjudged);
+        if compared.is_empty() && differences.is_empty() {
+            comparison.error = Some("nothing was compared: no probe is settled on both sides".to_owned());
         }
         comparison
     }
 
-    fn add_pair(&mut self, pair: &Pair) {
-        let mut ids: IndexSet<&String, foldhash::fast::RandomState> =
-            pair.actual.keys().chain(pair.baseline.keys()).collect();
+    fn add_probes(&mut self, pair: &Pair, is_chosen: &dyn Fn(&str) -> bool, blockers: &HashSet<String>) {
+        let only_in_baseline = pair.baseline.keys().filter(|id| !pair.actual.contains_key(*id));
+        let mut ids: Vec<&String> = pair.actual.keys().chain(only_in_baseline).collect();
         ids.sort_by_cached_key(|id| pair.catalogue.sort_key(id));
         for id in ids {
-            match pair.comparable(id) {
-                Ok(_) => {
+            match (pair.comparable(id), is_chosen(id)) {
+                (Ok(_), is_chosen) if is_chosen || blockers.contains(id) => {
                     self.compared.push(id.clone());
                     self.differences.extend(pair.difference(id));
                 }
-                Err(reason) => self.not_compared.push(NotCompared { probe: id.clone(), reason, note: None }),
+                (Err(reason), true) => {
+                    self.not_compared.push(NotCompared { probe: id.clone(), reason, note: None })
+                }
+                _ => {}
             }
         }
     }
@@ -117,4 +141,21 @@ impl Comparison {
     pub(crate) fn failures(&self) -> impl Iterator<Item = &Difference> {
         self.differences.iter().filter(|difference| self.counts(difference) && !difference.allowed)
     }
+}
+
+/// The probes that kept the baseline's chosen probes from being sent in this run, directly or through others.
+fn blockers(
+    catalogue: &Catalogue,
+    baseline: &Report,
+    actual: &Report,
+    is_chosen: &dyn Fn(&str) -> bool,
+) -> HashSet<String> {
+    let mut blockers = HashSet::new();
+    let mut blocked: Vec<String> =
+        baseline.probes.keys().filter(|id| is_chosen(id) && !actual.has_settled(id)).cloned().collect();
+    while let Some(id) = blocked.pop() {
+        let blocked_by = actual.result_or_skip(catalogue, &id).into_iter().flat_map(|skip| skip.blocked_by);
+        blocked.extend(blocked_by.filter(|blocker| blockers.insert(blocker.clone())));
+    }
+    blockers
 }

@@ -1,11 +1,13 @@
-//! The list of accepted differences: a probe id or glob a line, perhaps with the kind of change.
+//! The list of accepted differences. Each line has a probe's id, a finding's id or a glob, and perhaps
+//! the one kind of change to accept.
 
 use std::fmt;
 use std::path::Path;
 
 use wildmatch::WildMatch;
 
-use crate::compare::{Change, Comparison};
+use crate::analysis::Finding;
+use crate::compare::{Change, Comparison, Difference};
 use crate::model::{Error, ErrorKind};
 use crate::transport;
 
@@ -56,12 +58,14 @@ impl AllowList {
     pub fn apply(&self, comparison: &mut Comparison) -> Vec<String> {
         for difference in &mut comparison.differences {
             let is_covered = |id| self.entries.iter().any(|entry| entry.covers(id, difference.change));
-            let is_allowed = difference.subjects().all(is_covered);
+            let is_allowed =
+                difference.probes().all(is_covered) || finding_id(difference).is_some_and(is_covered);
             difference.allowed = is_allowed;
         }
         let is_unused = |entry: &&Allowance| {
-            let mut differences = comparison.differences.iter();
-            let is_used = differences.any(|found| found.subjects().any(|id| entry.covers(id, found.change)));
+            let is_used = comparison.differences.iter().any(|found| {
+                found.probes().chain(finding_id(found)).any(|id| entry.covers(id, found.change))
+            });
             // An entry whose probes were all left out of the comparison may still be needed.
             let is_untested = !comparison.compared.iter().any(|id| entry.names(id))
                 && comparison.not_compared.iter().any(|skipped| entry.names(&skipped.probe));
@@ -69,6 +73,10 @@ impl AllowList {
         };
         self.entries.iter().filter(is_unused).map(ToString::to_string).collect()
     }
+}
+
+fn finding_id(difference: &Difference) -> Option<&str> {
+    difference.finding.as_ref().map(Finding::id)
 }
 
 impl Allowance {

@@ -27,7 +27,9 @@ use crate::catalogue::Catalogue;
 use crate::compare::Comparison;
 use crate::model::{Error, ErrorKind, Selection};
 use crate::runner::{Job, Work};
+use crate::session::Settings;
 use crate::store;
+use crate::transport::display_name;
 use allow::AllowList;
 
 /// What a terminal is held against. The fields are the arguments of `termprobe check`.
@@ -72,22 +74,18 @@ pub(crate) fn check(job: &Job, check: &Check) -> Result<Verdict, Error> {
     let to_update = check.baseline.as_deref().filter(|_| check.update);
     to_update.map(update::check_updatable).transpose()?;
     let existing = check.baseline.as_deref().filter(|path| !check.update || path.exists());
-    let baseline = existing.map(|name| store::load(catalogue, name)).transpose()?;
+    let baseline = existing.map(|name| load_baseline(catalogue, name)).transpose()?;
 
-    let settings = job.settings.choosing(catalogue, with_evidence)?;
-    let actual = job.report(crash_search::run_despite_crashes(job, &settings)?)?;
-    let mut verdict = judge(catalogue, selection, baseline.as_ref(), &actual, check, &allowed);
-    if let Some(path) = to_update {
-        if actual.run.complete {
-            verdict.accept(update::write(job, path, baseline.as_ref(), &actual)?);
-        } else {
-            let error = format!("{} was left as it is, since the run is not complete", path.display());
-            verdict.comparison.error = Some(error);
-        }
+    let settings = Settings { reports_blockers: true, ..job.settings.choosing(catalogue, with_evidence)? };
+    let whole = job.report(crash_search::run_despite_crashes(job, &settings)?)?;
+    let mut verdict = judge(catalogue, selection, baseline.as_ref(), &whole, check, &allowed);
+    // Every crash stays, since a probe that is not chosen was still sent if another needs it.
+    let chosen = whole.filtered(catalogue, &selection.matcher());
+    if let Some(path) = to_update.filter(|_| chosen.flaw().is_none()) {
+        verdict.accept(update::write(job, path, baseline.as_ref(), &chosen)?);
     }
-    verdict.reports =
-        baseline.into_iter().chain([actual]).map(|it| it.narrowed(catalogue, selection)).collect();
-    Ok(verdict)
+    let baseline = baseline.map(|baseline| baseline.narrowed(catalogue, selection));
+    Ok(Verdict { reports: baseline.into_iter().chain([chosen]).collect(), ..verdict })
 }
 
 /// Like [`check`], with the report in a file in place of a run.
@@ -99,13 +97,21 @@ pub(crate) fn diff(
 ) -> Result<Verdict, Error> {
     let allowed = AllowList::read(check.allow.as_deref())?;
     catalogue.evidence_for(&check.require)?;
-    let [baseline, mut actual] = [store::load(catalogue, baseline)?, store::load(catalogue, actual)?];
+    let [baseline, mut actual] = [load_baseline(catalogue, baseline)?, store::load(catalogue, actual)?];
     store::check_globs(catalogue, selection, [&baseline, &actual])?;
     let narrowed = actual.clone().narrowed(catalogue, selection);
     // A live run leaves out the crashes of probes that are not chosen, by not sending them.
     actual.run.crashes = narrowed.run.crashes.clone();
     let verdict = judge(catalogue, selection, Some(&baseline), &actual, check, &allowed);
     Ok(Verdict { reports: vec![baseline.narrowed(catalogue, selection), narrowed], ..verdict })
+}
+
+/// A report of a run that went wrong lacks results, so whatever was held against it could pass.
+pub(crate) fn load_baseline(catalogue: &Catalogue, name: &Path) -> Result<Report, Error> {
+    let baseline = store::load(catalogue, name)?;
+    let Some(flaw) = baseline.flaw() else { return Ok(baseline) };
+    let message = format!("{} cannot be a baseline, since its run went wrong: {flaw}", display_name(name));
+    Err(Error::new(ErrorKind::Format, message))
 }
 
 fn judge(

@@ -7,8 +7,7 @@ use serde::Serialize;
 
 use crate::analysis::{Finding, Report};
 use crate::catalogue::{Catalogue, Choice};
-use crate::compare::{NO_READER, NOT_DISPOSABLE};
-use crate::model::{Crash, Error, ErrorKind, Origin, ProbeResult, Provenance, Risk, SkipCause, Status};
+use crate::model::{Crash, Error, ErrorKind, Origin, ProbeResult, Provenance, SkipCause, Status};
 use crate::runner::{Job, Target};
 use crate::store::{Builtin, Snapshot, json};
 use crate::transport;
@@ -21,7 +20,7 @@ pub(crate) struct Update {
     pub measured: usize,
     /// How many are the old baseline's, because this run did not measure them.
     pub kept: usize,
-    /// The largest group first.
+    /// The probes that were not sent, with the largest group first.
     pub skipped: Vec<Skipped>,
     pub findings: Vec<Finding>,
 }
@@ -80,6 +79,12 @@ fn keep_unmeasured(new: &mut Report, old: &Report, is_whole_run: bool) -> usize 
     let count = results.values().filter(|result| result.status.is_settled()).count();
     new.run.crashes.extend(crashes);
     new.probes.extend(results);
+    new.observed = old.observed.clone();
+    if !is_whole_run {
+        // A part of a run cannot show that a finding is gone, nor make up for an older release's gaps.
+        new.listed_findings = old.run_findings();
+        new.tool.revision = old.tool.revision;
+    }
     count
 }
 
@@ -89,13 +94,12 @@ fn is_to_be_kept(id: &str, old: &ProbeResult, run: &Report) -> bool {
     !was_sent && (old.status.is_settled() || old.cause == Some(SkipCause::Crash))
 }
 
-/// What remains of a known crash without the probes that this run has tried again.
+/// What remains of the old baseline's crash without the probes that this run has tried again.
 fn untested(crash: &Crash, old: &Report, run: &Report, is_whole_run: bool) -> Option<Crash> {
     let was_tried = |label: &str| {
-        let crashed_again = run.run.crashes.iter().flat_map(Crash::labels).any(|again| again == label);
+        let crashed_again = run.run.crashes.iter().any(|again| again.has_label(label));
         let is_measurement = !old.probes.contains_key(label);
-        let is_settled = run.probe(label).is_some_and(|result| result.status.is_settled());
-        crashed_again || is_settled || (is_measurement && is_whole_run)
+        crashed_again || run.has_settled(label) || (is_measurement && is_whole_run)
     };
     let mut labels = crash.labels().filter(|label| !was_tried(label)).map(str::to_owned);
     let during = labels.next()?;
@@ -103,17 +107,14 @@ fn untested(crash: &Crash, old: &Report, run: &Report, is_whole_run: bool) -> Op
 }
 
 fn skipped(catalogue: &Catalogue, choices: &[Choice], run: &Report) -> Vec<Skipped> {
-    let mut groups: IndexMap<&str, Vec<String>> = IndexMap::new();
+    let mut groups: IndexMap<String, Vec<String>> = IndexMap::new();
     for (probe, choice) in catalogue.probes.iter().zip(choices) {
-        let reason = match run.probe(&probe.id) {
-            Some(result) if result.status.is_settled() => continue,
-            Some(result) => result.reason.as_deref().unwrap_or(result.status.name()),
-            None if *choice != Choice::IfPossible => continue,
-            None if probe.risk == Risk::Disposable && !run.run.disposable => NOT_DISPOSABLE,
-            None => NO_READER,
-        };
-        groups.entry(reason).or_default().push(probe.id.to_string());
+        let result = run.result_or_skip(catalogue, &probe.id).filter(|result| !result.status.is_settled());
+        if let Some(skip) = result.filter(|_| matches!(choice, Choice::Wanted | Choice::IfPossible)) {
+            let reason = skip.reason.unwrap_or_else(|| skip.status.name().to_owned());
+            groups.entry(reason).or_default().push(probe.id.to_string());
+        }
     }
     groups.sort_by(|_, a, _, b| b.len().cmp(&a.len()));
-    groups.into_iter().map(|(reason, probes)| Skipped { reason: reason.to_owned(), probes }).collect()
+    groups.into_iter().map(|(reason, probes)| Skipped { reason, probes }).collect()
 }

@@ -16,12 +16,19 @@ pub(crate) struct Tool {
     pub revision: u32,
 }
 
+impl Tool {
+    /// Whether this program's snapshots have `run_findings`, and its runs report all that a core sends.
+    pub fn keeps_run_findings(&self) -> bool {
+        self.revision >= 2
+    }
+}
+
 impl Default for Tool {
     fn default() -> Self {
         Self {
             name: env!("CARGO_PKG_NAME").to_owned(),
             version: env!("CARGO_PKG_VERSION").to_owned(),
-            revision: 1,
+            revision: 2,
         }
     }
 }
@@ -31,7 +38,7 @@ impl Default for Tool {
 pub(crate) enum Origin {
     /// From running the real program.
     Captured,
-    /// From running its emulation library, not the application.
+    /// From running the terminal's emulation library, not the application.
     Core,
     /// Facts from a named source. Nothing was run.
     Documented,

@@ -4,10 +4,10 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{ModeState, Reading, Value};
+use super::{ModeState, ReaderKind, Reading, Value, ids};
 use crate::wire::{Bytes, Position};
 
-/// By probe id.
+/// The results of a run, by probe id.
 pub(crate) type Results = IndexMap<String, ProbeResult, foldhash::fast::RandomState>;
 
 /// How a probe ended.
@@ -25,7 +25,7 @@ pub enum Status {
     Timeout,
     /// A reply came that does not have the form it should.
     Malformed,
-    /// It was not sent.
+    /// The probe was not sent.
     Skipped,
 }
 
@@ -44,7 +44,7 @@ impl Status {
         }
     }
 
-    /// Whether it tells anything about the terminal.
+    /// Whether the status tells anything about the terminal.
     pub(crate) fn is_settled(self) -> bool {
         !matches!(self, Self::Timeout | Self::Skipped)
     }
@@ -54,13 +54,13 @@ impl Status {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum SkipCause {
-    /// `--skip` rules out something that it needs.
+    /// `--skip` rules out something that the probe needs.
     Excluded,
-    /// It needs an option, such as `--intrusive`, or a disposable terminal.
+    /// The probe needs an option, such as `--intrusive`, or a disposable terminal.
     Option,
-    /// It is held back from this terminal as harmful.
+    /// The probe is held back from this terminal as harmful.
     Quirk,
-    /// Another probe did not give the answer that it needs.
+    /// Another probe did not give the answer that this probe needs.
     Requirement,
     /// The terminal misread the first query of its kind.
     Canary,
@@ -72,17 +72,30 @@ pub(crate) enum SkipCause {
     ScreenInUse,
     /// The terminal does not answer CPR, or another query that the session needs as a fence.
     NoFence,
-    /// There is no reader of the screen, or it cannot see this.
+    /// There is no reader of the screen, or the reader cannot see what the probe draws.
     Reader,
-    /// It cannot go through the multiplexer.
+    /// The probe cannot go through the multiplexer.
     Multiplexer,
-    /// It made the terminal crash or hang.
+    /// The probe made the terminal crash or hang.
     Crash,
-    /// The run ended before its turn.
+    /// The run ended before the probe's turn.
     RunEnded,
     /// A cause that this release does not know.
     #[serde(other)]
     Other,
+}
+
+impl SkipCause {
+    /// The probes that measure what was in the way. A requirement or a canary names its own.
+    pub fn blockers(self) -> &'static [&'static str] {
+        match self {
+            Self::Window => &[ids::SIZE],
+            Self::NoAlternateScreen => &[ids::ALTERNATE_SCREEN_TEST, ids::MODE_ALTERNATE_SCREEN],
+            Self::ScreenInUse => &[ids::MODE_ALTERNATE_SCREEN, ids::MODE_ORIGIN, ids::MODE_SIDE_MARGINS],
+            Self::NoFence => &[ids::CPR, ids::DSR, ids::DA1, ids::DA2],
+            _ => &[],
+        }
+    }
 }
 
 /// How the cursor moved during a query that should have left it alone.
@@ -106,19 +119,22 @@ pub struct ProbeResult {
     /// The probe's own bytes, without fences.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) sent: Option<Bytes>,
-    /// Absent if there was none, if it is private, or if a documented snapshot's source has no bytes.
+    /// Absent if no reply came, if the reply is private, or if a documented snapshot's source has no bytes.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) reply: Option<Bytes>,
     /// The reply, decoded into named fields.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(with = "Option<serde_json::Value>")]
     pub(crate) value: Option<Value>,
-    /// Why it was skipped, or what is malformed.
+    /// Why the probe was skipped, or what is malformed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) reason: Option<String>,
-    /// The kind of reason for which it was skipped.
+    /// The kind of reason for which the probe was skipped.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) cause: Option<SkipCause>,
+    /// The probes whose results kept a skipped probe from being sent.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) blocked_by: Vec<String>,
     /// The query moved the cursor.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) moved: Option<Movement>,
@@ -162,6 +178,7 @@ impl ProbeResult {
             value: None,
             reason: None,
             cause: None,
+            blocked_by: Vec::new(),
             moved: None,
             late: false,
             doubled: false,
@@ -170,7 +187,8 @@ impl ProbeResult {
     }
 
     pub(crate) fn skipped(cause: SkipCause, reason: impl Into<String>) -> Self {
-        Self { cause: Some(cause), reason: Some(reason.into()), ..Self::new(Status::Skipped) }
+        let blocked_by = cause.blockers().iter().map(ToString::to_string).collect();
+        Self { cause: Some(cause), reason: Some(reason.into()), blocked_by, ..Self::new(Status::Skipped) }
     }
 
     /// Whether the two saw the same bytes, and so need no decoding to be compared.
@@ -196,6 +214,11 @@ impl ProbeResult {
             Reading::Advance(advance) => advance.conforms,
             _ => self.field("conforms")?.as_bool(),
         }
+    }
+
+    /// The reader of the screen that judged a content probe. `None` for any other result.
+    pub(crate) fn reader(&self) -> Option<ReaderKind> {
+        ReaderKind::deserialize(self.field("reader")?).ok()
     }
 
     pub(crate) fn field(&self, name: &str) -> Option<&serde_json::Value> {

@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::ProbeResult;
 use crate::wire::{Bytes, printable};
 
 /// The most bytes that a message quotes.
@@ -23,7 +24,7 @@ pub enum Failure {
     Limit,
     /// A signal ended the run.
     Interrupted,
-    /// A core answered everything, but failed at the end of its input, as it does under a sanitizer.
+    /// The emulator answered everything, but failed as it ended, as it does when a sanitizer finds a leak.
     FailedAtExit,
     /// The report's file does not say, or names a cause that this release does not know.
     #[serde(other)]
@@ -70,6 +71,9 @@ pub(crate) struct Run {
     /// The reader of the screen that was tried, whether or not it worked.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reader: Option<ReaderKind>,
+    /// Why that reader judged no picture, although content probes were chosen.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unread: Option<Unread>,
     /// What made the emulator crash or hang. The results are those of a later start that left it out.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub crashes: Vec<Crash>,
@@ -85,6 +89,15 @@ impl Run {
     }
 }
 
+/// A reader of the screen that did not get to work.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Unread {
+    /// Whether the user named the reader. Otherwise it is the default try at checksums.
+    pub named: bool,
+    /// The skip that holds for each content probe that the report lacks.
+    pub skip: ProbeResult,
+}
+
 /// A way to read the screen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
@@ -94,13 +107,13 @@ pub(crate) enum ReaderKind {
     Command,
     /// The `Transport` that was given to the library.
     Library,
-    /// One that this release does not know.
+    /// A reader that this release does not know.
     #[serde(other)]
     Other,
 }
 
 impl ReaderKind {
-    /// How the user chooses it.
+    /// How the user chooses this reader.
     pub fn option(self) -> &'static str {
         match self {
             Self::Checksum => "--look checksum",
@@ -115,10 +128,19 @@ impl ReaderKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum CrashKind {
-    /// It stayed, but answered no more.
+    /// The emulator kept running, but answered no more.
     Hung,
     #[serde(other)]
     Crashed,
+}
+
+impl CrashKind {
+    pub fn finding_id(self) -> &'static str {
+        match self {
+            Self::Crashed => "terminal-crashed",
+            Self::Hung => "terminal-hung",
+        }
+    }
 }
 
 /// One fault that ends the emulator, or stops it from answering.
@@ -130,12 +152,13 @@ pub(crate) struct Crash {
     /// The bytes that were unanswered.
     pub sent: Bytes,
     /// A shell command that prints those bytes. Absent if they do no harm to a fresh emulator by themselves.
+    /// termprobe makes it anew from `sent` whenever it reads a file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reproduction: Option<String>,
     /// How the emulator ended, such as `exit status: 1`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub exit: Option<String>,
-    /// The last lines of its standard error, with no folders in any path. A snapshot leaves them out.
+    /// The last lines of the emulator's standard error, with no folders in any path. A snapshot leaves them out.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub stderr: Vec<String>,
     /// Other probes that had the same effect, or that were left out because they are so alike.
@@ -144,13 +167,6 @@ pub(crate) struct Crash {
 }
 
 impl Crash {
-    pub fn finding_id(&self) -> &'static str {
-        match self.kind {
-            CrashKind::Crashed => "terminal-crashed",
-            CrashKind::Hung => "terminal-hung",
-        }
-    }
-
     /// What happened, in one line.
     pub fn message(&self) -> String {
         let mut message = match self.kind {
@@ -171,7 +187,11 @@ impl Crash {
         printable(&message)
     }
 
-    /// The probes and measurements that it kept from being run.
+    pub fn has_label(&self, label: &str) -> bool {
+        self.labels().any(|own| own == label)
+    }
+
+    /// The probes and measurements that the crash kept from being run.
     pub fn labels(&self) -> impl Iterator<Item = &str> {
         std::iter::once(&self.during).chain(&self.also).map(String::as_str)
     }

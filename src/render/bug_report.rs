@@ -19,7 +19,9 @@ pub(crate) fn bug_report(
     shows_all: bool,
 ) -> String {
     let mut sections = Vec::new();
-    let differences: Vec<&Difference> = against.iter().flat_map(|comparison| comparison.failures()).collect();
+    // New findings are left out of the differences, since all findings have a section of their own.
+    let failures = against.iter().flat_map(|comparison| comparison.failures());
+    let differences: Vec<&Difference> = failures.filter(|difference| difference.finding.is_none()).collect();
     let (own, elsewhere): (Vec<&Finding>, Vec<&Finding>) =
         report.findings.iter().partition(|finding| finding.fault == Fault::Terminal);
     sections.push(format!("### Findings ({})\n", own.len()));

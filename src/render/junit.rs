@@ -1,9 +1,10 @@
-//! A verdict as JUnit XML, one case a probe.
+//! A verdict as JUnit XML, with one case for each probe. The format is described in
+//! <https://llg.cubic.org/docs/junit/>.
 
 use indexmap::IndexMap;
 use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
 
-use super::verdict::{detail, evidence};
+use super::verdict::{detail, evidence, label};
 use crate::compare::Difference;
 use crate::gate::Verdict;
 use crate::model::{Error, ErrorKind, Support};
@@ -11,8 +12,9 @@ use crate::wire::printable;
 
 pub(crate) fn junit(verdict: &Verdict) -> Result<String, Error> {
     let comparison = &verdict.comparison;
+    let (findings, others): (Vec<_>, Vec<_>) = comparison.failures().partition(|it| it.finding.is_some());
     let mut failures: IndexMap<&str, TestCaseStatus> =
-        comparison.failures().map(|difference| (difference.probe.as_str(), failure(difference))).collect();
+        others.into_iter().map(|difference| (difference.probe.as_str(), failure(difference))).collect();
     let default_name = if verdict.requirements.is_empty() { "check" } else { "requirements" };
     let mut suite = TestSuite::new(comparison.baseline.as_deref().unwrap_or(default_name));
     let mut add = |class: &str, name: &str, status| {
@@ -30,6 +32,9 @@ pub(crate) fn junit(verdict: &Verdict) -> Result<String, Error> {
     // What remains are crashes in termprobe's own measurements.
     for (label, status) in failures {
         add("run", label, status);
+    }
+    for difference in findings {
+        add("finding", &difference.probe, failure(difference));
     }
     for required in &verdict.requirements {
         let status = match required.found.support {
@@ -55,7 +60,7 @@ fn failure(difference: &Difference) -> TestCaseStatus {
     let mut status = with_message(TestCaseStatus::non_success(NonSuccessKind::Failure), &detail(difference));
     let lines: Vec<String> =
         evidence(difference).iter().map(|(name, text)| format!("{name}: {text}")).collect();
-    status.set_type(difference.change.name()).set_description(lines.join("\n"));
+    status.set_type(label(difference)).set_description(lines.join("\n"));
     status
 }
 

@@ -9,7 +9,7 @@ const LONGEST_QUERY: usize = 1000;
 /// The command is one line, since the terminal's reply and any further pasted line would be read together.
 /// `cat` ends after half a second of silence, and `cat -v` shows what it read.
 pub(super) fn command(probe: Option<&Probe>, result: &ProbeResult) -> Option<String> {
-    if result.field("reader").is_some() {
+    if result.reader().is_some() {
         return super::scenes::reproduction(probe, result);
     }
     let bytes = script(probe, result).filter(|bytes| bytes.len() <= LONGEST_QUERY)?;

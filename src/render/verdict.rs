@@ -57,8 +57,8 @@ pub(crate) fn text(verdict: &Verdict, style: Style, is_verbose: bool) -> String 
 fn put_difference(page: &mut Page, difference: &Difference) {
     let tone = if difference.change == Change::Gained { Tone::Good } else { Tone::Bad };
     let headline = [prose(Tone::Strong, &difference.probe), prose(Tone::Plain, &detail(difference))].concat();
-    page.row(Word::new(tone, difference.change.name()), INDENT, headline);
-    let label = |name: &str| Word::new(Tone::Faint, format!("{:INDENT$}{name:INDENT$}", ""));
+    page.row(Word::new(tone, label(difference)), INDENT, headline);
+    let margin = |name: &str| Word::new(Tone::Faint, format!("{:INDENT$}{name:INDENT$}", ""));
     for (name, text) in exchange(difference) {
         page.row(
             Word::new(Tone::Faint, format!("{:INDENT$}{name}", "")),
@@ -66,10 +66,10 @@ fn put_difference(page: &mut Page, difference: &Difference) {
             vec![Word::new(Tone::Plain, text)],
         );
     }
-    // These are not wrapped, so that the command can be copied and a traceback keeps its shape.
+    // These lines are not wrapped, so that the command can be copied and a traceback keeps its shape.
     let mut previous_name = "";
     for (name, text) in scene_and_crash(difference) {
-        page.put(&label(if name == previous_name { "" } else { name }).then(Tone::Plain, text));
+        page.put(&margin(if name == previous_name { "" } else { name }).then(Tone::Plain, text));
         page.blank();
         previous_name = name;
     }
@@ -82,7 +82,7 @@ pub(crate) fn markdown(verdict: &Verdict) -> String {
     let row = |difference: &Difference| {
         let mut cells = vec![
             cell_code(&difference.probe),
-            difference.change.name().to_owned(),
+            label(difference).to_owned(),
             markdown::text(&detail(difference)),
         ];
         cells.extend(bytes(difference).map(|(_, bytes)| cell_code(&bytes)));
@@ -119,8 +119,17 @@ pub(crate) fn markdown(verdict: &Verdict) -> String {
     markdown
 }
 
+/// The one word that a difference is listed under.
+pub(super) fn label(difference: &Difference) -> &'static str {
+    if difference.finding.is_some() { "found" } else { difference.change.name() }
+}
+
 pub(super) fn detail(difference: &Difference) -> String {
     let mut detail = difference.detail.clone();
+    if let Some(finding) = difference.finding.as_ref().filter(|finding| !finding.also.is_empty()) {
+        detail +=
+            &format!("; {} {}", if finding.is_shared { "also in" } else { "see" }, some_of(&finding.also));
+    }
     if !difference.lost.is_empty() {
         let lost = count(difference.lost.len(), "more result");
         detail += &format!("; {lost} lost with it: {}", some_of(&difference.lost));
@@ -134,28 +143,35 @@ pub(super) fn detail(difference: &Difference) -> String {
     detail
 }
 
-/// Named lines that show a difference. They are escaped.
+/// The named lines that show a difference, with their control characters escaped.
 pub(super) fn evidence(difference: &Difference) -> Vec<(&'static str, String)> {
     [exchange(difference), scene_and_crash(difference)].concat()
 }
 
 fn exchange(difference: &Difference) -> Vec<(&'static str, String)> {
     let [sent, expected, actual] = bytes(difference);
-    // A content probe has no reply to show.
-    let is_content = difference.expected.field("reader").is_some();
-    if is_content { vec![sent] } else { vec![sent, expected, actual] }
+    match &difference.finding {
+        // A finding about the whole run has no query.
+        Some(finding) if finding.probe.is_none() => vec![expected],
+        // A content probe has no reply.
+        _ if difference.expected.reader().is_some() => vec![sent],
+        _ => vec![sent, expected, actual],
+    }
 }
 
-fn bytes(Difference { expected, actual, .. }: &Difference) -> [(&'static str, String); 3] {
+fn bytes(Difference { expected, actual, finding, .. }: &Difference) -> [(&'static str, String); 3] {
     let sent =
         actual.sent.as_ref().or(expected.sent.as_ref()).map_or("(not known)".to_owned(), words::visible);
-    [("sent", sent), ("expected", words::reply(expected)), ("actual", words::reply(actual))]
+    // The baseline's reply may have the very same bytes as a doubled or a late one.
+    let expected =
+        finding.as_ref().map_or_else(|| words::reply(expected), |finding| finding.expected.clone());
+    [("sent", sent), ("expected", expected), ("actual", words::reply(actual))]
 }
 
 /// The picture that a content probe should have drawn, a crash's stderr, and how to repeat either.
 fn scene_and_crash(difference: &Difference) -> Vec<(&'static str, String)> {
     let mut lines = Vec::new();
-    if difference.actual.field("reader").is_some() {
+    if difference.actual.reader().is_some() {
         lines = scenes::evidence(Catalogue::builtin().get(&difference.probe), &difference.actual);
     }
     if let Some(crash) = &difference.crash {
@@ -198,7 +214,7 @@ fn remarks_on_update(update: &Update, is_verbose: bool) -> Vec<(&'static str, St
     remarks
 }
 
-/// Such as `a, b, c and 4 more`.
+/// Names the first few ids, as in `a, b, c and 4 more`.
 pub(super) fn some_of(ids: &[impl AsRef<str>]) -> String {
     let named: Vec<&str> = ids.iter().take(MOST_NAMED).map(AsRef::as_ref).collect();
     match ids.len() - named.len() {

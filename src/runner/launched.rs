@@ -16,7 +16,7 @@ use crate::session::Settings;
 use crate::store::{Recording, SavedFile, json};
 use crate::transport::{Connection, ExitDetails, Launch, Launched, Signals, Tty};
 
-/// An emulator closes when its program ends. This time lets it save its coverage data, or a wrapper clean up.
+/// How long an emulator is given to close after a run that went wrong. An emulator that hangs never will.
 const TIME_TO_CLOSE: Duration = Duration::from_millis(500);
 /// A new window often gets its size a moment after its program has started.
 const SIZE_STEADY_FOR: Duration = Duration::from_millis(150);
@@ -57,18 +57,36 @@ pub(super) fn run(
     let timeouts = |count| settings.timeout.saturating_mul(count);
     let mut launch = Launch::start(command_line, &json::to_string(&(probe_files, settings, work)))?;
     let result = launch.result(timeouts(TIMEOUTS_TO_START), timeouts(work.timeouts_to_finish()), signals);
-    let exit = launch.close(TIME_TO_CLOSE);
-    let response: Response = match result {
-        Ok(text) => parse(&text)?,
-        Err(cause) => return Err(Error::caused_by(cause.kind(), "--launch", EmulatorFailed { cause, exit })),
+    let text = match result {
+        Ok(text) => text,
+        Err(cause) => {
+            let exit = launch.close(TIME_TO_CLOSE);
+            return Err(Error::caused_by(cause.kind(), "--launch", EmulatorFailed { cause, exit }));
+        }
     };
+    let response: Response = parse(&text)?;
     let saved = SavedFile::parse(&response.recording, "the launched program's result")?;
+    let mut observation = Observation { in_flight: response.in_flight, ..saved.into_observation(catalogue) };
+    // A sanitizer's search for leaks, or a core dump, may take seconds.
+    let exit = launch.close(if observation.run.complete { settings.timeout } else { TIME_TO_CLOSE });
+    if has_crashed(&exit) {
+        observation.run.fail_at_exit("the emulator crashed as it closed");
+    }
     Ok(Attempt {
-        observation: Observation { in_flight: response.in_flight, ..saved.into_observation(catalogue) },
+        observation,
         #[cfg(feature = "cli")]
         widths: response.widths,
         exit,
     })
+}
+
+/// Some launchers return a status of their own, so a plain failure counts only if it comes with a message,
+/// as a panic or a sanitizer's report does. A shell reports a signal as a status above 128:
+/// <https://pubs.opengroup.org/onlinepubs/9699919799/utilities/V3_chap02.html#tag_18_08_02>.
+/// An exception on Windows gives a negative status.
+fn has_crashed(exit: &ExitDetails) -> bool {
+    let is_plain = exit.status.and_then(|status| status.code()).is_some_and(|code| (0..=128).contains(&code));
+    exit.has_failed() && (!is_plain || !exit.stderr.is_empty())
 }
 
 pub(crate) fn serve(folder: &Path) -> Result<(), Error> {

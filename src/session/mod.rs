@@ -13,7 +13,7 @@ mod schedule;
 mod screen;
 mod settings;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod undo;
 mod unsent;
 

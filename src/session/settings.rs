@@ -43,6 +43,9 @@ pub(crate) struct Settings {
     pub no_quirks: bool,
     /// Whether to learn the terminal's name even if no chosen probe depends on it.
     pub identifies: bool,
+    /// Whether the report also holds the probes that the chosen ones depend on. A check needs them to
+    /// tell why a chosen probe was skipped.
+    pub reports_blockers: bool,
     /// Whether a slow run says on the terminal what it is waiting for.
     pub shows_progress: bool,
     /// Each request is a batch of its own, so that a crash or a hang points to one request.
@@ -64,6 +67,7 @@ impl Settings {
             disposable: false,
             no_quirks: false,
             identifies: true,
+            reports_blockers: false,
             shows_progress: false,
             one_at_a_time: false,
             avoid: Vec::new(),

@@ -1,10 +1,11 @@
 //! The formats of reports, snapshots and recordings, and the snapshots that are built in.
 //!
 //! [`SavedFile`] reads any of the three, since they share their outline, and gives an observation or a
-//! report. [`Snapshot`] and [`Recording`] are what is written. A [`Builtin`] is one file of `snapshots/`.
+//! report. `migrate` adds what the files of earlier releases lack. [`Snapshot`] and [`Recording`] are what is written. A [`Builtin`] is one file of `snapshots/`.
 
 mod builtin;
 pub(crate) mod json;
+mod migrate;
 mod recording;
 mod saved_file;
 mod snapshot;

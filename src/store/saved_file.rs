@@ -3,14 +3,15 @@
 use serde::Deserialize;
 use wildmatch::WildMatch;
 
-use super::json;
-use crate::analysis::Report;
+use super::{json, migrate};
+use crate::analysis::{FindingKind, Report};
 use crate::catalogue::Catalogue;
 use crate::decode::decode_in_place;
 use crate::model::{
     Crash, Environment, Error, ErrorKind, Event, Observation, OuterObservation, Provenance, Results, Run,
     SCHEMA, Selection, Terminal, Tool, schema_problem,
 };
+use crate::wire::printf_command;
 
 /// What is derived is left unread, as is any field that a later release adds.
 #[derive(Debug, Deserialize)]
@@ -25,11 +26,14 @@ pub(crate) struct SavedFile {
     environment: Option<Environment>,
     probes: Option<Results>,
     events: Option<Vec<Event>>,
-    /// In a snapshot, which has no `run`.
+    /// A snapshot has no `run`, and keeps its crashes here.
     #[serde(default)]
     crashes: Vec<Crash>,
+    #[serde(default)]
+    run_findings: Vec<FindingKind>,
+    observed: Option<serde_json::Value>,
     outer: Option<Box<SavedFile>>,
-    /// In `outer`, in place of all else.
+    /// Why the outer terminal could not be asked. An `outer` that has this field has no other.
     reason: Option<String>,
 }
 
@@ -56,9 +60,12 @@ impl SavedFile {
     }
 
     pub fn into_report(mut self, catalogue: &Catalogue) -> Report {
-        let (name, provenance, tool) = (self.name.take(), self.provenance.take(), self.tool.take());
+        let (name, provenance, observed) = (self.name.take(), self.provenance.take(), self.observed.take());
+        let listed_findings = std::mem::take(&mut self.run_findings);
+        // A documented snapshot has no `tool`. It has no `run_findings` either, like a file of revision 1.
+        let tool = self.tool.clone().unwrap_or(Tool { revision: 1, ..Tool::default() });
         let report = Report::of(catalogue, self.into_observation(catalogue));
-        Report { name, provenance, tool: tool.unwrap_or_default(), ..report }
+        Report { name, provenance, tool, listed_findings, observed, ..report }
     }
 
     pub fn into_observation(self, catalogue: &Catalogue) -> Observation {
@@ -80,14 +87,22 @@ impl SavedFile {
             Some(reason) if outer.probes.is_none() => OuterObservation::Unreachable(reason),
             _ => OuterObservation::Observed(Box::new(outer.into_observation(catalogue))),
         });
+        let mut run = self.run.unwrap_or(Run {
+            complete: true,
+            restored: true,
+            crashes: self.crashes,
+            ..Run::default()
+        });
+        // The user is told to run this command, so a file must not be able to choose it.
+        for crash in run.crashes.iter_mut().filter(|crash| crash.reproduction.is_some()) {
+            crash.reproduction = Some(printf_command(&crash.sent));
+        }
+        if self.tool.is_none_or(|tool| tool.revision <= 1) {
+            migrate::from_revision_1(catalogue, &mut results, &mut run);
+        }
         Observation {
             results,
-            run: self.run.unwrap_or(Run {
-                complete: true,
-                restored: true,
-                crashes: self.crashes,
-                ..Run::default()
-            }),
+            run,
             terminal: self.terminal.unwrap_or_default(),
             environment: self.environment,
             events,

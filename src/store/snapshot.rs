@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use crate::analysis::Report;
+use crate::analysis::{FindingKind, Report};
 use crate::catalogue::Catalogue;
 use crate::model::{Crash, ProbeResult, Provenance, Results, Risk, SCHEMA, Support, Tool};
 
@@ -23,12 +23,17 @@ pub(crate) struct Snapshot {
     /// What is known to make the emulator crash or hang.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     crashes: Vec<Crash>,
+    /// The findings that rest on more than the replies, so that a check can tell a new one.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    run_findings: Vec<FindingKind>,
     /// By feature: what was seen with real keys, a mouse or a clipboard, which no probe can show.
-    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
-    observed: IndexMap<String, Observed>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "IndexMap<String, Observed>")]
+    observed: Option<serde_json::Value>,
 }
 
-#[derive(Serialize, JsonSchema)]
+#[derive(JsonSchema)]
+#[expect(dead_code, reason = "only the schema is made from it")]
 struct Observed {
     support: Support,
     /// What was done, and what happened.
@@ -49,7 +54,8 @@ impl Snapshot {
         let probes = report.probes.iter().filter(|(id, _)| is_public(id));
         Self {
             schema: SCHEMA,
-            tool: Some(Tool::default()),
+            // The revision says how the results were judged, and they may come from an older file.
+            tool: Some(Tool { revision: report.tool.revision, ..Tool::default() }),
             name: name.unwrap_or_else(|| report.terminal.snapshot_name()),
             provenance,
             terminal,
@@ -61,7 +67,8 @@ impl Snapshot {
                 .iter()
                 .map(|crash| Crash { stderr: Vec::new(), ..crash.clone() })
                 .collect(),
-            observed: IndexMap::new(),
+            run_findings: report.run_findings(),
+            observed: report.observed.clone(),
         }
     }
 }

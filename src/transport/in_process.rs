@@ -21,7 +21,8 @@ pub trait Transport {
     /// What the screen shows now, so that the content probes can run. By default there is no answer,
     /// and they are left out.
     ///
-    /// The bytes may have any form: they are only compared with those of other calls, and never kept.
+    /// The bytes may have any form: they are only compared with those of other calls. A report keeps none
+    /// of them, but it keeps a hash of a picture that is wrong.
     /// Give each visible cell's text, attributes and colours, the same for an empty cell as for a space.
     /// Leave out the cursor, and flags that do not show, such as the one for a line that wrapped.
     fn read_screen(&mut self) -> io::Result<Option<Vec<u8>>> {

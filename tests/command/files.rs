@@ -67,6 +67,7 @@ fn a_bare_name_is_the_newest_and_other_provenance_is_marked() {
 #[test]
 fn configuration_fails_only_a_strict_check() {
     let folder = with_replies(&[
+        ("size", "^[24;80R"),
         ("decrqde", "^[24;80;1;1;1\"w"),
         ("color.background", "^]11;rgb:0/0/0^\\"),
         ("decrqss.decscusr", "^P1$r6 q^\\"),
@@ -80,13 +81,19 @@ fn configuration_fails_only_a_strict_check() {
             .termprobe(&["diff", "xterm-398", "changed.json"])
             .expect(0)
             .stdout
-            .contains("7 in configuration")
+            .contains("8 in configuration")
     );
     let strict = folder
         .termprobe(&["diff", "xterm-398", "changed.json", "--strict", "--format", "json"])
         .expect(1)
         .json();
-    assert_eq!(strict["differences"].as_array().unwrap().len(), 7);
+    assert_eq!(strict["differences"].as_array().unwrap().len(), 8);
+
+    // One size that changes alone contradicts the others, and that is no configuration.
+    let alone = with_replies(&[("decrqde", "^[24;80;1;1;1\"w")]);
+    assert!(
+        alone.termprobe(&["diff", "xterm-398", "changed.json"]).expect(1).stdout.contains("size-mismatch")
+    );
 }
 
 #[test]

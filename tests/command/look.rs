@@ -164,6 +164,20 @@ fn a_fault_fails_its_probe_and_no_other() {
 }
 
 #[test]
+fn a_picture_that_is_wrong_in_another_way_fails() {
+    for emulator in [Emulator::sound, Emulator::summing] {
+        let wrong = |instead| emulator().with_fault("3P", instead).probe(&[DCH], true);
+        assert!(termprobe::compare(&wrong("3X"), &wrong("3X")).unwrap().passed());
+        let comparison = termprobe::compare(&wrong("3X"), &wrong("2P")).unwrap();
+        assert_eq!(comparison.differing_probes().collect::<Vec<_>>(), [DCH]);
+    }
+    // A reader whose dumps have another form gives other digests, which say nothing of the picture.
+    let reformed = Emulator::new(|screen| Ok(Some(dump(screen, whole_cell).repeat(2))));
+    let [before, now] = [Emulator::sound(), reformed].map(|it| it.with_fault("3P", "3X").probe(&[DCH], true));
+    assert!(termprobe::compare(&before, &now).unwrap().passed());
+}
+
+#[test]
 fn sums_show_text_that_has_only_moved() {
     // Without ICH the same letters are on the same row, so the sum of the screen is right.
     let report = Emulator::summing().with_fault("3@", "3n").probe(&[ICH], true);

@@ -49,6 +49,18 @@ fn launch_brings_the_verdict_back() {
 }
 
 #[test]
+fn an_emulator_that_crashes_as_it_closes_is_trouble() {
+    for ending in ["kill -SEGV $$", "exit 134", "sleep 1; echo leaked >&2; exit 23"] {
+        let folder = Folder::new();
+        let check = format!(
+            "$T check base.json --update --only da1 --timeout 20s --launch 'xterm -e {{}}; {ending}'"
+        );
+        let stderr = folder.run_with_display(&check).expect(2).stderr;
+        assert!(stderr.contains("crashed as it closed") && !folder.path("base.json").exists(), "{stderr}");
+    }
+}
+
+#[test]
 fn an_emulator_that_dies_midway_is_trouble() {
     // It dies in the largest batch. When it is started again it dies at once, so no query can be blamed.
     let emulator = r#"

@@ -26,8 +26,9 @@ pub(super) fn sizes(report: &Report) -> Vec<Finding> {
     }
     let kernel = report.environment.as_ref().and_then(|environment| environment.size);
     if let Some(claimed) = kernel.filter(|claimed| *claimed != size) {
-        // A serial line, `stty` or a remote login sets it, as often as the terminal does.
-        findings.push(mismatch("the kernel", claimed).about(ids::SIZE, measured).blaming(Fault::OtherLayer));
+        // A serial line, `stty` or a remote login sets the kernel's size as often as the terminal does.
+        let finding = mismatch("the kernel", claimed).about(ids::SIZE, measured);
+        findings.push(finding.blaming(Fault::OtherLayer).caused_by("kernel").of_run());
     }
     findings
 }
@@ -59,7 +60,7 @@ pub(super) fn claims(catalogue: &Catalogue, report: &Report, judge: &Judge) -> V
     findings
 }
 
-/// All that `TERM` promises in vain is one finding, but for what a setting would switch on.
+/// The broken promises of `TERM` make one finding. A feature that a setting would switch on makes its own.
 pub(super) fn terminfo(catalogue: &Catalogue, report: &Report) -> Vec<Finding> {
     let mut findings = Vec::new();
     let Some(environment) = &report.environment else { return findings };

@@ -11,12 +11,12 @@ mod run;
 mod tests;
 
 use schemars::JsonSchema;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::Report;
 use super::features::Judge;
 use crate::catalogue::Catalogue;
-use crate::model::ProbeResult;
+use crate::model::{CrashKind, ProbeResult};
 use crate::wire::{Bytes, printable};
 
 const ECMA_48: &str = "ECMA-48, https://ecma-international.org/publications-and-standards/standards/ecma-48/";
@@ -36,14 +36,14 @@ pub(crate) enum Fault {
     Setting,
     /// In another layer: the terminal behind a multiplexer, or a console host in front.
     OtherLayer,
-    /// Nowhere in the terminal: it is about this run.
+    /// Nowhere in the terminal: the finding is about this run.
     Run,
 }
 
 /// A fault of the terminal or of its set-up.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Finding {
-    /// The kind of finding. It is stable.
+    /// The kind of finding, which is the same in every release.
     pub(crate) id: &'static str,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) probe: Option<String>,
@@ -57,7 +57,7 @@ pub struct Finding {
     /// Other probes with the same fault, or the ones that contradict this one.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) also: Vec<String>,
-    /// Whose fault it is. Reports of earlier releases lack it.
+    /// Where the finding has to be mended. Reports of the first release lack this field.
     #[schemars(with = "Option<Fault>")]
     pub(crate) fault: Fault,
     /// For a crash or a hang: a shell command that brings it about.
@@ -69,6 +69,21 @@ pub struct Finding {
     /// Whether `also` lists probes with the same fault.
     #[serde(skip)]
     pub(crate) is_shared: bool,
+    /// Tells this finding from others with the same id. It is the same in every run that has the fault.
+    #[serde(skip)]
+    cause: String,
+    /// Whether the finding rests on more than the probes' replies: on timing, strays or the environment.
+    /// A snapshot lacks those, so it has to list such a finding.
+    #[serde(skip)]
+    pub(crate) is_of_run: bool,
+}
+
+/// As much of a finding as is needed to know it again in a later run.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct FindingKind {
+    id: String,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    cause: String,
 }
 
 impl Finding {
@@ -87,6 +102,19 @@ impl Finding {
         &self.message
     }
 
+    /// The probes that have the fault.
+    pub(crate) fn probes(&self) -> impl Iterator<Item = &str> {
+        self.probe.iter().chain(self.also.iter().filter(|_| self.is_shared)).map(String::as_str)
+    }
+
+    pub(crate) fn kind(&self) -> FindingKind {
+        FindingKind { id: self.id.to_owned(), cause: self.cause.clone() }
+    }
+
+    pub(crate) fn is_crash(&self) -> bool {
+        [CrashKind::Crashed, CrashKind::Hung].map(CrashKind::finding_id).contains(&self.id)
+    }
+
     fn new(id: &'static str, message: impl AsRef<str>, expected: impl AsRef<str>, source: &str) -> Self {
         Self {
             id,
@@ -101,15 +129,25 @@ impl Finding {
             reproduction: None,
             stderr: Vec::new(),
             is_shared: false,
+            cause: String::new(),
+            is_of_run: false,
         }
     }
 
-    fn about(self, id: &str, result: &ProbeResult) -> Self {
+    pub(crate) fn about(self, id: &str, result: &ProbeResult) -> Self {
         Self { probe: Some(id.to_owned()), sent: result.sent.clone(), reply: result.reply.clone(), ..self }
     }
 
     fn blaming(self, fault: Fault) -> Self {
         Self { fault, ..self }
+    }
+
+    fn caused_by(self, cause: impl Into<String>) -> Self {
+        Self { cause: cause.into(), ..self }
+    }
+
+    fn of_run(self) -> Self {
+        Self { is_of_run: true, ..self }
     }
 
     fn share_with(&mut self, id: &str) {
@@ -124,7 +162,8 @@ pub(super) fn find(catalogue: &Catalogue, report: &Report) -> Vec<Finding> {
     findings.extend(results::find(catalogue, report));
     findings.extend(contradictions::sizes(report));
     findings.extend(contradictions::claims(catalogue, report, &judge));
-    findings.extend(contradictions::terminfo(catalogue, report));
-    findings.extend(run::circumstances(catalogue, report));
+    findings.extend(contradictions::terminfo(catalogue, report).into_iter().map(Finding::of_run));
+    findings.extend(run::circumstances(report).into_iter().map(Finding::of_run));
+    findings.extend(run::intermediaries(catalogue, report));
     findings
 }

@@ -8,13 +8,10 @@ use crate::catalogue::{Catalogue, TerminalEntry};
 use crate::model::{Condition, Probe, ProbeResult, Reading, Status};
 use crate::wire::{End, Kind, Position, tokenize};
 
-/// A finding, and a key that is the same for all results with its cause.
-type Caused = (Finding, String);
-
 pub(super) fn find(catalogue: &Catalogue, report: &Report) -> Vec<Finding> {
     let terminal = report.terminal.name.as_deref().and_then(|name| catalogue.terminal(name));
     let faulty = faulty_probes(catalogue, report);
-    let mut found: Vec<Caused> = Vec::new();
+    let mut found: Vec<Finding> = Vec::new();
     for (id, result) in report.probes.iter().filter(|(_, result)| result.status != Status::Skipped) {
         let Some(probe) = catalogue.get(id) else { continue };
         let must_conform = probe.mandatory || faulty.contains(&id.as_str());
@@ -23,17 +20,19 @@ pub(super) fn find(catalogue: &Catalogue, report: &Report) -> Vec<Finding> {
             form(probe, result),
             terminator(result),
             if must_conform { behaviour(probe, result) } else { None },
-            result.late.then(|| lateness(probe, terminal)),
+            // Which replies are late depends on timing, and on what else was asked.
+            result.late.then(|| lateness(probe, terminal).of_run()),
             result.doubled.then(|| delivery("reply-doubled", "the reply came more than once")),
         ];
-        for (finding, cause) in faults.into_iter().flatten() {
-            match found.iter_mut().find(|earlier| earlier.0.id == finding.id && earlier.1 == cause) {
-                Some((earlier, _)) => earlier.share_with(id),
-                None => found.push((finding.about(id, result), cause)),
+        for finding in faults.into_iter().flatten() {
+            match found.iter_mut().find(|earlier| earlier.id == finding.id && earlier.cause == finding.cause)
+            {
+                Some(earlier) => earlier.share_with(id),
+                None => found.push(finding.about(id, result)),
             }
         }
     }
-    found.into_iter().map(|(finding, _)| finding).collect()
+    found
 }
 
 /// The probes on which terminals may differ, but not in the way that this one does.
@@ -43,7 +42,7 @@ fn faulty_probes<'a>(catalogue: &'a Catalogue, report: &Report) -> Vec<&'a str> 
     conditions.filter(holds).filter_map(|condition| condition.probes().next()).collect()
 }
 
-fn movement(probe: &Probe, result: &ProbeResult) -> Option<Caused> {
+fn movement(probe: &Probe, result: &ProbeResult) -> Option<Finding> {
     let moved = result.moved?;
     let syntax = syntax(probe);
     let (id, effect) = match moved.printed_cells() {
@@ -55,7 +54,7 @@ fn movement(probe: &Probe, result: &ProbeResult) -> Option<Caused> {
         None => ("query-moved-cursor", "moves the cursor to another line".to_owned()),
     };
     let expected = "a query prints nothing and leaves the cursor alone, even if it is not understood";
-    Some((Finding::new(id, format!("{syntax} {effect}"), expected, PARSER), syntax.to_owned()))
+    Some(Finding::new(id, format!("{syntax} {effect}"), expected, PARSER).caused_by(syntax))
 }
 
 /// What a parser must know in order to skip the query. A parser that lacks it fails on all of its kind.
@@ -73,17 +72,18 @@ fn syntax(probe: &Probe) -> &'static str {
     }
 }
 
-fn form(probe: &Probe, result: &ProbeResult) -> Option<Caused> {
+fn form(probe: &Probe, result: &ProbeResult) -> Option<Finding> {
     let reason = result.reason.as_ref().filter(|_| result.status == Status::Malformed)?;
     // One bug garbles each reply of a kind alike, apart from the bytes that the reason quotes.
     let unquoted: String = reason.split('`').step_by(2).collect();
     let kind = if probe.replies.is_empty() { None } else { probe.families.last() };
     let finding = Finding::new("reply-malformed", reason, probe.expected_form(), &probe.source);
-    Some((finding, format!("{kind:?} {unquoted}")))
+    Some(finding.caused_by(format!("{kind:?} {unquoted}")))
 }
 
-/// BEL is accepted after an OSC, where xterm made it the custom.
-fn terminator(result: &ProbeResult) -> Option<Caused> {
+/// BEL is accepted after an OSC, where xterm made it the custom:
+/// <https://invisible-island.net/xterm/ctlseqs/ctlseqs.html#h3-Operating-System-Commands>.
+fn terminator(result: &ProbeResult) -> Option<Finding> {
     let reply = result.reply.as_ref().filter(|reply| !reply.starts_with(b"\x1b["))?;
     let (kind, fault) = tokenize(reply).iter().find_map(|frame| match frame.end {
         End::BareEscape => Some((frame.kind, "ends with a bare ESC")),
@@ -94,10 +94,10 @@ fn terminator(result: &ProbeResult) -> Option<Caused> {
     let expected = "the string ends with ST (ESC and a backslash)";
     let finding =
         Finding::new("reply-terminator", format!("the reply {fault}; expected ST"), expected, ECMA_48);
-    Some((finding, format!("{} {fault}", kind.name())))
+    Some(finding.caused_by(format!("{} {fault}", kind.name())))
 }
 
-fn behaviour(probe: &Probe, result: &ProbeResult) -> Option<Caused> {
+fn behaviour(probe: &Probe, result: &ProbeResult) -> Option<Finding> {
     if result.conforms() != Some(false) {
         return None;
     }
@@ -105,7 +105,7 @@ fn behaviour(probe: &Probe, result: &ProbeResult) -> Option<Caused> {
     let mut cause = probe.id.to_string();
     let (actual, expected) = match result.reading()? {
         _ if probe.scenes.is_some() => {
-            // The probes of one operation, such as `content.dch.*`.
+            // One finding covers the probes of one operation, such as `content.dch.*`.
             cause = probe.id.split('.').take(2).collect();
             ("the screen shows a wrong picture".to_owned(), "the one that the reference draws".to_owned())
         }
@@ -123,10 +123,10 @@ fn behaviour(probe: &Probe, result: &ProbeResult) -> Option<Caused> {
         _ => return None,
     };
     let message = format!("{actual}; expected {expected} ({})", probe.title);
-    Some((Finding::new("behaviour-differs", message, expected, &probe.source), cause))
+    Some(Finding::new("behaviour-differs", message, expected, &probe.source).caused_by(cause))
 }
 
-fn lateness(probe: &Probe, terminal: Option<&TerminalEntry>) -> Caused {
+fn lateness(probe: &Probe, terminal: Option<&TerminalEntry>) -> Finding {
     let relays =
         |entry: &TerminalEntry| entry.relays.iter().any(|glob| WildMatch::new(glob).matches(&probe.id));
     match terminal.filter(|entry| entry.forwards && relays(entry)) {
@@ -136,13 +136,12 @@ fn lateness(probe: &Probe, terminal: Option<&TerminalEntry>) -> Caused {
                 "the reply is from the terminal that {} runs in, so it came after those to later queries",
                 entry.name
             );
-            let (finding, cause) = delivery("reply-out-of-order", &message);
-            (finding.blaming(Fault::OtherLayer), cause)
+            delivery("reply-out-of-order", &message).blaming(Fault::OtherLayer).caused_by("relayed")
         }
     }
 }
 
-fn delivery(id: &'static str, message: &str) -> Caused {
+fn delivery(id: &'static str, message: &str) -> Finding {
     let expected = "one reply to each query, in the order of the queries";
-    (Finding::new(id, message, expected, ECMA_48), message.to_owned())
+    Finding::new(id, message, expected, ECMA_48)
 }

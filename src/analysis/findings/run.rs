@@ -3,6 +3,10 @@
 use super::{CONTRADICTION, ECMA_48, Fault, Finding, PARSER, TERMINFO};
 use crate::analysis::Report;
 use crate::catalogue::{Catalogue, Identity};
+use crate::wire::{Bytes, Kind, tokenize};
+
+/// In bytes, with the introducer. It is enough for `ESC P 1 $ r`.
+const LONGEST_STRING_NAME: usize = 5;
 
 pub(super) fn crashes(catalogue: &Catalogue, report: &Report) -> Vec<Finding> {
     let expected = "the terminal ignores what it does not understand, and keeps answering";
@@ -15,13 +19,13 @@ pub(super) fn crashes(catalogue: &Catalogue, report: &Report) -> Vec<Finding> {
             is_shared: !crash.also.is_empty(),
             reproduction: crash.reproduction.clone(),
             stderr: crash.stderr.clone(),
-            ..Finding::new(crash.finding_id(), crash.message(), expected, PARSER)
+            ..Finding::new(crash.kind.finding_id(), crash.message(), expected, PARSER)
         });
     }
     findings
 }
 
-pub(super) fn circumstances(catalogue: &Catalogue, report: &Report) -> Vec<Finding> {
+pub(super) fn circumstances(report: &Report) -> Vec<Finding> {
     let mut findings = Vec::new();
     if let Some(environment) = &report.environment
         && environment.terminfo_found == Some(false)
@@ -39,12 +43,31 @@ pub(super) fn circumstances(catalogue: &Catalogue, report: &Report) -> Vec<Findi
     for stray in &report.run.strays {
         let message = format!("the reply `{stray:.60}` fits no query", stray = stray.to_string());
         let finding = Finding::new("reply-unexpected", message, "only replies to what was asked", ECMA_48);
-        findings.push(Finding { reply: Some(stray.clone()), ..finding });
+        findings.push(Finding { reply: Some(stray.clone()), ..finding.caused_by(shape(stray)) });
     }
     for loss in &report.run.not_restored {
         let expected = "the terminal as it was before the run";
         findings.push(Finding::new("not-restored", loss, expected, CONTRADICTION).blaming(Fault::Run));
     }
+    findings
+}
+
+/// A stray without what may change from run to run: the numbers of a sequence, and all of a text.
+fn shape(stray: &[u8]) -> String {
+    let Some(frame) = tokenize(stray).into_iter().find(|frame| frame.kind != Kind::Text) else {
+        return "text".to_owned();
+    };
+    let mut shape = frame.raw.clone();
+    // Only the first word of a string names it. The rest is data, such as a colour.
+    if frame.kind.is_string() {
+        shape.truncate(shape.iter().position(|&byte| byte == b';').unwrap_or(LONGEST_STRING_NAME));
+    }
+    shape.retain(|byte| frame.kind == Kind::Osc || !matches!(byte, b'0'..=b'9' | b';'));
+    Bytes(shape).to_string()
+}
+
+pub(super) fn intermediaries(catalogue: &Catalogue, report: &Report) -> Vec<Finding> {
+    let mut findings = Vec::new();
     let result_of = |id: &str| report.probe(id);
     for note in Identity::of(catalogue, result_of).fits.iter().filter_map(|entry| entry.note.as_ref()) {
         if note.when.holds(result_of) {

@@ -311,8 +311,15 @@ impl<'c, 'l> Exchange<'c, 'l> {
         if was_cut_short || self.has_unfinished_batch {
             return;
         }
-        for arrival in &mut self.stream.arrivals {
-            arrival.is_surplus &= self.budget.limit_seen.is_none();
+        let is_doubled = |at: &&usize| self.answers.at(**at).is_some_and(|result| result.doubled);
+        let doubled: Vec<_> =
+            self.answers.asked.iter().filter(is_doubled).map(|&at| &self.catalogue.probes[at]).collect();
+        for arrival in self.stream.arrivals.iter_mut().filter(|arrival| arrival.is_surplus) {
+            // A doubled reply is reported under its probe, and must not be reported again as a stray.
+            let is_repeat = doubled.iter().any(|probe| probe.accepts(&arrival.frame));
+            arrival.is_surplus = !is_repeat && self.budget.limit_seen.is_none();
+        }
+        for arrival in &self.stream.arrivals {
             self.stream.strays.add_if_unasked(arrival, self.catalogue);
         }
     }

@@ -1,14 +1,14 @@
 //! Judges content probes by what the screen shows.
 //!
 //! A content probe is a `ReferenceTest`: its [`Scene`] must look like one reference and unlike others.
-//! [`ContentTask`] opens the `Reader` that a [`Look`] names, which draws scenes on the `Canvas` and gives
+//! `ContentTask` opens the `Reader` that a [`Look`] names, which draws scenes on the `Canvas` and gives
 //! a digest of each. `Abilities` first finds out what that reader can tell apart. `Pictures` then reads
 //! each distinct scene once, reads it again where a verdict hangs on it, and checks between batches
 //! that no scene has left anything behind. The reader of pixels saves frames by drawing plain scenes
 //! together, as a `Stack`.
 //!
-//! Digests are only compared with each other, and none leaves this folder. Whatever casts doubt on a
-//! picture is a `Problem`, which makes a skip and never a verdict.
+//! Only the digest of a wrong picture leaves this folder, so that a baseline can hold it. Whatever casts
+//! doubt on a picture is a `Problem`, which makes a skip and never a verdict.
 
 mod calibration;
 mod canvas;
@@ -32,7 +32,7 @@ pub(crate) use scene::{Scene, USUAL_STATE};
 use super::{AlternateScreen, Extras, Look, Session, Settings, Stop, Task, run_with};
 use crate::catalogue::{Catalogue, Choice};
 use crate::model::{
-    Condition, Observation, Probe, ProbeResult, ReaderKind, Results, Risk, SkipCause, Status, Visible,
+    Condition, Observation, Probe, ProbeResult, ReaderKind, Risk, SkipCause, Unread, Visible,
 };
 use crate::transport::{Connection, desktop};
 use calibration::Abilities;
@@ -58,9 +58,13 @@ pub(crate) fn probe(
         Look::X11 { .. } => Some(ReaderKind::X11),
         Look::Command(_) => Some(ReaderKind::Command),
     };
-    let mut task = reader.map(|kind| ContentTask { look: &settings.look, kind });
+    let named = settings.look != Look::Default || reader == Some(ReaderKind::Library);
+    let mut task = reader.map(|kind| ContentTask { look: &settings.look, kind, named, obstacle: None });
     let extras = Extras { task: task.as_mut().map(|task| task as &mut dyn Task), ..Extras::default() };
     let mut observation = run_with(catalogue, settings, connection, extras);
+    let has_judged = observation.results.values().any(|result| result.reader().is_some());
+    let obstacle = task.and_then(|task| task.obstacle).filter(|_| !has_judged);
+    observation.run.unread = obstacle.map(|skip| Unread { named, skip });
     observation.run.reader = reader;
     observation
 }
@@ -68,6 +72,10 @@ pub(crate) fn probe(
 struct ContentTask<'s> {
     look: &'s Look,
     kind: ReaderKind,
+    /// Whether the user asked for this reader. If the default try fails, the report leaves content probes out.
+    named: bool,
+    /// What kept the reader from going on, as the skip of any content probe.
+    obstacle: Option<ProbeResult>,
 }
 
 impl ContentTask<'_> {
@@ -87,7 +95,7 @@ impl ContentTask<'_> {
         Ok((pictures, abilities))
     }
 
-    /// Results may let more probes run, so it goes on in rounds.
+    /// One result may let further probes run, so the probes are judged in rounds.
     fn judge_all(
         &self,
         canvas: &mut Canvas,
@@ -114,7 +122,10 @@ impl ContentTask<'_> {
                 }
             }
             for ((at, test), outcome) in tests.iter().zip(outcomes(canvas, pictures, &tests)?) {
-                let mut result = test.result(&outcome, self.kind, abilities);
+                // Pixels depend on fonts, drivers and even the frame before, so their digests do not last.
+                let digests =
+                    test.digests(&outcome, pictures, canvas.size()).filter(|_| !abilities.has_pixels);
+                let mut result = test.result(&outcome, self.kind, abilities, digests);
                 if result.conforms() == Some(false) {
                     result.reason = self.save_pictures(canvas, pictures, test, &outcome)?;
                 }
@@ -123,7 +134,7 @@ impl ContentTask<'_> {
         }
     }
 
-    /// Returns why they could not be saved, if they are wanted.
+    /// Saves a failure's pictures under `--pictures`. Returns the reason if that went wrong.
     fn save_pictures(
         &self,
         canvas: &mut Canvas,
@@ -155,32 +166,49 @@ impl Task for ContentTask<'_> {
 
     fn run(&mut self, session: &mut Session) -> Result<(), Stop> {
         if session.content_probes().is_empty() {
+            let schedule = session.schedule();
+            let content = schedule.pending().filter(|(_, probe)| probe.scenes.is_some());
+            // These causes are in the screen, so they would hold for any content probe.
+            let is_in_screen =
+                |skip: &ProbeResult| skip.cause.is_some_and(|cause| !cause.blockers().is_empty());
+            let mut skips = content.filter_map(|(_, probe)| schedule.skip_reason(probe));
+            self.obstacle = skips.find_map(|reason| Some(reason.into_result()).filter(is_in_screen));
             return Ok(());
         }
+        let mut is_reported = true;
         // Not even `--intrusive` lets scenes wipe out the user's screen.
-        if !session.settings.disposable && session.screen.alternate() != AlternateScreen::Confirmed {
+        let skip = if !session.settings.disposable && session.screen.alternate() != AlternateScreen::Confirmed
+        {
             let reason = "needs an alternate screen that is free and confirmed, or --disposable";
-            skip_the_rest(session, &ProbeResult::skipped(SkipCause::NoAlternateScreen, reason), false);
-            return Ok(());
+            Some(ProbeResult::skipped(SkipCause::NoAlternateScreen, reason))
+        } else {
+            let mut canvas = Canvas::new(session);
+            let opened = self.open(&mut canvas);
+            is_reported = self.named || opened.is_ok();
+            let outcome = opened.and_then(|(mut pictures, mut abilities)| {
+                self.judge_all(&mut canvas, &mut pictures, &mut abilities)
+            });
+            canvas.finish();
+            match outcome {
+                Ok(()) => None,
+                Err(Abort::Reader(problem)) => Some(verdict::skipped(&problem)),
+                Err(Abort::Run(stop)) => return Err(stop),
+            }
+        };
+        if let Some(skip) = &skip {
+            for (at, _) in session.content_probes() {
+                if is_reported || session.settings.choices[at] == Choice::Wanted {
+                    session.set_result(at, skip.clone());
+                }
+            }
         }
-        let mut canvas = Canvas::new(session);
-        let opened = self.open(&mut canvas);
-        let is_optional = opened.is_err() && *self.look == Look::Default && self.kind == ReaderKind::Checksum;
-        let outcome = opened.and_then(|(mut pictures, mut abilities)| {
-            self.judge_all(&mut canvas, &mut pictures, &mut abilities)
-        });
-        canvas.finish();
-        match outcome {
-            Ok(()) => {}
-            Err(Abort::Reader(problem)) => skip_the_rest(session, &verdict::skipped(&problem), is_optional),
-            Err(Abort::Run(stop)) => return Err(stop),
-        }
+        self.obstacle = skip;
         pass_on_skips(session);
         Ok(())
     }
 }
 
-/// What may leave most behind goes last: images, and then the scenes that reset the terminal.
+/// The order of content probes. Those that may leave most behind go last: images, and then resets.
 fn turn_of(probe: &Probe) -> (bool, bool) {
     let has_images = probe.scenes.as_ref().is_some_and(|scenes| scenes.sees.contains(&Visible::Images));
     (probe.risk == Risk::Disposable, has_images)
@@ -214,15 +242,7 @@ fn outcomes(
     }
 }
 
-fn skip_the_rest(session: &mut Session, skip: &ProbeResult, only_if_named: bool) {
-    for (at, _) in session.content_probes() {
-        if !only_if_named || session.settings.choices[at] == Choice::Wanted {
-            session.set_result(at, skip.clone());
-        }
-    }
-}
-
-/// A probe that waits for one which could not be read is skipped for the same reason.
+/// A probe that requires an unreadable probe is skipped for the same reason.
 fn pass_on_skips(session: &mut Session) {
     let catalogue = session.catalogue;
     for at in 0..catalogue.probes.len() {
@@ -242,22 +262,4 @@ fn pass_on_skips(session: &mut Session) {
 pub(crate) fn picture_files(folder: &Path, id: &str) -> Option<[PathBuf; 2]> {
     let is_file_name = id.chars().all(|c| c.is_ascii_alphanumeric() || "._-".contains(c));
     is_file_name.then(|| ["drawn", "reference"].map(|which| folder.join(format!("{id}.{which}.png"))))
-}
-
-/// What the user should hear of a reader that they chose, and that did not do its work.
-pub(crate) fn warning(look: &Look, reader: Option<ReaderKind>, results: &Results) -> Option<String> {
-    let option = reader.filter(|_| *look != Look::Default)?.option();
-    let judged = || {
-        results
-            .values()
-            .filter(|result| result.status == Status::Answered && result.field("reader").is_some())
-    };
-    if let Some(unsaved) = judged().find_map(ProbeResult::reason) {
-        return Some(format!("--pictures: a probe failed, but {unsaved}"));
-    }
-    if judged().next().is_some() {
-        return None;
-    }
-    let skip = results.values().find(|result| result.cause == Some(SkipCause::Reader))?;
-    Some(format!("{option}: no picture was judged: {}", skip.reason()?))
 }

@@ -23,7 +23,7 @@ struct Entry {
 pub(super) struct Pictures {
     reader: Box<dyn Reader>,
     /// The control scene's picture on a clean screen.
-    control: Picture,
+    pub control: Picture,
     /// The key is the scene's bytes.
     entries: HashMap<Vec<u8>, Entry>,
 }

@@ -8,8 +8,8 @@ use super::scene::Scene;
 use crate::session::Stop;
 use crate::transport::desktop::{DesktopError, Image};
 
-/// A digest of the screen. It is only ever compared with another of the same run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A digest of the screen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Picture(u64);
 
 impl Picture {
@@ -17,6 +17,12 @@ impl Picture {
         let mut hasher = DefaultHasher::new();
         content.hash(&mut hasher);
         Self(hasher.finish())
+    }
+}
+
+impl fmt::Display for Picture {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:016x}", self.0)
     }
 }
 
@@ -29,7 +35,7 @@ pub(super) enum Pace {
     Quick,
     /// For a picture that a verdict depends on.
     Careful,
-    /// For one that has come out in two ways. It is watched for longer than a blink takes.
+    /// For a picture that has come out in two ways. It is watched for longer than a blink takes.
     Slow,
 }
 
@@ -37,7 +43,7 @@ pub(super) trait Reader {
     /// Draws, reads and cleans up each scene in turn, and returns a shot of each.
     fn read(&mut self, canvas: &mut Canvas, scenes: &[&Scene], pace: Pace) -> Result<Vec<Shot>, Abort>;
 
-    /// Whether `read` may draw a scene that allows it on other rows, along with other scenes.
+    /// Whether `read` may draw a movable scene on other rows, along with other scenes.
     fn moves_scenes(&self) -> bool {
         false
     }
@@ -88,7 +94,7 @@ pub(super) enum Problem {
     NoWindow,
     NoTextArea,
     Covered,
-    /// It gives the same for different text.
+    /// The reader gives the same picture for different text.
     Blind,
     Unsteady,
     Stale,

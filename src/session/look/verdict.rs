@@ -6,26 +6,37 @@ use super::calibration::Abilities;
 use super::pictures::Pictures;
 use super::reader::{Picture, Problem};
 use super::scene::Scene;
-use crate::model::{Probe, ProbeResult, ReaderKind, Scenes, SkipCause, Status, Visible};
+use crate::model::{Probe, ProbeResult, ReaderKind, Scenes, Size, SkipCause, Status, Visible};
 
 /// A content probe's value.
 #[derive(Serialize)]
 struct Value<'c> {
     conforms: bool,
     reader: ReaderKind,
-    /// The reference that it should have looked like, and does not.
+    /// The reference that the scene should have looked like, and does not.
     #[serde(skip_serializing_if = "Option::is_none")]
     like: Option<&'c str>,
-    /// The reference that it should have differed from, and does not.
+    /// The reference that the scene should have differed from, and does not.
     #[serde(skip_serializing_if = "Option::is_none")]
     unlike: Option<&'c str>,
+    #[serde(flatten)]
+    digests: Option<Digests>,
+}
+
+/// What lets a later run tell whether a picture is still wrong in the same way.
+#[derive(Serialize)]
+pub(super) struct Digests {
+    picture: String,
+    /// A digest of the scene's bytes, the window's size, and how two right pictures came out. Two `picture`s
+    /// can be compared only if their `basis` is the same, since the reader's digests may not last.
+    basis: String,
 }
 
 /// What a probe needs next.
 pub(super) enum Need<'p, 'c> {
     Read(Vec<&'p Scene<'c>>),
     Confirm(Vec<&'p Scene<'c>>),
-    /// Confirm them, and draw each alone on its own rows.
+    /// Confirm these scenes, and draw each alone on its own rows.
     ConfirmInPlace(Vec<&'p Scene<'c>>),
     Nothing(Outcome),
 }
@@ -33,7 +44,7 @@ pub(super) enum Need<'p, 'c> {
 pub(super) enum Outcome {
     Conforms,
     NotLike,
-    /// It looks like the `unlike` reference at this index.
+    /// The scene looks like the `unlike` reference at this index.
     SameAs(usize),
     Unreadable(Problem),
 }
@@ -112,9 +123,24 @@ impl<'c> ReferenceTest<'c> {
         }
     }
 
+    /// `None` unless the picture is unlike its reference.
+    pub fn digests(&self, outcome: &Outcome, pictures: &Pictures, size: Size) -> Option<Digests> {
+        let Outcome::NotLike = outcome else { return None };
+        let picture = |scene| pictures.get(scene)?.clone().ok();
+        let basis =
+            (&self.drawn.bytes, size.rows, size.columns, pictures.control, picture(self.like.first()?)?);
+        Some(Digests { picture: picture(&self.drawn)?.to_string(), basis: Picture::of(&basis).to_string() })
+    }
+
     /// A failure that may be the reader's doing is a skip.
-    pub fn result(&self, outcome: &Outcome, reader: ReaderKind, abilities: &Abilities) -> ProbeResult {
-        let mut value = Value { conforms: false, reader, like: None, unlike: None };
+    pub fn result(
+        &self,
+        outcome: &Outcome,
+        reader: ReaderKind,
+        abilities: &Abilities,
+        digests: Option<Digests>,
+    ) -> ProbeResult {
+        let mut value = Value { conforms: false, reader, like: None, unlike: None, digests };
         match outcome {
             Outcome::Conforms => value.conforms = true,
             Outcome::Unreadable(problem) => return skipped(problem),

@@ -2,7 +2,7 @@
 
 use super::SkipReason;
 use crate::catalogue::{Catalogue, Choice, TerminalEntry};
-use crate::model::{Area, Condition, Probe, Risk, ids};
+use crate::model::{Area, Condition, Probe, Risk, SkipCause, ids};
 use crate::session::Settings;
 use crate::wire::Kind;
 
@@ -50,7 +50,7 @@ impl<'c> Plan<'c> {
             Choice::IfPossible => (reads_screen || settings.disposable) && is_possible(&probes[at]),
             Choice::Unwanted | Choice::Excluded => false,
         };
-        let reported: Vec<usize> = (0..probes.len()).filter(is_reported).collect();
+        let mut reported: Vec<usize> = (0..probes.len()).filter(is_reported).collect();
 
         let is_allowed = |at: usize| {
             settings.choices[at] != Choice::Excluded
@@ -64,8 +64,18 @@ impl<'c> Plan<'c> {
         if needs_name {
             queue.extend(naming_probes.clone());
         }
+        if settings.reports_blockers {
+            // The handshake sends the fences in any case.
+            queue.extend(SkipCause::NoFence.blockers().iter().filter_map(|id| catalogue.position(id)));
+        }
         let mut families_with_canary: Vec<&String> = Vec::new();
         while let Some(at) = queue.pop() {
+            if settings.reports_blockers
+                && settings.choices[at] == Choice::Unwanted
+                && is_possible(&probes[at])
+            {
+                reported.push(at);
+            }
             if is_planned[at] || !is_allowed(at) {
                 continue;
             }
@@ -93,6 +103,8 @@ impl<'c> Plan<'c> {
                 }
             }
         }
+        reported.sort_unstable();
+        reported.dedup();
         let mut for_signatures = Vec::new();
         if catalogue.position(ids::XTVERSION).is_some_and(|at| is_planned[at]) {
             let signatures = catalogue.terminals.iter().flat_map(TerminalEntry::all_signatures);

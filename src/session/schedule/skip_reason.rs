@@ -83,7 +83,15 @@ impl SkipReason<'_> {
     }
 
     pub fn into_result(self) -> ProbeResult {
-        ProbeResult::skipped(self.cause(), self.to_string())
+        let mut result = ProbeResult::skipped(self.cause(), self.to_string());
+        match self {
+            Self::Unmet { condition, .. } => result.blocked_by.extend(condition.probes().map(str::to_owned)),
+            Self::NothingToRestore(id) | Self::CheckExcluded(id) | Self::Canary { canary: id, .. } => {
+                result.blocked_by.push(id.to_owned());
+            }
+            _ => {}
+        }
+        result
     }
 }
 

@@ -3,7 +3,7 @@
 mod batches;
 #[path = "../../../tests/command/core.rs"]
 #[allow(dead_code, reason = "the tests of the command use the rest")]
-mod core;
+pub(crate) mod core;
 mod endings;
 mod line;
 mod noisy_line;

@@ -79,14 +79,24 @@ fn strays_are_bounded() {
 
 #[test]
 fn a_surplus_reply_is_a_stray() {
-    for extra in ["^[0n", "^[?6c", "^[?2004;2$y"] {
+    for extra in ["^[0n", "^[?6c"] {
         let core = Core::stranger().answering(MIDWAY, &format!("^[?2026;2$y{extra}"));
         assert_eq!(strays_of_core(core, clean), [extra]);
     }
     assert_eq!(strays_of_core(Core::stranger(), once_at(MIDWAY, "^[9;9R")), ["^[9;9R"]);
-    let doubling = Core::stranger().answering(MIDWAY, "^[?2026;2$y^[?2026;2$y");
-    assert_eq!(strays_of_core(doubling, clean), ["^[?2026;2$y"]);
-    assert_eq!(strays_of_core(Core::stranger().answering("^[5n", "^[0n^[0n"), clean), ["^[0n"]);
+}
+
+#[test]
+fn a_doubled_reply_is_reported_under_its_probe_and_not_as_a_stray() {
+    for (query, replies, probe) in [
+        (MIDWAY, "^[?2026;2$y^[?2026;2$y", "mode.dec.2026"),
+        (MIDWAY, "^[?2026;2$y^[?2004;2$y", "mode.dec.2004"),
+        ("^[5n", "^[0n^[0n", "dsr"),
+    ] {
+        let core = Core::stranger().answering(query, replies);
+        let report = run_without_keyboard(core, choosing(&["mode.dec.20*", "dsr"], &[]), clean).report;
+        assert!(report.probes[probe].doubled && report.run.strays.is_empty(), "{probe}");
+    }
 }
 
 #[test]
