@@ -208,6 +208,17 @@ fn what_a_command_started_ends_with_the_run() {
 }
 
 #[test]
+fn what_a_reader_started_ends_with_it() {
+    let (windows, emulator, watcher) = (Windows::new(), Peer::emulator(), Peer::silent());
+    let core = format!("{STAND_IN} pipes {}", emulator.port);
+    let reader = format!("{STAND_IN} linger {}", watcher.port);
+    let only = ["--only", "content.dch.count", "--timeout", "10s"];
+    let ran = windows.termprobe(&[&only[..], &["--stdio", &core, "--look-with", &reader]].concat());
+    assert!(ran.stderr.contains("gave no answer within 10s"), "{}", ran.stderr);
+    assert_eq!(watcher.heard(), "");
+}
+
+#[test]
 fn launch_copes_with_awkward_paths_and_leaves_no_files() {
     let (windows, peer) = (Windows::new(), Peer::emulator());
     let emulator = format!("echo {{}}>started.txt & {STAND_IN} console {} {{}}", peer.port);
