@@ -51,12 +51,16 @@ impl Shape {
     }
 
     /// Whether one frame could match both shapes. A wrong yes is harmless, since it only costs a fence.
+    #[inline]
     pub fn overlaps(&self, other: &Self) -> bool {
         // A run tests thousands of pairs, whose heads mostly differ towards the end.
         let mut from_the_end = self.head.bytes().zip(other.head.bytes()).rev();
-        if self.kind != other.kind || !from_the_end.all(|(a, b)| a.eq_ignore_ascii_case(&b)) {
-            return false;
-        }
+        self.kind == other.kind
+            && from_the_end.all(|(a, b)| a == b || (a.is_ascii_alphabetic() && a.eq_ignore_ascii_case(&b)))
+            && self.overlaps_with_like_head(other)
+    }
+
+    fn overlaps_with_like_head(&self, other: &Self) -> bool {
         let (head, other_head) = (self.head.as_bytes(), other.head.as_bytes());
         let (Some(tail), Some(other_tail)) = (&self.tail, &other.tail) else {
             return match self.tail {
