@@ -175,7 +175,7 @@ fn capability(
         };
         return Some((change, detail.to_owned()));
     }
-    // Another terminator is no other text. It is a finding of its own.
+    // The terminator is left out of a refusal's text, since a wrong terminator is a finding of its own.
     let text = |result: &ProbeResult| {
         Some(tokenize(result.reply()?).iter().map(|frame| frame.body().to_vec()).collect::<Vec<_>>())
     };
@@ -200,7 +200,7 @@ fn capability(
 fn configuration(probe: Option<&Probe>, expected: &ProbeResult, actual: &ProbeResult) -> Option<String> {
     if probe.is_some_and(|probe| probe.scenes.is_some()) {
         let detail =
-            "the picture is still wrong; the window or the reader differs, so it may be so in another way";
+            "still wrong, and not comparable with the baseline's picture: the window or the reader differs";
         return differing(["basis"].into_iter(), expected, actual).map(|_| detail.to_owned());
     }
     if probe.is_some_and(|probe| probe.volatile) {

@@ -4,9 +4,11 @@
 //! fails it: once, under its cause. Each skip names the probes that blocked it, and the cause is found by
 //! following those names.
 
-use super::NotCompared;
+use std::collections::HashSet;
+
 use super::difference::{Aspect, Difference};
 use super::pair::Pair;
+use super::{Comparison, NotCompared};
 use crate::analysis::{NO_READER, Report};
 use crate::model::{Crash, ProbeResult, ReaderKind, Risk, SkipCause, Status};
 
@@ -33,8 +35,20 @@ pub(super) struct Losses<'a> {
 }
 
 impl Losses<'_> {
+    /// The probes that kept the baseline's chosen probes from being sent, directly or through others.
+    pub fn blockers(&self, is_chosen: &dyn Fn(&str) -> bool) -> HashSet<String> {
+        let mut blockers = HashSet::new();
+        let is_blocked = |id: &&String| is_chosen(id) && !self.actual.has_settled(id);
+        let mut blocked: Vec<String> = self.baseline.probes.keys().filter(is_blocked).cloned().collect();
+        while let Some(id) = blocked.pop() {
+            let Some(skip) = self.actual.result_or_skip(self.pair.catalogue, &id) else { continue };
+            blocked.extend(skip.blocked_by.into_iter().filter(|blocker| blockers.insert(blocker.clone())));
+        }
+        blockers
+    }
+
     /// Adds new crashes and lost results to the differences, and notes to what is not compared.
-    pub fn add_to(&self, differences: &mut Vec<Difference>, not_compared: &mut [NotCompared]) {
+    pub fn add_to(&self, Comparison { differences, not_compared, .. }: &mut Comparison) {
         for crash in &self.actual.run.crashes {
             if let Some(label) = self.first_new_label(crash) {
                 differences.push(Difference::of_crash(label, self.baseline.probe(label), crash));

@@ -82,35 +82,18 @@ impl Comparison {
     ) -> Self {
         let mut comparison =
             Self { baseline: Some(baseline.label()), strict, ..Self::without_baseline(actual) };
-        if let Some(flaw) = baseline.flaw() {
-            return Self {
-                error: Some(format!("the baseline is of a run that went wrong: {flaw}")),
-                ..comparison
-            };
-        }
+        let unfit = baseline.flaw().map(|flaw| format!("the baseline is of a run that went wrong: {flaw}"));
+        comparison.error = comparison.error.or(unfit);
         let (pair, is_chosen) = (Pair::of(catalogue, baseline, actual), selection.matcher());
-        comparison.add_probes(&pair, &is_chosen, &blockers(catalogue, baseline, actual, &is_chosen));
-        let Self { differences, not_compared, compared, error: None, .. } = &mut comparison else {
+        let losses = Losses { pair: &pair, baseline, actual };
+        comparison.add_probes(&pair, &is_chosen, &losses.blockers(&is_chosen));
+        if comparison.error.is_some() {
             return comparison;
-        };
-
-        Losses { pair: &pair, baseline, actual }.add_to(differences, not_compared);
-        // A blocker that was not chosen fails only by what is lost through it.
-        let is_unwanted =
-            |it: &mut Difference| !is_chosen(&it.probe) && it.lost.is_empty() && it.crash.is_none();
-        for unwanted in differences.extract_if(.., is_unwanted) {
-            compared.retain(|id| *id != unwanted.probe);
         }
-        if !compared.iter().any(|id| is_chosen(id)) && differences.is_empty() {
-            // A pass that rests on blockers alone has to say what they blocked.
-            for entry in not_compared.iter_mut().filter(|entry| entry.note.is_none()) {
-                entry.note = actual.probe(&entry.probe).and_then(|result| result.reason.clone());
-            }
-        }
-        let (new, unjudged) = findings::compare(&pair, [baseline, actual], &is_chosen, differences);
-        differences.extend(new);
-        not_compared.extend(unjudged);
-        if compared.is_empty() && differences.is_empty() {
+        losses.add_to(&mut comparison);
+        comparison.limit_to_chosen(&is_chosen, actual);
+        findings::add_to(&mut comparison, &pair, [baseline, actual], &is_chosen);
+        if comparison.compared.is_empty() && comparison.differences.is_empty() {
             comparison.error = Some("nothing was compared: no probe is settled on both sides".to_owned());
         }
         comparison
@@ -121,15 +104,30 @@ impl Comparison {
         let mut ids: Vec<&String> = pair.actual.keys().chain(only_in_baseline).collect();
         ids.sort_by_cached_key(|id| pair.catalogue.sort_key(id));
         for id in ids {
-            match (pair.comparable(id), is_chosen(id)) {
-                (Ok(_), is_chosen) if is_chosen || blockers.contains(id) => {
+            match pair.comparable(id) {
+                Ok(_) if is_chosen(id) || blockers.contains(id) => {
                     self.compared.push(id.clone());
                     self.differences.extend(pair.difference(id));
                 }
-                (Err(reason), true) => {
+                Err(reason) if is_chosen(id) => {
                     self.not_compared.push(NotCompared { probe: id.clone(), reason, note: None })
                 }
                 _ => {}
+            }
+        }
+    }
+
+    /// A blocker that was not chosen fails only through the chosen results that it has cost.
+    fn limit_to_chosen(&mut self, is_chosen: &dyn Fn(&str) -> bool, actual: &Report) {
+        let is_beside_the_point =
+            |it: &mut Difference| !is_chosen(&it.probe) && it.lost.is_empty() && it.crash.is_none();
+        for dropped in self.differences.extract_if(.., is_beside_the_point) {
+            self.compared.retain(|id| *id != dropped.probe);
+        }
+        if self.differences.is_empty() && !self.compared.iter().any(|id| is_chosen(id)) {
+            // A pass that rests on the blockers alone has to say what they blocked.
+            for entry in self.not_compared.iter_mut().filter(|entry| entry.note.is_none()) {
+                entry.note = actual.probe(&entry.probe).and_then(|result| result.reason.clone());
             }
         }
     }
@@ -141,21 +139,4 @@ impl Comparison {
     pub(crate) fn failures(&self) -> impl Iterator<Item = &Difference> {
         self.differences.iter().filter(|difference| self.counts(difference) && !difference.allowed)
     }
-}
-
-/// The probes that kept the baseline's chosen probes from being sent in this run, directly or through others.
-fn blockers(
-    catalogue: &Catalogue,
-    baseline: &Report,
-    actual: &Report,
-    is_chosen: &dyn Fn(&str) -> bool,
-) -> HashSet<String> {
-    let mut blockers = HashSet::new();
-    let mut blocked: Vec<String> =
-        baseline.probes.keys().filter(|id| is_chosen(id) && !actual.has_settled(id)).cloned().collect();
-    while let Some(id) = blocked.pop() {
-        let blocked_by = actual.result_or_skip(catalogue, &id).into_iter().flat_map(|skip| skip.blocked_by);
-        blocked.extend(blocked_by.filter(|blocker| blockers.insert(blocker.clone())));
-    }
-    blockers
 }

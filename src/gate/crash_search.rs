@@ -240,7 +240,7 @@ impl Search<'_, '_> {
         if self.catalogue.get(&crash.during).is_some_and(|probe| probe.scenes.is_some()) {
             let earlier = self.catalogue.probes.iter().take_while(|probe| probe.id != crash.during);
             self.survivors
-                .extend(earlier.filter(|probe| probe.scenes.is_some()).map(|probe| probe.id.to_string()));
+                .extend(earlier.filter(|probe| probe.scenes.is_some()).map(|probe| probe.id.clone()));
         }
     }
 
@@ -265,8 +265,8 @@ impl Search<'_, '_> {
         }
         for probe in alike {
             if !has_survived(probe) && !self.settings.avoids(&probe.id) {
-                self.settings.avoid.push(probe.id.to_string());
-                fault.also.push(probe.id.to_string());
+                self.settings.avoid.push(probe.id.clone());
+                fault.also.push(probe.id.clone());
             }
         }
     }

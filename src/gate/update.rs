@@ -112,7 +112,7 @@ fn skipped(catalogue: &Catalogue, choices: &[Choice], run: &Report) -> Vec<Skipp
         let result = run.result_or_skip(catalogue, &probe.id).filter(|result| !result.status.is_settled());
         if let Some(skip) = result.filter(|_| matches!(choice, Choice::Wanted | Choice::IfPossible)) {
             let reason = skip.reason.unwrap_or_else(|| skip.status.name().to_owned());
-            groups.entry(reason).or_default().push(probe.id.to_string());
+            groups.entry(reason).or_default().push(probe.id.clone());
         }
     }
     groups.sort_by(|_, a, _, b| b.len().cmp(&a.len()));

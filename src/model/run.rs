@@ -62,7 +62,7 @@ pub(crate) struct Run {
     /// The fewest bytes of replies after which the terminal dropped or held back the rest of a batch.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reply_limit: Option<u64>,
-    /// The first few replies that belong to no query.
+    /// The first few replies that belong to no query. From a core, anything that it sent unasked.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub strays: Vec<Bytes>,
     /// Nobody was to use the terminal afterwards, so probes that reset it could run.
