@@ -35,11 +35,18 @@ pub(super) struct Losses<'a> {
 }
 
 impl Losses<'_> {
-    /// The probes that kept the baseline's chosen probes from being sent, directly or through others.
+    /// The probes that kept the chosen probes from being sent, directly or through others.
     pub fn blockers(&self, is_chosen: &dyn Fn(&str) -> bool) -> HashSet<String> {
         let mut blockers = HashSet::new();
         let is_blocked = |id: &&String| is_chosen(id) && !self.actual.has_settled(id);
-        let mut blocked: Vec<String> = self.baseline.probes.keys().filter(is_blocked).cloned().collect();
+        let mut blocked: Vec<String> = self
+            .baseline
+            .probes
+            .keys()
+            .chain(self.actual.probes.keys())
+            .filter(is_blocked)
+            .cloned()
+            .collect();
         while let Some(id) = blocked.pop() {
             let Some(skip) = self.actual.result_or_skip(self.pair.catalogue, &id) else { continue };
             blocked.extend(skip.blocked_by.into_iter().filter(|blocker| blockers.insert(blocker.clone())));
@@ -106,7 +113,7 @@ impl Losses<'_> {
         if crash.labels().any(|label| self.crashes_in_baseline(label)) {
             return labels.find(|label| self.baseline.has_settled(label) && !self.crashes_in_baseline(label));
         }
-        if self.pair.is_from_first_release {
+        if self.pair.revision == 0 {
             // The first release sent less, so its baselines cannot know what the rest does to the terminal.
             let is_safe = |id| self.pair.catalogue.get(id).is_some_and(|probe| probe.risk == Risk::Safe);
             let was_due = |id| self.baseline.probe(id).is_some() && is_safe(id);

@@ -2,29 +2,32 @@
 
 use wildmatch::WildMatch;
 
-use super::difference::{Aspect, Change, Difference};
+use super::difference::{Aspect, Change, Difference, works};
 use super::landing;
 use crate::analysis::Report;
 use crate::catalogue::Catalogue;
 use crate::model::{ProbeResult, Results, Size, Status, ids};
 
+/// Up to revision 1, `tab.hts` left its tab stop behind in terminals such as Ghostty, and these probes met it.
+const SPOILED_BY_TAB_STOP: [&str; 2] = ["content.ht.stops", "content.cbt.on-stop"];
+
 pub(crate) struct Pair<'a> {
     pub(super) catalogue: &'a Catalogue,
     pub(super) baseline: &'a Results,
     pub(super) actual: &'a Results,
-    /// Between two runs of one multiplexer, what it relays tells only of the terminals behind it.
+    /// If both sides are one multiplexer, the probes that it relays. Those tell only of the terminal behind it.
     relayed: Vec<WildMatch>,
-    /// Whether the first release wrote the baseline. It judged a few replies differently.
-    pub(super) is_from_first_release: bool,
+    /// The `tool.revision` of the baseline. Earlier releases judged a few results differently.
+    pub(super) revision: u32,
 }
 
 impl<'a> Pair<'a> {
     pub fn of(catalogue: &'a Catalogue, baseline: &'a Report, actual: &'a Report) -> Self {
         let pair = Self::new(catalogue, (baseline.terminal.name.as_deref(), &baseline.probes), actual);
-        Self { is_from_first_release: baseline.tool.revision == 0, ..pair }
+        Self { revision: baseline.tool.revision, ..pair }
     }
 
-    /// The baseline is a terminal's name and its results.
+    /// Here the baseline is only a terminal's name and its results, as in the table of built-in snapshots.
     pub(super) fn new(
         catalogue: &'a Catalogue,
         (name, baseline): (Option<&str>, &'a Results),
@@ -36,7 +39,7 @@ impl<'a> Pair<'a> {
         {
             relayed.extend(entry.relays.iter().map(|glob| WildMatch::new(glob)));
         }
-        Self { catalogue, baseline, actual: &actual.probes, relayed, is_from_first_release: false }
+        Self { catalogue, baseline, actual: &actual.probes, relayed, revision: u32::MAX }
     }
 
     pub fn is_relayed(&self, id: &str) -> bool {
@@ -57,10 +60,11 @@ impl<'a> Pair<'a> {
         {
             return Err("the baseline was made with another reader of the screen".to_owned());
         }
-        if self.is_from_first_release
-            && (expected.status, actual.status) == (Status::Silent, Status::Malformed)
-        {
+        if self.revision == 0 && (expected.status, actual.status) == (Status::Silent, Status::Malformed) {
             return Err("the baseline's termprobe took a reply of an unknown form for silence".to_owned());
+        }
+        if self.revision <= 1 && SPOILED_BY_TAB_STOP.contains(&id) && !works(expected) && works(actual) {
+            return Err("the baseline's termprobe may have left a tab stop of its own in the way".to_owned());
         }
         Ok((expected, actual))
     }
@@ -68,10 +72,6 @@ impl<'a> Pair<'a> {
     /// `None` if the two sides agree, or cannot be compared.
     pub fn difference(&self, id: &str) -> Option<Difference> {
         let (expected, actual) = self.comparable(id).ok()?;
-        // Most results are the same, and looking a probe up unpacks it.
-        if expected.is_same_as(actual) {
-            return None;
-        }
         let probe = self.catalogue.get(id);
         let mut difference = Difference::between(id, probe, expected, actual)?;
         if difference.kind == Aspect::Configuration

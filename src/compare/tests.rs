@@ -9,7 +9,7 @@ use crate::model::Selection;
 use crate::store::SavedFile;
 
 /// Reads a file that has these results and these other fields. In all texts, `^` is ESC.
-pub(crate) fn report(probes: Value, mut file: Value) -> Report {
+fn report(probes: Value, mut file: Value) -> Report {
     file["probes"] = probes;
     let fields = file.as_object_mut().unwrap();
     fields.entry("schema").or_insert(json!(1));
@@ -34,6 +34,10 @@ pub(crate) fn doubled(bytes: &str) -> Value {
 pub(crate) fn run(mut fields: Value) -> Report {
     fields.as_object_mut().unwrap().entry("complete").or_insert(json!(true));
     report(json!({"dsr": reply("^[0n")}), json!({"run": fields}))
+}
+
+fn written_by(revision: u32, probes: Value) -> Report {
+    report(probes, json!({"tool": {"name": "termprobe", "version": "", "revision": revision}}))
 }
 
 fn skip(cause: &str, blocked_by: &[&str]) -> Value {
@@ -123,8 +127,7 @@ fn a_finding_about_the_run_fails_unless_the_baseline_has_its_kind() {
 
 #[test]
 fn a_finding_that_the_baseline_cannot_judge_is_a_note() {
-    let tool = json!({"tool": {"name": "termprobe", "version": "0.1.0", "revision": 1}});
-    let older = report(json!({"dsr": reply("^[0n")}), tool);
+    let older = written_by(1, json!({"dsr": reply("^[0n")}));
     let with_more_probes = of(json!({"dsr": reply("^[0n"), "mode.dec.1": doubled("^[?1;2$y")}));
     for (actual, id) in
         [(run(json!({"reply_limit": 200})), "replies-dropped"), (with_more_probes, "reply-doubled")]
@@ -172,11 +175,21 @@ fn a_lost_result_fails_unless_our_own_rules_or_options_held_it_back() {
 
 #[test]
 fn the_skips_of_an_earlier_release_are_given_their_blockers() {
-    let tool = json!({"tool": {"name": "termprobe", "version": "0.1.0", "revision": 1}});
     let older =
-        report(json!({"cursor.cup": skip("window", &[]), "sgr.bold": skip("requirement", &[])}), tool);
+        written_by(1, json!({"cursor.cup": skip("window", &[]), "sgr.bold": skip("requirement", &[])}));
     assert_eq!(older.probes["cursor.cup"].blocked_by, ["size"]);
     assert!(older.probes["sgr.bold"].blocked_by.contains(&"decrqss.sgr".to_owned()));
+}
+
+#[test]
+fn a_picture_that_an_earlier_release_spoiled_is_no_gain() {
+    let tabs = |conforms, revision| {
+        let picture = json!({"status": "answered", "value": {"conforms": conforms, "reader": "checksum"}});
+        written_by(revision, json!({"dsr": reply("^[0n"), "content.ht.stops": picture}))
+    };
+    assert!(compare(&[], &tabs(false, 1), &tabs(true, 2)).passed());
+    assert!(!compare(&[], &tabs(false, 2), &tabs(true, 2)).passed());
+    assert!(!compare(&[], &tabs(true, 1), &tabs(false, 2)).passed());
 }
 
 #[test]

@@ -23,9 +23,9 @@ pub(crate) use verdict::Outcome;
 pub use verdict::Verdict;
 
 use crate::analysis::Report;
-use crate::catalogue::Catalogue;
+use crate::catalogue::{Catalogue, Choice};
 use crate::compare::Comparison;
-use crate::model::{Error, ErrorKind, Selection};
+use crate::model::{Error, ErrorKind, Selection, ids};
 use crate::runner::{Job, Work};
 use crate::session::Settings;
 use crate::store;
@@ -66,17 +66,12 @@ pub(crate) fn check(job: &Job, check: &Check) -> Result<Verdict, Error> {
     }
     let (catalogue, selection) = (&job.catalogue, &job.settings.selection);
     let allowed = AllowList::read(check.allow.as_deref())?;
-    let mut with_evidence = selection.clone();
-    let evidence = catalogue.evidence_for(&check.require)?;
-    if check.baseline.is_none() || !selection.only.is_empty() {
-        with_evidence.only.extend(evidence);
-    }
     let to_update = check.baseline.as_deref().filter(|_| check.update);
     to_update.map(update::check_updatable).transpose()?;
     let existing = check.baseline.as_deref().filter(|path| !check.update || path.exists());
     let baseline = existing.map(|name| load_baseline(catalogue, name)).transpose()?;
 
-    let settings = Settings { reports_blockers: true, ..job.settings.choosing(catalogue, with_evidence)? };
+    let settings = settings_for(job, check, baseline.as_ref())?;
     let whole = job.report(crash_search::run_despite_crashes(job, &settings)?)?;
     let mut verdict = judge(catalogue, selection, baseline.as_ref(), &whole, check, &allowed);
     // Every crash stays, since a probe that is not chosen was still sent if another needs it.
@@ -86,6 +81,29 @@ pub(crate) fn check(job: &Job, check: &Check) -> Result<Verdict, Error> {
     }
     let baseline = baseline.map(|baseline| baseline.narrowed(catalogue, selection));
     Ok(Verdict { reports: baseline.into_iter().chain([chosen]).collect(), ..verdict })
+}
+
+/// The job's settings, with the further probes that the verdict needs.
+fn settings_for(job: &Job, check: &Check, baseline: Option<&Report>) -> Result<Settings, Error> {
+    let (catalogue, selection) = (&job.catalogue, &job.settings.selection);
+    let mut with_evidence = selection.clone();
+    let evidence = catalogue.evidence_for(&check.require)?;
+    if check.baseline.is_none() || !selection.only.is_empty() {
+        with_evidence.only.extend(evidence);
+    }
+    let mut settings =
+        Settings { reports_blockers: true, ..job.settings.choosing(catalogue, with_evidence)? };
+    // Without these two probes, a disposable terminal would still get the rest, but at a guessed size or on
+    // its main screen. The baseline shows that they do no harm, so `--skip` only keeps them out of the verdict.
+    for id in [ids::SIZE, ids::ALTERNATE_SCREEN_TEST] {
+        let is_needed = settings.disposable && baseline.is_some_and(|it| it.has_settled(id));
+        if let Some(at) =
+            catalogue.position(id).filter(|&at| is_needed && settings.choices[at] == Choice::Excluded)
+        {
+            settings.choices[at] = Choice::Unwanted;
+        }
+    }
+    Ok(settings)
 }
 
 /// Like [`check`], with the report in a file in place of a run.

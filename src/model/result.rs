@@ -191,11 +191,6 @@ impl ProbeResult {
         Self { cause: Some(cause), reason: Some(reason.into()), blocked_by, ..Self::new(Status::Skipped) }
     }
 
-    /// Whether the two saw the same bytes, and so need no decoding to be compared.
-    pub(crate) fn is_same_as(&self, other: &Self) -> bool {
-        self.reply.is_some() && self.reply == other.reply && self.moved.is_some() == other.moved.is_some()
-    }
-
     pub(crate) fn reading(&self) -> Option<&Reading> {
         self.value.as_ref().map(|value| &value.reading)
     }

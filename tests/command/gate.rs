@@ -74,7 +74,8 @@ fn an_update_keeps_what_it_did_not_measure_and_says_what_it_did() {
 fn a_new_finding_fails_until_it_is_allowed_or_accepted() {
     let folder = Folder::new();
     let mut core = with_baseline(&folder, reading_back);
-    let faulty: [(fn() -> Core, &str); 3] = [
+    type Make = fn() -> Core;
+    let faulty: [(Make, &str); 3] = [
         (|| reading_back().answering("^[?1007$p", "^[?1007;1$y^[?1007;1$y"), "reply-doubled"),
         (|| reading_back().answering("^P$qm", "^P1$r0m\x07"), "reply-terminator"),
         (|| reading_back().answering("^[&u", "unknown sequence\n"), "reply-unexpected"),
@@ -95,9 +96,13 @@ fn a_new_finding_fails_until_it_is_allowed_or_accepted() {
 }
 
 #[test]
-fn choosing_fewer_probes_adds_no_failure_in_a_small_window() {
+fn choosing_fewer_probes_adds_no_failure() {
     let folder = Folder::new();
     let mut core = with_baseline(&folder, Core::new);
+    // The baseline's probes ran on the alternate screen, so those of this run must too.
+    core.termprobe("check base.json --skip screen.* --record run.json").expect(0);
+    assert_eq!(folder.json("run.json")["probes"]["screen.alternate"]["status"], "answered");
+
     core.make = || Core::new().with("^[9999;9999H", Rule::Become("^[10;30H"));
     folder.write("allow.txt", "size");
     core.termprobe("check base.json --only cursor.* --allow allow.txt").expect(0);
