@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use crate::catalogue::{Catalogue, FeatureRule, probes_of};
 use crate::model::{
-    Condition, Environment, Known, Level, ProbeResult, Results, SkipCause, Status, Support, Truth,
+    Condition, Environment, Known, Level, ProbeResult, ReaderKind, Results, SkipCause, Status, Support, Truth,
 };
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -127,8 +127,8 @@ impl<'a> Judge<'a> {
             return false;
         };
         let scenes = self.catalogue.get(id).and_then(|probe| probe.scenes.as_ref());
-        let is_by_checksum = result.value.as_ref().is_some_and(|value| value.is_by_checksum());
-        !is_by_checksum || scenes.is_some_and(|scenes| scenes.is_of_text_alone())
+        result.reader() != Some(ReaderKind::Checksum)
+            || scenes.is_some_and(|scenes| scenes.is_of_text_alone())
     }
 
     fn by_rules(&self, rule: &FeatureRule) -> Feature {

@@ -1,64 +1,52 @@
 //! The feature rules, tried on the snapshots. The helpers serve the other tests of this folder too.
 
-use std::fs;
+use std::sync::LazyLock;
 
 use proptest::prelude::*;
-use serde::Deserialize;
 use serde_json::json;
 
 use super::Report;
 use crate::catalogue::Catalogue;
 use crate::decode::decode_in_place;
 use crate::model::Support::{self, No, Unknown, Yes};
-use crate::model::{
-    Area, Environment, Level, ProbeResult, Provenance, Results, Run, SkipCause, Status, Terminal,
-};
+use crate::model::{Area, Environment, Level, ProbeResult, Results, Run, SkipCause, Status, Terminal};
+use crate::store::{BUILTINS, Builtin};
 use crate::wire::Bytes;
 
-const SNAPSHOTS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/snapshots");
+pub(super) static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(Catalogue::builtin);
 
 /// A snapshot's results, to be changed and then judged.
-#[derive(Clone, Deserialize)]
+#[derive(Clone)]
 pub(super) struct Case {
-    pub name: String,
-    pub provenance: Provenance,
+    pub name: &'static str,
     pub terminal: Terminal,
     pub probes: Results,
-    #[serde(skip)]
     pub environment: Option<Environment>,
 }
 
 impl Case {
-    pub fn load(catalogue: &Catalogue, name: &str) -> Self {
-        let mut case: Self =
-            serde_json::from_slice(&fs::read(format!("{SNAPSHOTS}/{name}.json")).unwrap()).unwrap();
-        for (id, result) in &mut case.probes {
-            catalogue.get(id).into_iter().for_each(|probe| decode_in_place(probe, result));
+    pub fn of(builtin: &Builtin) -> Self {
+        let observation = builtin.stored().unwrap().into_observation(&CATALOGUE);
+        Self {
+            name: builtin.name,
+            terminal: observation.terminal,
+            probes: observation.results,
+            environment: None,
         }
-        case
-    }
-
-    pub fn all(catalogue: &Catalogue) -> Vec<Self> {
-        let files =
-            fs::read_dir(SNAPSHOTS).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
-        let mut names: Vec<String> =
-            files.filter_map(|file| file.strip_suffix(".json").map(str::to_owned)).collect();
-        names.sort();
-        names.iter().map(|name| Self::load(catalogue, name)).collect()
     }
 
     /// The results as a default run in the user's own terminal gives them: with no reader.
-    pub fn live(catalogue: &Catalogue, name: &str) -> Self {
-        let mut case = Self::load(catalogue, name);
-        case.probes.retain(|id, _| catalogue.get(id).is_some_and(|probe| !probe.is_optional()));
+    pub fn live(name: &str) -> Self {
+        let mut case = Self::of(Builtin::named(name).unwrap());
+        case.probes.retain(|id, _| CATALOGUE.get(id).is_some_and(|probe| !probe.is_optional()));
         Self { terminal: Terminal::default(), ..case }
     }
 
     /// `^` stands for ESC.
-    pub fn replying(mut self, catalogue: &Catalogue, id: &str, reply: &str) -> Self {
+    pub fn replying(mut self, id: &str, reply: &str) -> Self {
         let reply = Some(Bytes::from(reply.replace('^', "\x1b").as_bytes()));
         let mut result = ProbeResult { reply, ..ProbeResult::new(Status::Answered) };
-        decode_in_place(catalogue.get(id).unwrap(), &mut result);
+        decode_in_place(CATALOGUE.get(id).unwrap(), &mut result);
         self.probes.insert(id.to_owned(), result);
         self
     }
@@ -75,14 +63,14 @@ impl Case {
         self
     }
 
-    pub fn measured(&self, catalogue: &Catalogue) -> Report {
+    pub fn measured(&self) -> Report {
         let Self { probes, environment, terminal, .. } = self.clone();
-        Report::derive(catalogue, probes, Run::default(), environment, terminal)
+        Report::derive(&CATALOGUE, probes, Run::default(), environment, terminal)
     }
 
-    pub fn known(&self, catalogue: &Catalogue) -> Report {
-        let mut report = self.measured(catalogue);
-        super::add_known(catalogue, &mut report);
+    pub fn known(&self) -> Report {
+        let mut report = self.measured();
+        super::add_known(&CATALOGUE, &mut report);
         report
     }
 }
@@ -96,59 +84,56 @@ fn assert_no_yes_became_no(whole: &Report, part: &Report, change: &str) {
 
 #[test]
 fn skipping_any_probes_never_turns_a_yes_into_a_no() {
-    let catalogue = Catalogue::builtin();
-    let bears: Vec<&str> = catalogue.features.iter().flat_map(|rule| rule.probes()).collect();
-    let mut cases = Case::all(&catalogue);
+    let bears: Vec<&str> = CATALOGUE.features.iter().flat_map(|rule| rule.probes()).collect();
+    let mut cases: Vec<Case> = BUILTINS.iter().map(Case::of).collect();
     for case in &mut cases {
         case.probes.retain(|id, _| bears.contains(&id.as_str()));
     }
-    let wholes: Vec<Report> = cases.iter().map(|case| case.known(&catalogue)).collect();
+    let wholes: Vec<Report> = cases.iter().map(|case| case.known()).collect();
     let dice = prop::collection::vec(0..100u8, bears.len());
     proptest!(ProptestConfig::with_cases(16), |(dice in dice, share in 1..100u8, is_dropped: bool)| {
         let is_skipped = |id: &str| bears.iter().position(|bearing| *bearing == id).is_some_and(|at| dice[at] < share);
         for (case, whole) in cases.iter().zip(&wholes) {
             let mut part = case.clone().skipping(SkipCause::Excluded, is_skipped);
             part.probes.retain(|id, _| !(is_dropped && is_skipped(id)));
-            assert_no_yes_became_no(whole, &part.known(&catalogue), &case.name);
+            assert_no_yes_became_no(whole, &part.known(), case.name);
         }
     });
 }
 
 #[test]
 fn leaving_out_the_evidence_for_a_yes_never_gives_a_no() {
-    let catalogue = Catalogue::builtin();
-    for case in Case::all(&catalogue) {
-        let whole = case.known(&catalogue);
-        assert_no_yes_became_no(&whole, &Case::live(&catalogue, &case.name).known(&catalogue), &case.name);
+    for case in BUILTINS.iter().map(Case::of) {
+        let whole = case.known();
+        assert_no_yes_became_no(&whole, &Case::live(case.name).known(), case.name);
         // Each round takes away what the last one rested on.
         let mut part = case.clone();
         for _ in 0..4 {
-            let report = part.measured(&catalogue);
+            let report = part.measured();
             let yes = report.features.values().filter(|feature| feature.support == Yes);
             let evidence: Vec<&String> = yes.flat_map(|feature| &feature.evidence).collect();
             part.probes.retain(|id, _| !evidence.contains(&id));
-            assert_no_yes_became_no(&whole, &part.known(&catalogue), &case.name);
+            assert_no_yes_became_no(&whole, &part.known(), case.name);
         }
     }
 }
 
 #[test]
 fn shrinking_the_window_never_turns_a_yes_into_a_no() {
-    let catalogue = Catalogue::builtin();
-    for case in Case::all(&catalogue) {
+    for case in BUILTINS.iter().map(Case::of) {
         let Some(landed) = case.probes.get("screen.alternate").and_then(|result| result.number("column"))
         else {
             continue;
         };
-        let whole = case.known(&catalogue);
+        let whole = case.known();
         for columns in [1, 19, 20, 21, 39] {
-            let needs_room = |id: &str| catalogue.get(id).is_some_and(|probe| probe.area >= Area::Line);
+            let needs_room = |id: &str| CATALOGUE.get(id).is_some_and(|probe| probe.area >= Area::Line);
             let narrow = case
                 .clone()
                 .skipping(SkipCause::Window, needs_room)
-                .replying(&catalogue, "size", &format!("^[30;{columns}R"))
-                .replying(&catalogue, "screen.alternate", &format!("^[1;{}R", landed.min(columns)))
-                .known(&catalogue);
+                .replying("size", &format!("^[30;{columns}R"))
+                .replying("screen.alternate", &format!("^[1;{}R", landed.min(columns)))
+                .known();
             assert_no_yes_became_no(&whole, &narrow, &format!("{} at {columns} columns", case.name));
             let [before, now] = [&whole, &narrow].map(|report| report.feature("alternate-screen"));
             assert!(now != Some(Yes) || before == Some(Yes), "{} at {columns} columns", case.name);
@@ -158,19 +143,15 @@ fn shrinking_the_window_never_turns_a_yes_into_a_no() {
 
 #[test]
 fn no_is_not_said_without_proof() {
-    let catalogue = Catalogue::builtin();
-    let live = |name| Case::live(&catalogue, name);
+    let live = |name| Case::live(name);
     let without_cpr = live("ghostty-0.1.0-dev")
         .with("xtgettcap.TN", ProbeResult::new(Status::Silent))
         .skipping(SkipCause::NoFence, |id| id.starts_with("xtgettcap.") && id != "xtgettcap.TN");
-    let widening = live("ghostty-0.1.0-dev").replying(&catalogue, "width.vs16.mode2027", "^[1;18R^[1;20R");
-    let without_id = live("xterm-398").replying(&catalogue, "kitty.graphics", "^_GOK^\\");
-    let relative_cpr = live("xterm-398").replying(&catalogue, "margins.scroll", "^[6;20R").replying(
-        &catalogue,
-        "margins.reverse-scroll",
-        "^[1;20R",
-    );
-    let impossible = live("xterm-398").replying(&catalogue, "width.utf8", "^[1;50R^[1;18R");
+    let widening = live("ghostty-0.1.0-dev").replying("width.vs16.mode2027", "^[1;18R^[1;20R");
+    let without_id = live("xterm-398").replying("kitty.graphics", "^_GOK^\\");
+    let relative_cpr =
+        live("xterm-398").replying("margins.scroll", "^[6;20R").replying("margins.reverse-scroll", "^[1;20R");
+    let impossible = live("xterm-398").replying("width.utf8", "^[1;50R^[1;18R");
     let cases: [(&Case, &str, Support); 14] = [
         (&without_cpr, "underline-color", Unknown),
         (&without_cpr, "terminfo-query", Unknown),
@@ -188,20 +169,19 @@ fn no_is_not_said_without_proof() {
         (&live("zutty-0.16"), "mode-query", No),
     ];
     for (case, feature, expected) in cases {
-        assert_eq!(case.measured(&catalogue).feature(feature), Some(expected), "{} {feature}", case.name);
+        assert_eq!(case.measured().feature(feature), Some(expected), "{} {feature}", case.name);
     }
 }
 
 #[test]
 fn a_multiplexers_claim_is_not_its_hosts() {
-    let catalogue = Catalogue::builtin();
     let in_tmux = |name, features: &[&str], unavailable: Option<&str>| {
         let environment = Some(Environment {
             tmux_features: features.iter().map(|&name| name.to_owned()).collect(),
             tmux_unavailable: unavailable.map(str::to_owned),
             ..Environment::default()
         });
-        Case { environment, ..Case::live(&catalogue, name) }.known(&catalogue)
+        Case { environment, ..Case::live(name) }.known()
     };
     let in_xterm = in_tmux("tmux-3.5a", &["RGB", "title"], None);
     assert_eq!([in_xterm.feature("truecolor"), in_xterm.feature("sixel")], [Some(Yes), Some(No)]);
@@ -218,11 +198,10 @@ fn a_multiplexers_claim_is_not_its_hosts() {
 
 #[test]
 fn a_picture_settles_a_style_unless_the_reader_may_be_blind_to_it() {
-    let catalogue = Catalogue::builtin();
     let italic = |name, conforms: bool, reader: &str| {
         let value = Some(json!({"conforms": conforms, "reader": reader}).into());
         let picture = ProbeResult { value, ..ProbeResult::new(Status::Answered) };
-        let report = Case::live(&catalogue, name).with("content.sgr.italic", picture).measured(&catalogue);
+        let report = Case::live(name).with("content.sgr.italic", picture).measured();
         (report.features["italic"].support, report.features["italic"].level)
     };
     assert_eq!(italic("konsole-25.04.2", true, "x11"), (Yes, Some(Level::Verified)));
@@ -234,12 +213,10 @@ fn a_picture_settles_a_style_unless_the_reader_may_be_blind_to_it() {
 
 #[test]
 fn the_cursor_alone_does_not_verify_the_alternate_screen() {
-    let catalogue = Catalogue::builtin();
-    let report = Case::live(&catalogue, "konsole-25.04.2").measured(&catalogue);
+    let report = Case::live("konsole-25.04.2").measured();
     assert_eq!(report.features["alternate-screen"].verdict(), "yes, advertised");
     for (reply, verdict) in [("^[?1049;1$y", "yes, verified"), ("^[?1049;2$y", "no, verified")] {
-        let case =
-            Case::live(&catalogue, "xtermjs-6.0.0").replying(&catalogue, "screen.alternate.mode", reply);
-        assert_eq!(case.measured(&catalogue).features["alternate-screen"].verdict(), verdict);
+        let case = Case::live("xtermjs-6.0.0").replying("screen.alternate.mode", reply);
+        assert_eq!(case.measured().features["alternate-screen"].verdict(), verdict);
     }
 }

@@ -8,7 +8,7 @@ use std::fmt;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use crate::model::{ProbeResult, Reading, Results};
+use crate::model::{ProbeResult, Results};
 
 const PROBE_PREFIX: &str = "width.unicode.";
 /// A terminal that fails this probe has no wide characters, so its table cannot be dated.
@@ -59,7 +59,7 @@ impl fmt::Display for UnicodeVersion {
 impl Unicode {
     /// `all_ids` are the catalogue's, so that a probe which was left out of the run leaves a gap.
     pub fn of<'a>(all_ids: impl Iterator<Item = &'a str>, probes: &Results) -> Option<Self> {
-        let verdict = |id: &str| probes.get(id).and_then(conforms);
+        let verdict = |id: &str| probes.get(id).and_then(ProbeResult::conforms);
         if !verdict(WIDE_PROBE)? {
             return None;
         }
@@ -71,13 +71,6 @@ impl Unicode {
         }
         verdicts.sort_unstable();
         Some(Self { terminal: UnicodeVersion::last_followed(verdicts)? })
-    }
-}
-
-fn conforms(result: &ProbeResult) -> Option<bool> {
-    match result.reading()? {
-        Reading::Advance(advance) => advance.conforms,
-        _ => None,
     }
 }
 

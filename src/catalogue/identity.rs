@@ -145,11 +145,6 @@ fn fit<'r>(signature: &Signature, result_of: impl Fn(&str) -> Option<&'r ProbeRe
 
 /// Whether the body of the reply's first frame matches the glob.
 fn has_body(reply: &[u8], glob: &str) -> bool {
-    // Nearly every glob fails on its longest plain piece, which is much cheaper to look for than a match.
-    let plain = glob.split(['*', '?']).max_by_key(|piece| piece.len()).unwrap_or_default().as_bytes();
-    if !plain.is_empty() && !reply.windows(plain.len()).any(|window| window == plain) {
-        return false;
-    }
     let frames = tokenize(reply);
     frames.first().is_some_and(|frame| WildMatch::new(glob).matches(&String::from_utf8_lossy(frame.body())))
 }

@@ -196,11 +196,6 @@ impl Value {
             _ => None,
         }
     }
-
-    /// Whether this is a content probe's value, and the screen was read by DECRQCRA.
-    pub fn is_by_checksum(&self) -> bool {
-        self.json().get("reader").is_some_and(|reader| reader == "checksum")
-    }
 }
 
 impl From<Reading> for Value {

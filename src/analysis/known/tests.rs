@@ -1,9 +1,10 @@
 use super::{Answer, History, SEEN, Seen};
 use crate::analysis::Report;
-use crate::analysis::tests::Case;
-use crate::catalogue::{Catalogue, Fact};
+use crate::analysis::tests::{CATALOGUE, Case};
+use crate::catalogue::Fact;
 use crate::model::Support::{self, No, Unknown, Yes};
 use crate::model::{Origin, ProbeResult, SkipCause, Source, Status};
+use crate::store::BUILTINS;
 
 /// The answer for the first feature, given snapshots and facts as release and `y`, `n` or `?`.
 fn answer(snapshots: &[(&'static str, &'static str)], facts: &[Fact], release: Option<&str>) -> Support {
@@ -22,7 +23,7 @@ fn answer(snapshots: &[(&'static str, &'static str)], facts: &[Fact], release: O
         facts: facts.iter().collect(),
         is_multiplexer: false,
     };
-    match history.answer(0, &Catalogue::builtin().features[0]) {
+    match history.answer(0, &CATALOGUE.features[0]) {
         Some(Answer::Known(support, _)) => support,
         Some(Answer::OffByDefault(_)) | None => Unknown,
     }
@@ -31,7 +32,7 @@ fn answer(snapshots: &[(&'static str, &'static str)], facts: &[Fact], release: O
 fn fact(support: Support, since: &str, until: &str) -> Fact {
     Fact {
         terminal: "mine".into(),
-        features: vec![Catalogue::builtin().features[0].id.as_str().into()],
+        features: vec![CATALOGUE.features[0].id.as_str().into()],
         support,
         since: Some(since.into()),
         until: Some(until.into()),
@@ -71,18 +72,15 @@ fn without_a_version_all_that_is_known_must_agree() {
 
 #[test]
 fn what_is_off_by_default_stays_unknown_and_says_how_to_switch_it_on() {
-    let catalogue = Catalogue::builtin();
-    let hyperlinks = &Case::live(&catalogue, "konsole-25.04.2").known(&catalogue).features["hyperlinks"];
+    let hyperlinks = &Case::live("konsole-25.04.2").known().features["hyperlinks"];
     assert_eq!((hyperlinks.support, &hyperlinks.known), (Unknown, &None));
     assert!(hyperlinks.reason.as_ref().unwrap().starts_with("off by default: "));
 }
 
 #[test]
 fn this_runs_evidence_wins() {
-    let catalogue = Catalogue::builtin();
-    let kitty = Case::live(&catalogue, "kitty-0.41.1");
-    let unasked =
-        kitty.clone().skipping(SkipCause::Excluded, |id| id.starts_with("xtgettcap.")).known(&catalogue);
+    let kitty = Case::live("kitty-0.41.1");
+    let unasked = kitty.clone().skipping(SkipCause::Excluded, |id| id.starts_with("xtgettcap.")).known();
     let hyperlinks = &unasked.features["hyperlinks"];
     let known = hyperlinks.known.as_ref().unwrap();
     assert_eq!((hyperlinks.support, hyperlinks.level), (Yes, None));
@@ -90,40 +88,38 @@ fn this_runs_evidence_wins() {
 
     let name = hex::encode("kitty-query-allow_hyperlinks");
     let refusing = kitty
-        .replying(&catalogue, "xtgettcap.kitty-query-allow_hyperlinks", &format!("^P1+r{name}=6e6f^\\"))
+        .replying("xtgettcap.kitty-query-allow_hyperlinks", &format!("^P1+r{name}=6e6f^\\"))
         .with("xtgettcap.Hls", ProbeResult::new(Status::Silent))
-        .known(&catalogue);
+        .known();
     assert_eq!((refusing.feature("hyperlinks"), &refusing.features["hyperlinks"].known), (Some(No), &None));
 }
 
 #[test]
 fn a_terminal_that_borrows_a_da2_gets_none_of_its_facts() {
-    let catalogue = Catalogue::builtin();
     let has_known = |report: Report| report.features.values().any(|feature| feature.known.is_some());
     for (name, da2) in
         [("urxvt-9.31", "^[>85;95;0c"), ("tmux-3.5a", "^[>84;0;0c"), ("putty-0.83", "^[>0;136;0c")]
     {
-        assert!(has_known(Case::live(&catalogue, name).known(&catalogue)), "{name}");
+        assert!(has_known(Case::live(name).known()), "{name}");
         for borrower in ["zutty-0.16", "xtermjs-6.0.0", "alacritty-0.15.1"] {
-            let case = Case::live(&catalogue, borrower).replying(&catalogue, "da2", da2);
-            assert!(!has_known(case.known(&catalogue)), "{borrower} as {name}");
+            let case = Case::live(borrower).replying("da2", da2);
+            assert!(!has_known(case.known()), "{borrower} as {name}");
         }
     }
 }
 
 #[test]
 fn no_fact_contradicts_a_capture() {
-    let catalogue = Catalogue::builtin();
     let (mut compared, mut contradictions) = (0, Vec::new());
     for seen in SEEN {
-        let facts = catalogue.facts.iter().filter(|fact| fact.terminal == seen.terminal).collect();
+        let facts = CATALOGUE.facts.iter().filter(|fact| fact.terminal == seen.terminal).collect();
         let history = History {
             release: Some(seen.release.to_owned()),
             snapshots: Vec::new(),
             facts,
             is_multiplexer: false,
         };
-        for (at, rule) in catalogue.features.iter().enumerate().filter(|(at, _)| seen.answer(*at) != Unknown)
+        for (at, rule) in CATALOGUE.features.iter().enumerate().filter(|(at, _)| seen.answer(*at) != Unknown)
         {
             let Some(fact) = history.fact(&rule.id).filter(|fact| fact.off_by_default.is_none()) else {
                 continue;
@@ -140,16 +136,13 @@ fn no_fact_contradicts_a_capture() {
 /// As users meet them: with no reader and no real input, and with only the version that the replies give.
 #[test]
 fn under_five_per_cent_is_unknown_in_the_captured_terminals() {
-    let catalogue = Catalogue::builtin();
     let (mut cells, mut unknown) = (0, Vec::new());
-    for case in Case::all(&catalogue) {
-        if case.provenance.kind == Origin::Captured
-            && !catalogue.is_multiplexer(case.terminal.name.as_deref())
-        {
-            let report = Case::live(&catalogue, &case.name).known(&catalogue);
+    for builtin in BUILTINS.iter().filter(|builtin| builtin.origin == Origin::Captured) {
+        if !CATALOGUE.is_multiplexer(Some(builtin.terminal)) {
+            let report = Case::live(builtin.name).known();
             cells += report.features.len();
             let open = report.features.iter().filter(|(_, feature)| feature.support == Unknown);
-            unknown.extend(open.map(|(id, _)| format!("{}:{id}", case.name)));
+            unknown.extend(open.map(|(id, _)| format!("{}:{id}", builtin.name)));
         }
     }
     let figure = format!("{} of {cells} cells are unknown", unknown.len());
