@@ -10,7 +10,7 @@ use crate::compare::Comparison;
 use crate::gate::{self, Check, Verdict};
 use crate::model::{Error, ErrorKind, Origin, Provenance, Selection};
 use crate::render::{self, Style};
-use crate::runner::{Job, ProbeFiles, Target, Work};
+use crate::runner::{Job, Target, Work};
 use crate::session::{DEFAULT_TIMEOUT, Settings};
 use crate::store::{self, Snapshot, json};
 use crate::transport::{self, InProcess, Transport};
@@ -66,7 +66,7 @@ pub fn check<T: Transport>(
     let catalogue = Catalogue::builtin();
     let settings = options.settings(&catalogue)?;
     let start = || Ok(Box::new(start()?) as Box<dyn Transport>);
-    let job = Job::new((catalogue, ProbeFiles::default()), Target::InProcess(&start), settings, PROBES, None);
+    let job = Job::new(catalogue, Target::InProcess(&start), settings, PROBES, None);
     gate::check(&job, check)
 }
 

@@ -57,6 +57,8 @@ pub(crate) struct Catalogue {
     pub quirks: &'static [Quirk],
     pub terminals: &'static [TerminalEntry],
     pub facts: &'static [Fact],
+    /// The name and the text of each of the user's files, which a launched termprobe may be unable to open.
+    pub user_files: Vec<(String, String)>,
     /// What is doubtful in the user's files, such as a mistyped key. Each warning names its file and line.
     pub warnings: Vec<String>,
 }
@@ -70,6 +72,14 @@ impl Catalogue {
             LazyLock::new(|| unpack(include_bytes!(concat!(env!("OUT_DIR"), "/tables"))));
         let (features, quirks, terminals, facts) = &*TABLES;
         Self { features, quirks, terminals, facts, ..Self::default() }
+    }
+
+    /// The built-in catalogue with the user's files, each given as its name and its text.
+    #[cfg(builtin_catalogue)]
+    pub fn with_files(user_files: Vec<(String, String)>) -> Result<Self, Error> {
+        let mut catalogue = Self::builtin();
+        catalogue.add_files(&user_files.iter().map(|(name, text)| (&**name, &**text)).collect::<Vec<_>>())?;
+        Ok(Self { user_files, ..catalogue })
     }
 
     /// Adds probe files, which may refer to each other's probes.

@@ -27,13 +27,10 @@ pub(super) fn check(check: &Check, probing: &ProbingOptions, output: &Output) ->
                 warn_of_crashes(report);
             }
         }
-        if let Some(file) = check.baseline.as_deref().filter(|_| check.update).map(Path::display) {
-            let is_written = verdict.update.is_some();
-            warn(if is_written {
-                format!("wrote the baseline {file}")
-            } else {
-                format!("{file} was left as it is")
-            });
+        match (&verdict.update, &check.baseline) {
+            (Some(update), _) => warn(format!("wrote the baseline {}", update.file)),
+            (None, Some(file)) if check.update => warn(format!("{} was left as it is", file.display())),
+            _ => {}
         }
         Ok((job.catalogue, verdict))
     })
@@ -47,10 +44,10 @@ pub(super) fn diff(
 ) -> Result<Exit> {
     show(output, || {
         ensure!(a != Path::new("-") || b != a, "only one side can be standard input");
-        let (catalogue, _) = choice.catalogue()?;
+        let catalogue = choice.catalogue()?;
         let verdict = gate::diff(&catalogue, &choice.selection(), [a, b], check)?;
         if let Some(flaw) = verdict.reports.last().and_then(Report::flaw) {
-            warn(format!("{} is of a run that is not complete: {flaw}", transport::display_name(b)));
+            warn(format!("{} is of a run that went wrong: {flaw}", transport::display_name(b)));
         }
         Ok((catalogue, verdict))
     })

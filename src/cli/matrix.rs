@@ -21,7 +21,7 @@ pub(super) fn matrix(
     let format = output.prepare(&[Format::Text, Format::Json, Format::Markdown, Format::Html])?;
     let from_stdin = snapshots.iter().filter(|name| *name == Path::new("-")).count();
     ensure!(from_stdin <= 1, "only one snapshot can be standard input");
-    let ((catalogue, _), selection) = (choice.catalogue()?, choice.selection());
+    let (catalogue, selection) = (choice.catalogue()?, choice.selection());
     let reports = match snapshots {
         [] => all_builtins(&catalogue)?,
         names => names.iter().map(|name| store::load(&catalogue, name)).collect::<Result<_, _>>()?,

@@ -57,7 +57,7 @@ fn dispatch(cli: Cli) -> Result<Exit> {
         Command::Widths(args) => widths::run(&args),
         Command::Snapshots { output } => done(reference::snapshots(&output)),
         Command::List { choice, output } => done(reference::list(&choice, &output)),
-        Command::Explain { id, probes, output } => done(reference::explain(&id, probes, &output)),
+        Command::Explain { id, probes, output } => done(reference::explain(&id, &probes, &output)),
         Command::Matrix { snapshots, measured, choice, output } => {
             done(matrix::matrix(&snapshots, measured, &choice, &output))
         }

@@ -11,11 +11,11 @@ use super::messages::warn;
 use crate::catalogue::Catalogue;
 use crate::gate::Check;
 use crate::model::Selection;
-use crate::runner::{Job, ProbeFiles, Target, Work};
+use crate::runner::{Job, Target, Work};
 use crate::session::{Look, Settings};
 use crate::transport;
 
-#[derive(Debug, Default, Args)]
+#[derive(Debug, Args)]
 #[command(next_help_heading = "Choosing probes")]
 pub(super) struct ChoiceOptions {
     /// Only the probes whose ids match; repeatable
@@ -30,21 +30,20 @@ pub(super) struct ChoiceOptions {
 }
 
 impl ChoiceOptions {
-    pub fn with_files(probes: Vec<PathBuf>) -> Self {
-        Self { probes, ..Self::default() }
-    }
-
     pub fn selection(&self) -> Selection {
         Selection { only: self.only.clone(), skip: self.skip.clone() }
     }
 
-    /// The catalogue with the user's probes, and the files that those came from.
-    pub fn catalogue(&self) -> Result<(Catalogue, ProbeFiles)> {
-        let files = ProbeFiles::read(&self.probes)?;
-        let catalogue = files.catalogue()?;
-        catalogue.warnings.iter().for_each(warn);
-        Ok((catalogue, files))
+    pub fn catalogue(&self) -> Result<Catalogue> {
+        catalogue_with(&self.probes)
     }
+}
+
+pub(super) fn catalogue_with(paths: &[PathBuf]) -> Result<Catalogue> {
+    let read = |path: &PathBuf| Ok((transport::display_name(path), transport::read_text(path)?));
+    let catalogue = Catalogue::with_files(paths.iter().map(read).collect::<Result<_>>()?)?;
+    catalogue.warnings.iter().for_each(warn);
+    Ok(catalogue)
 }
 
 #[derive(Debug, Args)]
@@ -89,24 +88,13 @@ pub(super) struct TerminalOptions {
 }
 
 impl TerminalOptions {
-    pub fn job(&self, choice: &ChoiceOptions) -> Result<Job<'static>> {
-        self.job_with(choice.catalogue()?, choice.selection())
-    }
-
-    pub fn job_with(&self, probes: (Catalogue, ProbeFiles), selection: Selection) -> Result<Job<'static>> {
+    pub fn job(&self, catalogue: Catalogue, selection: Selection) -> Result<Job<'static>> {
         self.record.as_deref().map(transport::check_writable).transpose()?;
         let Self { timeout, intrusive, disposable, no_quirks, outer, .. } = *self;
-        let look = self.look()?;
-        let settings = Settings {
-            timeout,
-            look,
-            intrusive,
-            disposable,
-            no_quirks,
-            ..Settings::new(&probes.0, selection)?
-        };
+        let (look, usual) = (self.look()?, Settings::new(&catalogue, selection)?);
+        let settings = Settings { timeout, look, intrusive, disposable, no_quirks, ..usual };
         let work = Work::Probes { outer, asks_tmux: true };
-        Ok(Job::new(probes, target(&self.launch, &self.stdio), settings, work, self.record.clone()))
+        Ok(Job::new(catalogue, target(&self.launch, &self.stdio), settings, work, self.record.clone()))
     }
 
     fn look(&self) -> Result<Look> {
@@ -140,7 +128,7 @@ pub(super) struct ProbingOptions {
 
 impl ProbingOptions {
     pub fn job(&self) -> Result<Job<'static>> {
-        self.terminal.job(&self.choice)
+        self.terminal.job(self.choice.catalogue()?, self.choice.selection())
     }
 }
 
@@ -149,7 +137,7 @@ pub(super) struct GateOptions {
     /// Let configuration count too: size, colours, the state of modes, the version text
     #[arg(long)]
     strict: bool,
-    /// Accept the differences that this file lists, one probe id or glob a line
+    /// Accept the differences that this file lists, one id or glob a line
     #[arg(long, value_name = "FILE")]
     allow: Option<PathBuf>,
     /// Fail unless the terminal has this feature; repeatable

@@ -29,7 +29,7 @@ pub(super) fn probe(probing: &ProbingOptions, output: &Output) -> Result<Exit> {
 
 pub(super) fn replay(file: &Path, measured: bool, choice: &ChoiceOptions, output: &Output) -> Result<Exit> {
     let format = report_format(output)?;
-    let (catalogue, _) = choice.catalogue()?;
+    let catalogue = choice.catalogue()?;
     let report = load_chosen(&catalogue, file, &choice.selection())?;
     show(&catalogue, with_known(&catalogue, report, measured), format, output)
 }
@@ -47,7 +47,7 @@ pub(super) fn snapshot(
     );
     let job = probing.job()?;
     let report = run(&job)?;
-    ensure!(report.flaw().is_none(), "no snapshot was written, since the run is not complete");
+    ensure!(report.flaw().is_none(), "no snapshot was written, since the run went wrong");
     let mut provenance = gate::provenance(&job.target);
     provenance.source = source.unwrap_or(provenance.source);
     output.write(&json::to_string(&Snapshot::of(&job.catalogue, &report, name, provenance)))?;
@@ -56,7 +56,7 @@ pub(super) fn snapshot(
 
 /// With `--outer`, the question is about the terminal behind the multiplexer.
 pub(super) fn has(features: &[String], verbose: bool, terminal: &TerminalOptions) -> Result<Exit> {
-    let job = terminal.job(&ChoiceOptions::default())?.for_features(features)?;
+    let job = terminal.job(Catalogue::builtin(), Selection::default())?.for_features(features)?;
     let inner = with_known(&job.catalogue, run(&job)?, terminal.measured);
     let report = match &inner.outer {
         Some(Outer::Report(outer)) => outer,
@@ -71,7 +71,7 @@ pub(super) fn has(features: &[String], verbose: bool, terminal: &TerminalOptions
 }
 
 pub(super) fn card(terminal: &TerminalOptions) -> Result<Exit> {
-    let job = terminal.job(&ChoiceOptions::default())?;
+    let job = terminal.job(Catalogue::builtin(), Selection::default())?;
     ensure!(
         !job.target.starts_emulator() && !terminal.outer,
         "`card` draws on the terminal that it runs in, so --launch, --stdio and --outer are not for it"
@@ -92,13 +92,12 @@ pub(super) fn bug_report(
 ) -> Result<Exit> {
     output.prepare(&[Format::Markdown])?;
     ensure!(file != Some(Path::new("-")) || against != file, "only one file can be standard input");
-    let (catalogue, probe_files) = probing.choice.catalogue()?;
-    let selection = probing.choice.selection();
+    let (catalogue, selection) = (probing.choice.catalogue()?, probing.choice.selection());
     let baseline = against.map(|name| gate::load_baseline(&catalogue, name)).transpose()?;
     let (report, catalogue) = match file {
         Some(file) => (load_chosen(&catalogue, file, &selection)?, catalogue),
         None => {
-            let job = probing.terminal.job_with((catalogue, probe_files), selection.clone())?;
+            let job = probing.terminal.job(catalogue, selection.clone())?;
             (run(&job).inspect(warn_of_unreachable_outer)?, job.catalogue)
         }
     };

@@ -7,7 +7,7 @@ use clap::CommandFactory;
 use serde_json::json;
 
 use super::args::{Cli, Document};
-use super::options::ChoiceOptions;
+use super::options::{ChoiceOptions, catalogue_with};
 use super::output::{Format, Output, print};
 use crate::analysis::{Report, add_known};
 use crate::catalogue::{Catalogue, Choice};
@@ -18,7 +18,7 @@ use crate::widths::Widths;
 
 pub(super) fn list(choice: &ChoiceOptions, output: &Output) -> Result<()> {
     let format = output.prepare(&[Format::Text, Format::Json, Format::Markdown])?;
-    let ((catalogue, _), selection) = (choice.catalogue()?, choice.selection());
+    let (catalogue, selection) = (choice.catalogue()?, choice.selection());
     let choices = catalogue.select(&selection.only, &selection.skip)?;
     let probes: Vec<_> = catalogue
         .probes
@@ -35,9 +35,9 @@ pub(super) fn list(choice: &ChoiceOptions, output: &Output) -> Result<()> {
     })
 }
 
-pub(super) fn explain(id: &str, probes: Vec<PathBuf>, output: &Output) -> Result<()> {
+pub(super) fn explain(id: &str, probes: &[PathBuf], output: &Output) -> Result<()> {
     let is_json = output.prepare(&[Format::Text, Format::Json])? == Format::Json;
-    let (catalogue, _) = ChoiceOptions::with_files(probes).catalogue()?;
+    let catalogue = catalogue_with(probes)?;
     let (probe, feature) = (catalogue.get(id), catalogue.feature(id).ok());
     if probe.is_none() && feature.is_none() {
         let ids = catalogue

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::catalogue::Catalogue;
 use crate::model::{Error, ErrorKind, Selection};
-use crate::runner::{Job, ProbeFiles, Target, Work};
+use crate::runner::{Job, Target, Work};
 use crate::session::Settings;
 use crate::transport;
 use crate::widths::{Assignment, BaselineChanges, PROBES, Widths};
@@ -18,7 +18,7 @@ pub(crate) fn job<'t>(target: Target<'t>, timeout: Duration, texts: &[String]) -
         settings.avoid.push("measure-margins".to_owned());
     }
     let work = Work::Widths(Assignment::new(texts)?);
-    Ok(Job::new((catalogue, ProbeFiles::default()), target, settings, work, None))
+    Ok(Job::new(catalogue, target, settings, work, None))
 }
 
 /// A file of widths that a run is held against.

@@ -5,7 +5,6 @@ use std::io;
 use std::path::PathBuf;
 
 use super::launched;
-use super::probe_files::ProbeFiles;
 use super::work::{Attempt, TIMEOUTS_TO_START, Work};
 use crate::analysis::Report;
 use crate::catalogue::Catalogue;
@@ -32,7 +31,7 @@ impl Target<'_> {
         !matches!(self, Self::OwnTerminal)
     }
 
-    /// Whether it is an emulation library, with no window and nobody watching.
+    /// Whether the terminal is an emulation library, with no window and nobody watching.
     pub fn is_core(&self) -> bool {
         matches!(self, Self::Core(_) | Self::InProcess(_))
     }
@@ -40,7 +39,6 @@ impl Target<'_> {
 
 pub(crate) struct Job<'t> {
     pub catalogue: Catalogue,
-    pub probe_files: ProbeFiles,
     pub target: Target<'t>,
     pub settings: Settings,
     pub work: Work,
@@ -53,7 +51,7 @@ pub(crate) struct Job<'t> {
 impl<'t> Job<'t> {
     /// Adds to `settings` what follows from the target.
     pub fn new(
-        (catalogue, probe_files): (Catalogue, ProbeFiles),
+        catalogue: Catalogue,
         target: Target<'t>,
         settings: Settings,
         work: Work,
@@ -66,7 +64,7 @@ impl<'t> Job<'t> {
             shows_progress: !target.is_core(),
             ..settings
         };
-        Self { catalogue, probe_files, target, settings, work, record, signals: OnceCell::new() }
+        Self { catalogue, target, settings, work, record, signals: OnceCell::new() }
     }
 
     /// The job of `has`: no progress line, and no query that these features do not need.
@@ -102,9 +100,9 @@ impl<'t> Job<'t> {
             Target::Core(command) => self.with_signals_held(|signals| {
                 Ok(work.run_on_core(catalogue, settings, Pipes::open(command, signals)?))
             }),
-            Target::Launch(command) => self.with_signals_held(|signals| {
-                launched::run(command, (catalogue, &self.probe_files), settings, work, signals)
-            }),
+            Target::Launch(command) => {
+                self.with_signals_held(|signals| launched::run(command, catalogue, settings, work, signals))
+            }
             Target::InProcess(start) => {
                 let mut emulator = start().map_err(|error| {
                     Error::caused_by(ErrorKind::Terminal, "cannot start the emulator", error)
@@ -119,10 +117,8 @@ impl<'t> Job<'t> {
     /// Makes the report of the attempt that counts, and writes its recording if one is wanted.
     pub fn report(&self, Attempt { observation, exit, .. }: Attempt) -> Result<Report, Error> {
         if let Some(path) = &self.record {
-            transport::write_atomically(
-                path,
-                &json::to_string(&Recording::of(&self.catalogue, &observation)),
-            )?;
+            let recording = Recording::of(&self.catalogue, &observation);
+            transport::write_atomically(path, &json::to_string(&recording))?;
         }
         let pictures = match &self.settings.look {
             Look::X11 { pictures } => pictures.clone(),

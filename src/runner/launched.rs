@@ -8,7 +8,6 @@ use std::{fmt, thread};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::probe_files::ProbeFiles;
 use super::work::{Attempt, TIMEOUTS_TO_START, Work};
 use crate::catalogue::Catalogue;
 use crate::model::{Error, ErrorKind, InFlight, Observation};
@@ -49,13 +48,13 @@ impl std::error::Error for EmulatorFailed {}
 
 pub(super) fn run(
     command_line: &str,
-    (catalogue, probe_files): (&Catalogue, &ProbeFiles),
+    catalogue: &Catalogue,
     settings: &Settings,
     work: &Work,
     signals: &Signals,
 ) -> Result<Attempt, Error> {
     let timeouts = |count| settings.timeout.saturating_mul(count);
-    let mut launch = Launch::start(command_line, &json::to_string(&(probe_files, settings, work)))?;
+    let mut launch = Launch::start(command_line, &json::to_string(&(&catalogue.user_files, settings, work)))?;
     let result = launch.result(timeouts(TIMEOUTS_TO_START), timeouts(work.timeouts_to_finish()), signals);
     let text = match result {
         Ok(text) => text,
@@ -101,8 +100,8 @@ pub(crate) fn serve(folder: &Path) -> Result<(), Error> {
 }
 
 fn respond(request: &str, signals: &Signals) -> Result<String, Error> {
-    let (probe_files, settings, work): (ProbeFiles, Settings, Work) = parse(request)?;
-    let catalogue = probe_files.catalogue()?;
+    let (user_files, settings, work): (_, Settings, Work) = parse(request)?;
+    let catalogue = Catalogue::with_files(user_files)?;
     let tty = Tty::open(signals)?;
     wait_for_steady_size(&tty);
     let attempt = work.run_on_tty(&catalogue, &settings, tty);

@@ -6,10 +6,8 @@
 
 mod job;
 mod launched;
-mod probe_files;
 mod work;
 
 pub(crate) use job::{Job, Target};
 pub(crate) use launched::{EmulatorFailed, serve};
-pub(crate) use probe_files::ProbeFiles;
 pub(crate) use work::{Attempt, Work};
