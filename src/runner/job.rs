@@ -1,6 +1,5 @@
 //! A run as the user asked for it.
 
-use std::cell::OnceCell;
 use std::io;
 use std::path::PathBuf;
 
@@ -11,7 +10,7 @@ use crate::catalogue::Catalogue;
 use crate::model::{Error, ErrorKind, Risk, Selection, ids};
 use crate::session::{Look, Settings};
 use crate::store::{Recording, json};
-use crate::transport::{self, InProcess, Pipes, Signals, Transport, Tty};
+use crate::transport::{self, InProcess, Pipes, Transport, Tty, signals};
 
 /// Which terminal is probed.
 pub(crate) enum Target<'t> {
@@ -44,8 +43,6 @@ pub(crate) struct Job<'t> {
     pub work: Work,
     /// Where `--record` writes.
     pub record: Option<PathBuf>,
-    /// Handlers are installed on first use, so that the library's user keeps their own.
-    signals: OnceCell<Signals>,
 }
 
 impl<'t> Job<'t> {
@@ -64,7 +61,7 @@ impl<'t> Job<'t> {
             shows_progress: !target.is_core(),
             ..settings
         };
-        Self { catalogue, target, settings, work, record, signals: OnceCell::new() }
+        Self { catalogue, target, settings, work, record }
     }
 
     /// The job of `has`: no progress line, and no query that these features do not need.
@@ -95,13 +92,14 @@ impl<'t> Job<'t> {
     pub fn attempt(&self, settings: &Settings, work: &Work) -> Result<Attempt, Error> {
         let catalogue = &self.catalogue;
         match &self.target {
-            Target::OwnTerminal => self
-                .with_signals_held(|signals| Ok(work.run_on_tty(catalogue, settings, Tty::open(signals)?))),
-            Target::Core(command) => self.with_signals_held(|signals| {
-                Ok(work.run_on_core(catalogue, settings, Pipes::open(command, signals)?))
-            }),
+            Target::OwnTerminal => {
+                with_signals_held(|| Ok(work.run_on_tty(catalogue, settings, Tty::open()?)))
+            }
+            Target::Core(command) => {
+                with_signals_held(|| Ok(work.run_on_core(catalogue, settings, Pipes::open(command)?)))
+            }
             Target::Launch(command) => {
-                self.with_signals_held(|signals| launched::run(command, catalogue, settings, work, signals))
+                with_signals_held(|| launched::run(command, catalogue, settings, work))
             }
             Target::InProcess(start) => {
                 let mut emulator = start().map_err(|error| {
@@ -127,25 +125,17 @@ impl<'t> Job<'t> {
         let is_from_elsewhere = self.target.starts_emulator();
         Ok(Report { is_from_elsewhere, pictures, exit, ..Report::of(&self.catalogue, observation) })
     }
+}
 
-    /// A signal takes effect only once `work` has put the terminal back and ended what it started.
-    fn with_signals_held<T>(&self, work: impl Fn(&Signals) -> Result<T, Error>) -> Result<T, Error> {
-        let signals = match self.signals.get() {
-            Some(signals) => signals,
-            None => {
-                let installed = Signals::install()
-                    .map_err(|error| Error::caused_by(ErrorKind::Terminal, "cannot handle signals", error))?;
-                self.signals.get_or_init(|| installed)
-            }
-        };
-        loop {
-            signals.hold();
-            let outcome = work(signals);
-            // After Ctrl-Z the terminal may have changed, so the work starts again.
-            let was_suspended = signals.release();
-            if !was_suspended {
-                return outcome;
-            }
+/// A signal takes effect only once `work` has put the terminal back and ended what it started.
+fn with_signals_held<T>(work: impl Fn() -> Result<T, Error>) -> Result<T, Error> {
+    loop {
+        let handlers = signals::hold()?;
+        let outcome = work();
+        // After Ctrl-Z the terminal may have changed, so the work starts again.
+        let was_suspended = handlers.release();
+        if !was_suspended {
+            return outcome;
         }
     }
 }

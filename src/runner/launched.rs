@@ -13,7 +13,7 @@ use crate::catalogue::Catalogue;
 use crate::model::{Error, ErrorKind, InFlight, Observation};
 use crate::session::Settings;
 use crate::store::{Recording, SavedFile, json};
-use crate::transport::{Connection, ExitDetails, Launch, Launched, Signals, Tty};
+use crate::transport::{Connection, ExitDetails, Launch, Launched, Tty, signals};
 
 /// How long an emulator is given to close after a run that went wrong. An emulator that hangs never will.
 const TIME_TO_CLOSE: Duration = Duration::from_millis(500);
@@ -51,11 +51,10 @@ pub(super) fn run(
     catalogue: &Catalogue,
     settings: &Settings,
     work: &Work,
-    signals: &Signals,
 ) -> Result<Attempt, Error> {
     let timeouts = |count| settings.timeout.saturating_mul(count);
     let mut launch = Launch::start(command_line, &json::to_string(&(&catalogue.user_files, settings, work)))?;
-    let result = launch.result(timeouts(TIMEOUTS_TO_START), timeouts(work.timeouts_to_finish()), signals);
+    let result = launch.result(timeouts(TIMEOUTS_TO_START), timeouts(work.timeouts_to_finish()));
     let text = match result {
         Ok(text) => text,
         Err(cause) => {
@@ -92,17 +91,15 @@ pub(crate) fn serve(folder: &Path) -> Result<(), Error> {
     let gone =
         |error| Error::caused_by(ErrorKind::Io, "the termprobe that launched this one has gone", error);
     // Signals stay held to the end, so that there is a result even after the emulator has died.
-    let signals = Signals::install()
-        .map_err(|error| Error::caused_by(ErrorKind::Terminal, "cannot handle signals", error))?;
-    signals.hold();
+    signals::hold()?;
     let launched = Launched::begin(folder).map_err(gone)?;
-    launched.finish(respond(&launched.request, &signals))
+    launched.finish(respond(&launched.request))
 }
 
-fn respond(request: &str, signals: &Signals) -> Result<String, Error> {
+fn respond(request: &str) -> Result<String, Error> {
     let (user_files, settings, work): (_, Settings, Work) = parse(request)?;
     let catalogue = Catalogue::with_files(user_files)?;
-    let tty = Tty::open(signals)?;
+    let tty = Tty::open()?;
     wait_for_steady_size(&tty);
     let attempt = work.run_on_tty(&catalogue, &settings, tty);
     Ok(json::to_string(&Response {

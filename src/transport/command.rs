@@ -4,8 +4,8 @@ use std::io::{self, Read, Seek};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use super::Signals;
 use super::child::ChildProcess;
+use super::signals;
 use super::system::process::shell;
 
 /// The limit leaves room for an uncompressed picture of a large screen.
@@ -55,7 +55,7 @@ fn run(command: &mut Command, limit: Duration) -> Result<Vec<u8>, Failure> {
     let mut process = ChildProcess::start_tool(command.stdout(printed.try_clone()?))?;
     let is_too_much = || printed.metadata().is_ok_and(|file| file.len() > OUTPUT_LIMIT);
     let began = Instant::now();
-    let is_interrupted = || Signals::is_pending() && began.elapsed() > LIMIT_AFTER_SIGNAL;
+    let is_interrupted = || signals::count() > 0 && began.elapsed() > LIMIT_AFTER_SIGNAL;
     match process.wait(limit, || is_too_much() || is_interrupted()) {
         _ if is_too_much() => Err(Failure::new(format!("printed more than {} MiB", OUTPUT_LIMIT >> 20))),
         None if is_interrupted() => Err(Failure::new("was interrupted")),

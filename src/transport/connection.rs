@@ -1,13 +1,18 @@
 //! All that a session needs from outside. A session has no clock or file descriptor of its own.
 
 use std::io;
-use std::time::Duration;
+use std::sync::LazyLock;
+use std::time::{Duration, Instant};
 
+use super::signals;
 use crate::model::Size;
 
 pub(crate) trait Connection {
     /// The time since some fixed moment.
-    fn now(&self) -> Duration;
+    fn now(&self) -> Duration {
+        static FIRST_CALL: LazyLock<Instant> = LazyLock::new(Instant::now);
+        FIRST_CALL.elapsed()
+    }
 
     /// Waits at most `wait` to write some of `outgoing` or to add to `incoming`, and returns how many bytes
     /// were written. The call may return early with neither. A connection that has closed gives an error.
@@ -15,7 +20,7 @@ pub(crate) trait Connection {
 
     /// How often the user has asked to stop.
     fn interruptions(&self) -> usize {
-        0
+        signals::count()
     }
 
     /// Whether input may come from a person. An emulator core has no keyboard, so all that it sends is its own.

@@ -14,7 +14,7 @@ use tempfile::TempDir;
 use super::child::ChildProcess;
 use super::exit_details::ExitDetails;
 use super::system::process::LaunchedProgram;
-use super::{Signals, write_atomically};
+use super::{signals, write_atomically};
 use crate::model::{Error, ErrorKind};
 
 // The files in the folder.
@@ -63,21 +63,16 @@ impl Launch {
     }
 
     /// Waits for the second termprobe to start and to end, and returns the text of its result.
-    pub fn result(
-        &mut self,
-        to_start: Duration,
-        to_finish: Duration,
-        signals: &Signals,
-    ) -> Result<String, Error> {
+    pub fn result(&mut self, to_start: Duration, to_finish: Duration) -> Result<String, Error> {
         let file = |name| self.folder.path().join(name);
         // An emulator that returns 0 at once may have left the window to a server.
         let has_started_or_failed =
             || file(STARTED).exists() || self.emulator.status().is_some_and(|status| !status.success());
-        wait_until(has_started_or_failed, to_start, "the emulator did not start the program", signals)?;
+        wait_until(has_started_or_failed, to_start, "the emulator did not start the program")?;
         if !file(STARTED).exists() {
             return Err(Error::new(ErrorKind::Process, "the emulator failed before it started the program"));
         }
-        wait_until(|| self.alive.try_lock().is_ok(), to_finish, "the program did not finish", signals)?;
+        wait_until(|| self.alive.try_lock().is_ok(), to_finish, "the program did not finish")?;
         fs::read_to_string(file(RESULT)).map_err(|_| match fs::read_to_string(file(FAILURE)) {
             Ok(failure) => Error::new(ErrorKind::Process, failure),
             Err(_) => Error::new(ErrorKind::Process, "the emulator ended the program before it had a result"),
@@ -90,20 +85,15 @@ impl Launch {
     /// A launcher that stays, such as `xterm -hold`, costs the whole `limit`. From outside it looks the
     /// same as an idle wrapper whose emulator is still dumping core, and that crash must not be missed.
     pub fn close(mut self, limit: Duration) -> ExitDetails {
-        self.emulator.wait(limit, Signals::is_pending);
+        self.emulator.wait(limit, || signals::count() > 0);
         self.emulator.end()
     }
 }
 
-fn wait_until(
-    mut is_done: impl FnMut() -> bool,
-    limit: Duration,
-    failure: &str,
-    signals: &Signals,
-) -> Result<(), Error> {
+fn wait_until(mut is_done: impl FnMut() -> bool, limit: Duration, failure: &str) -> Result<(), Error> {
     let began = Instant::now();
     while !is_done() {
-        if signals.count() > 0 {
+        if signals::count() > 0 {
             return Err(Error::new(ErrorKind::Process, "interrupted"));
         }
         if began.elapsed() > limit {

@@ -3,7 +3,7 @@
 //! A session talks through a [`Connection`]: the [`Tty`] that we run in, the [`Pipes`] to a core, or an
 //! emulator that is [`InProcess`]. A [`Launch`] starts an emulator with a second termprobe inside, which has
 //! a `Tty` of its own. Every process that we start is a `ChildProcess`, and [`ExitDetails`] tell how it
-//! ended. [`Signals`] holds signals back until the terminal is restored. `desktop` reads a window's pixels,
+//! ended. [`signals`] holds signals back until the terminal is restored. `desktop` reads a window's pixels,
 //! and `system` is the part that differs between Unix and Windows.
 
 mod child;
@@ -25,6 +25,7 @@ mod system;
 mod system;
 mod write_file;
 
+use crate::model::{Error, ErrorKind};
 pub(crate) use command::{command_output, shell_output};
 pub(crate) use connection::Connection;
 pub(crate) use environment::{locale_is_utf8, observe};
@@ -34,5 +35,10 @@ pub use in_process::Transport;
 pub(crate) use launch::{Launch, Launched};
 pub(crate) use pipes::Pipes;
 pub(crate) use read_file::{display_name, read_text};
-pub(crate) use system::{Signals, Tty, stdout_columns, stdout_takes_colors, with_stdout_colors};
+pub(crate) use system::{Tty, signals, stdout_columns, stdout_takes_colors, with_stdout_colors};
 pub(crate) use write_file::{check_writable, write_atomically};
+
+/// The error for a terminal that cannot be used.
+fn unusable(cause: impl AsRef<str>) -> Error {
+    Error::new(ErrorKind::Terminal, cause)
+}

@@ -4,11 +4,11 @@ use std::io::{self, Read, Write};
 use std::process::Stdio;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::child::ChildProcess;
 use super::exit_details::ExitDetails;
-use super::{Connection, Signals};
+use super::{Connection, signals};
 use crate::model::{Error, ErrorKind};
 
 /// A signal does not end a wait on a channel, so a long wait is made of waits of this length.
@@ -16,16 +16,14 @@ const LONGEST_WAIT: Duration = Duration::from_millis(50);
 const CHUNKS_IN_TRANSIT: usize = 16;
 
 /// The connection to a core. A thread serves each pipe, because that works alike on every system.
-pub(crate) struct Pipes<'s> {
+pub(crate) struct Pipes {
     process: ChildProcess,
     queries: Sender<Vec<u8>>,
     replies: Receiver<Vec<u8>>,
-    signals: &'s Signals,
-    began: Instant,
 }
 
-impl<'s> Pipes<'s> {
-    pub fn open(command_line: &str, signals: &'s Signals) -> Result<Self, Error> {
+impl Pipes {
+    pub fn open(command_line: &str) -> Result<Self, Error> {
         let mut process = ChildProcess::start_emulator(command_line, |command, _| {
             command.stdin(Stdio::piped()).stdout(Stdio::piped());
         })?;
@@ -43,27 +41,23 @@ impl<'s> Pipes<'s> {
                 }
             }
         });
-        Ok(Self { process, queries, replies, signals, began: Instant::now() })
+        Ok(Self { process, queries, replies })
     }
 
     /// Closes the core's input, and ends the core unless it ends by itself within `limit`.
     pub fn close(self, limit: Duration) -> ExitDetails {
-        let Self { mut process, queries, replies, .. } = self;
+        let Self { mut process, queries, replies } = self;
         drop(queries);
         process.wait(limit, || {
             // A core that prints as it ends must not block on a full pipe.
             replies.try_iter().take(CHUNKS_IN_TRANSIT).for_each(drop);
-            Signals::is_pending()
+            signals::count() > 0
         });
         process.end()
     }
 }
 
-impl Connection for Pipes<'_> {
-    fn now(&self) -> Duration {
-        self.began.elapsed()
-    }
-
+impl Connection for Pipes {
     fn exchange(&mut self, outgoing: &[u8], incoming: &mut Vec<u8>, wait: Duration) -> io::Result<usize> {
         let closed =
             |pipe| io::Error::new(io::ErrorKind::BrokenPipe, format!("the command closed its {pipe}"));
@@ -81,9 +75,5 @@ impl Connection for Pipes<'_> {
 
     fn has_keyboard(&self) -> bool {
         false
-    }
-
-    fn interruptions(&self) -> usize {
-        self.signals.count()
     }
 }

@@ -1,80 +1,67 @@
 //! Holds signals back while there is something to clean up.
 
-use std::cell::Cell;
 use std::ffi::c_int;
-use std::io::{self, Read};
-use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::net::UnixStream;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, LazyLock};
-use std::{mem, ptr};
+use std::{io, mem, ptr};
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
 use signal_hook::{flag, low_level};
 
-/// Whether a signal has come since `Signals::hold`. Until one has, counting needs no system call.
-static IS_PENDING: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+use crate::model::{Error, ErrorKind};
 
-pub(crate) struct Signals {
+/// The handlers are installed on first use, so that the library's user keeps their own.
+static HANDLERS: LazyLock<io::Result<Handlers>> = LazyLock::new(Handlers::install);
+static COUNT: AtomicUsize = AtomicUsize::new(0);
+
+/// From now on, signals are only counted.
+pub(crate) fn hold() -> Result<&'static Handlers, Error> {
+    let handlers = handlers()?;
+    COUNT.store(0, SeqCst);
+    handlers.idle.store(false, SeqCst);
+    swap_action(SIGTSTP, handlers.on_suspend.as_ref());
+    Ok(handlers)
+}
+
+/// How many signals have come since `hold`.
+pub(crate) fn count() -> usize {
+    COUNT.load(SeqCst)
+}
+
+pub(super) fn handlers() -> Result<&'static Handlers, Error> {
+    HANDLERS.as_ref().map_err(|error| Error::caused_by(ErrorKind::Terminal, "cannot handle signals", error))
+}
+
+pub(crate) struct Handlers {
     /// While `idle` is set, signals have their usual effect.
     idle: Arc<AtomicBool>,
     /// The number of the last signal that should end the process, or 0.
     fatal: Arc<AtomicUsize>,
     /// This socket gets a byte for each signal, so that `select` can wait for one.
-    wakeups: UnixStream,
-    count: Cell<usize>,
+    pub(super) wakeups: UnixStream,
     /// Our action for Ctrl-Z, in place only while signals are held. signal-hook would imitate the default
     /// action with SIGSTOP, which also stops a process that has no shell to continue it.
     on_suspend: Option<libc::sigaction>,
 }
 
-impl Signals {
-    pub fn install() -> io::Result<Self> {
+impl Handlers {
+    fn install() -> io::Result<Self> {
         let (wakeups, waker) = UnixStream::pair()?;
         wakeups.set_nonblocking(true)?;
-        let mut signals = Self {
-            idle: Arc::new(AtomicBool::new(true)),
-            fatal: Arc::default(),
-            wakeups,
-            count: Cell::new(0),
-            on_suspend: None,
-        };
-        for signal in [SIGINT, SIGTERM, SIGHUP, SIGQUIT].into_iter().filter(|&signal| !is_ignored(signal)) {
-            flag::register_conditional_default(signal, signals.idle.clone())?;
-            flag::register_usize(signal, signals.fatal.clone(), signal as usize)?;
-            flag::register(signal, IS_PENDING.clone())?;
+        let (idle, fatal) = (Arc::new(AtomicBool::new(true)), Arc::new(AtomicUsize::new(0)));
+        for signal in [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGTSTP].into_iter().filter(|&it| !is_ignored(it)) {
+            if signal != SIGTSTP {
+                flag::register_conditional_default(signal, idle.clone())?;
+                flag::register_usize(signal, fatal.clone(), signal as usize)?;
+            }
+            // SAFETY: the handler only adds to an atomic number.
+            unsafe { low_level::register(signal, || _ = COUNT.fetch_add(1, SeqCst)) }?;
             low_level::pipe::register(signal, waker.try_clone()?)?;
         }
-        if !is_ignored(SIGTSTP) {
-            flag::register(SIGTSTP, IS_PENDING.clone())?;
-            low_level::pipe::register(SIGTSTP, waker)?;
-            signals.on_suspend = Some(swap_action(SIGTSTP, Some(&usual_action())));
-        }
-        Ok(signals)
-    }
-
-    /// From now on, signals are only counted.
-    pub fn hold(&self) {
-        self.count();
-        self.count.set(0);
-        IS_PENDING.store(false, SeqCst);
-        self.idle.store(false, SeqCst);
-        swap_action(SIGTSTP, self.on_suspend.as_ref());
-    }
-
-    /// Whether a signal is being held back. A wait for another process gives up when one is.
-    pub fn is_pending() -> bool {
-        IS_PENDING.load(SeqCst)
-    }
-
-    pub fn count(&self) -> usize {
-        while Self::is_pending()
-            && let Ok(read @ 1..) = (&self.wakeups).read(&mut [0; 16])
-        {
-            self.count.set(self.count.get() + read);
-        }
-        self.count.get()
+        let on_suspend = (!is_ignored(SIGTSTP)).then(|| swap_action(SIGTSTP, Some(&usual_action())));
+        Ok(Self { idle, fatal, wakeups, on_suspend })
     }
 
     /// Lets a signal that was held have its effect. Returns true after Ctrl-Z, once the process goes on.
@@ -84,13 +71,9 @@ impl Signals {
             swap_action(SIGTSTP, Some(&usual_action()));
         }
         match self.fatal.load(SeqCst) {
-            0 => self.count() > 0 && low_level::raise(SIGTSTP).is_ok(),
+            0 => count() > 0 && low_level::raise(SIGTSTP).is_ok(),
             fatal => low_level::emulate_default_handler(fatal as c_int).is_ok(),
         }
-    }
-
-    pub(super) fn wakeups(&self) -> BorrowedFd<'_> {
-        self.wakeups.as_fd()
     }
 }
 

@@ -1,7 +1,7 @@
 //! The terminal that this process runs in, in raw mode.
 
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 use std::{env, io};
 
 use rustix::event::{FdSetElement, Timespec, fd_set_insert, fd_set_num_elements, select};
@@ -12,10 +12,9 @@ use rustix::termios::{
     self, InputModes, LocalModes, OptionalActions, OutputModes, QueueSelector, SpecialCodeIndex, Termios,
 };
 
-use super::Signals;
-use super::turn::Turn;
-use crate::model::{Error, ErrorKind, Size};
-use crate::transport::Connection;
+use super::{signals, turn};
+use crate::model::{Error, Size};
+use crate::transport::{Connection, unusable};
 
 /// `select` takes only descriptors below this number.
 const FD_SETSIZE: i32 = 1024;
@@ -25,42 +24,35 @@ const BSD_INPUT_QUEUE: usize = 1022;
 const LONGEST_WAIT: Duration = Duration::from_secs(3600);
 
 /// Dropping a `Tty` restores the terminal's settings.
-pub(crate) struct Tty<'s> {
+pub(crate) struct Tty {
     /// A descriptor of our own, so that making it non-blocking affects no other program.
     fd: OwnedFd,
     saved: Termios,
     raw: Termios,
-    signals: &'s Signals,
-    began: Instant,
-    _turn: Turn,
+    wakeups: BorrowedFd<'static>,
+    _turn: Option<OwnedFd>,
 }
 
-impl<'s> Tty<'s> {
-    pub fn open(signals: &'s Signals) -> Result<Self, Error> {
-        let fd = open_terminal()?;
+impl Tty {
+    pub fn open() -> Result<Self, Error> {
+        let (fd, wakeups) = (open_terminal()?, signals::handlers()?.wakeups.as_fd());
         // Changing the settings from the background would stop the process, timeout and all.
         if termios::tcgetpgrp(&fd).is_ok_and(|group| group != rustix::process::getpgrp()) {
-            return Err(Error::new(
-                ErrorKind::Terminal,
-                "this is a background process; run it in the terminal's foreground",
-            ));
+            return Err(unusable("this is a background process; run it in the terminal's foreground"));
         }
-        if fd.as_raw_fd().max(signals.wakeups().as_raw_fd()) >= FD_SETSIZE {
-            return Err(Error::new(
-                ErrorKind::Terminal,
-                format!("more than {FD_SETSIZE} files are open, which is too many to wait for the terminal"),
-            ));
+        if fd.as_raw_fd().max(wakeups.as_raw_fd()) >= FD_SETSIZE {
+            let cause =
+                format!("more than {FD_SETSIZE} files are open, which is too many to wait for the terminal");
+            return Err(unusable(cause));
         }
         // The settings are read only after the wait, since the run whose turn it was had the terminal in raw
         // mode.
-        let turn = Turn::wait(fd.as_fd(), signals)?;
-        let failure = |error: Errno| {
-            Error::new(ErrorKind::Terminal, format!("cannot put the terminal in raw mode: {error}"))
-        };
+        let turn = turn::wait(fd.as_fd())?;
+        let failure = |error: Errno| unusable(format!("cannot put the terminal in raw mode: {error}"));
         let saved = termios::tcgetattr(&fd).map_err(failure)?;
         termios::tcsetattr(&fd, OptionalActions::Now, &raw(&saved)).map_err(failure)?;
         let raw = termios::tcgetattr(&fd).unwrap_or_else(|_| raw(&saved));
-        Ok(Self { fd, saved, raw, signals, began: Instant::now(), _turn: turn })
+        Ok(Self { fd, saved, raw, wakeups, _turn: turn })
     }
 
     /// Whether another program, such as a pager, has changed the settings since we did.
@@ -79,7 +71,7 @@ impl<'s> Tty<'s> {
     /// `poll` and kqueue do not work on macOS's `/dev/tty`, so every system uses `select`:
     /// <https://nathancraddock.com/blog/macos-dev-tty-polling/>
     fn wait(&self, wants_to_write: bool, wait: Duration) -> io::Result<()> {
-        let watched = [self.fd.as_fd(), self.signals.wakeups()];
+        let watched = [self.fd.as_fd(), self.wakeups];
         let bound = 1 + watched.iter().map(AsRawFd::as_raw_fd).max().unwrap_or(0);
         let set_of = |fds: &[BorrowedFd]| {
             let mut set = vec![FdSetElement::default(); fd_set_num_elements(2, bound)];
@@ -97,16 +89,13 @@ impl<'s> Tty<'s> {
     }
 }
 
-impl Connection for Tty<'_> {
-    fn now(&self) -> Duration {
-        self.began.elapsed()
-    }
-
+impl Connection for Tty {
     fn exchange(&mut self, outgoing: &[u8], incoming: &mut Vec<u8>, wait: Duration) -> io::Result<usize> {
         self.wait(!outgoing.is_empty(), wait)?;
-        self.signals.count();
-        // Reading comes first: a terminal that cannot get rid of its replies may stop reading.
         let mut buffer = [0; 8192];
+        // A wake-up that is left unread would end every later wait at once.
+        let _ = rustix::io::read(self.wakeups, &mut buffer);
+        // Reading comes first: a terminal that cannot get rid of its replies may stop reading.
         match rustix::io::read(&self.fd, &mut buffer) {
             Ok(0) => return Err(io::Error::new(io::ErrorKind::UnexpectedEof, "it was closed")),
             Ok(count) => incoming.extend(&buffer[..count]),
@@ -117,10 +106,6 @@ impl Connection for Tty<'_> {
             Err(Errno::AGAIN | Errno::INTR) => Ok(0),
             written => Ok(written?),
         }
-    }
-
-    fn interruptions(&self) -> usize {
-        self.signals.count()
     }
 
     /// Outside Linux, a full input queue makes the emulator's write fail or fall short, which not every
@@ -136,7 +121,7 @@ impl Connection for Tty<'_> {
     }
 }
 
-impl Drop for Tty<'_> {
+impl Drop for Tty {
     fn drop(&mut self) {
         // Waiting for output to drain could last for ever on a dead line.
         let _ = termios::tcsetattr(&self.fd, OptionalActions::Now, &self.saved);
@@ -156,11 +141,10 @@ fn open_terminal() -> Result<OwnedFd, Error> {
             return Ok(fd);
         }
     }
-    let message = format!(
+    Err(unusable(format!(
         "no controlling terminal (/dev/tty: {cause}), and none on the standard streams; run this in one, or \
          use --launch or --stdio"
-    );
-    Err(Error::new(ErrorKind::Terminal, message))
+    )))
 }
 
 /// The settings for raw mode. Ctrl-C still signals, but flushes nothing. Flow control stays, since serial

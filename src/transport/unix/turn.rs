@@ -6,38 +6,28 @@ use std::os::fd::{BorrowedFd, OwnedFd};
 use std::time::{Duration, Instant};
 use std::{io, thread};
 
-use super::Signals;
-use crate::model::{Error, ErrorKind};
+use crate::model::Error;
+use crate::transport::{signals, unusable};
 
 /// Several whole runs over a slow link fit into this time.
 const LONGEST_WAIT: Duration = Duration::from_secs(30);
 const POLL_INTERVAL: Duration = Duration::from_millis(2);
 
-/// The lock on a terminal. Dropping it lets the next run in.
-pub(super) struct Turn {
-    /// `None` where the system cannot lock. The run then goes ahead without a lock.
-    _lock: Option<OwnedFd>,
-}
-
-impl Turn {
-    pub fn wait(terminal: BorrowedFd, signals: &Signals) -> Result<Self, Error> {
-        let began = Instant::now();
-        loop {
-            match try_lock(terminal) {
-                Err(error) if error.kind() == io::ErrorKind::WouldBlock => thread::sleep(POLL_INTERVAL),
-                outcome => return Ok(Self { _lock: outcome.ok() }),
-            }
-            if signals.count() > 0 {
-                return Err(Error::new(
-                    ErrorKind::Terminal,
-                    "interrupted while another termprobe had the terminal",
-                ));
-            }
-            if began.elapsed() > LONGEST_WAIT {
-                let waited = humantime::format_duration(LONGEST_WAIT);
-                let message = format!("another termprobe has been using this terminal for over {waited}");
-                return Err(Error::new(ErrorKind::Terminal, message));
-            }
+/// Returns the lock on the terminal; dropping it lets the next run in. Where the system cannot lock, the run
+/// goes ahead without one.
+pub(super) fn wait(terminal: BorrowedFd) -> Result<Option<OwnedFd>, Error> {
+    let began = Instant::now();
+    loop {
+        match try_lock(terminal) {
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => thread::sleep(POLL_INTERVAL),
+            outcome => return Ok(outcome.ok()),
+        }
+        if signals::count() > 0 {
+            return Err(unusable("interrupted while another termprobe had the terminal"));
+        }
+        if began.elapsed() > LONGEST_WAIT {
+            let time = humantime::format_duration(LONGEST_WAIT);
+            return Err(unusable(format!("another termprobe has been using this terminal for over {time}")));
         }
     }
 }

@@ -1,12 +1,12 @@
 //! Windows 10 and later.
 //!
 //! [`Tty`] reads the console's input `Buffer` through a `Decoder`, and writes to its screen `Buffer` through
-//! a `Writer`. Each `ModeChange` restores a buffer's mode when it is dropped. [`Signals`] holds Ctrl-C back,
+//! a `Writer`. Each `ModeChange` restores a buffer's mode when it is dropped. [`signals`] holds Ctrl-C back,
 //! and `process` starts and ends jobs of processes.
 
 mod console;
 pub(super) mod process;
-mod signals;
+pub(crate) mod signals;
 mod stdout;
 mod text;
 mod tty;
@@ -18,7 +18,6 @@ use std::os::windows::io::{HandleOrNull, OwnedHandle};
 use windows_sys::Win32::Foundation::HANDLE;
 use windows_sys::core::BOOL;
 
-pub(crate) use signals::Signals;
 pub(crate) use stdout::{stdout_columns, stdout_takes_colors, with_stdout_colors};
 pub(crate) use tty::Tty;
 

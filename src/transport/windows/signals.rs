@@ -1,7 +1,7 @@
 //! Holds Ctrl-C, Ctrl-Break and the console's closing back while there is something to clean up.
 
-use std::os::windows::io::{AsHandle, AsRawHandle, BorrowedHandle, OwnedHandle};
-use std::sync::OnceLock;
+use std::os::windows::io::{AsRawHandle, OwnedHandle};
+use std::sync::LazyLock;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::{io, process, ptr, thread};
@@ -12,68 +12,62 @@ use windows_sys::Win32::System::Threading::{CreateEventW, SetEvent};
 use windows_sys::core::BOOL;
 
 use super::{check, own};
+use crate::model::{Error, ErrorKind};
 
-/// The state is a static, since Windows passes the handler no argument of ours.
-static SHARED: OnceLock<Shared> = OnceLock::new();
+/// The handler is installed on first use, so that the library's user keeps their own.
+static HANDLERS: LazyLock<io::Result<Handlers>> = LazyLock::new(Handlers::install);
+static COUNT: AtomicUsize = AtomicUsize::new(0);
 
-struct Shared {
-    is_holding: AtomicBool,
-    count: AtomicUsize,
-    /// An event that is set for each signal, which ends a wait.
-    wakeups: OwnedHandle,
+/// From now on, signals are only counted.
+pub(crate) fn hold() -> Result<&'static Handlers, Error> {
+    handlers().inspect(|handlers| handlers.is_holding.store(true, SeqCst))
 }
 
-pub(crate) struct Signals(&'static Shared);
+/// How many signals have come since `hold`.
+pub(crate) fn count() -> usize {
+    COUNT.load(SeqCst)
+}
 
-impl Signals {
-    pub fn install() -> io::Result<Self> {
+pub(super) fn handlers() -> Result<&'static Handlers, Error> {
+    HANDLERS.as_ref().map_err(|error| Error::caused_by(ErrorKind::Terminal, "cannot handle signals", error))
+}
+
+pub(crate) struct Handlers {
+    is_holding: AtomicBool,
+    /// An event that is set for each signal, which ends a wait.
+    pub(super) wakeups: OwnedHandle,
+}
+
+impl Handlers {
+    fn install() -> io::Result<Self> {
         // SAFETY: both pointers may be null, and the new handle is ours alone.
         let wakeups = unsafe { own(CreateEventW(ptr::null(), FALSE, FALSE, ptr::null())) }?;
-        let shared = SHARED.get_or_init(|| Shared { is_holding: false.into(), count: 0.into(), wakeups });
-        // SAFETY: the handler touches only a static.
+        // SAFETY: the handler touches only statics.
         check(unsafe { SetConsoleCtrlHandler(Some(on_signal), TRUE) })?;
-        Ok(Self(shared))
-    }
-
-    /// From now on, signals are only counted.
-    pub fn hold(&self) {
-        self.0.is_holding.store(true, SeqCst);
-    }
-
-    /// Whether a signal is being held back. A wait for another process gives up when one is.
-    pub fn is_pending() -> bool {
-        SHARED.get().is_some_and(|shared| shared.count.load(SeqCst) > 0)
-    }
-
-    pub fn count(&self) -> usize {
-        self.0.count.load(SeqCst)
+        Ok(Self { is_holding: false.into(), wakeups })
     }
 
     /// Lets a signal that was held end the process. Windows has no Ctrl-Z, so this never returns true.
     pub fn release(&self) -> bool {
-        self.0.is_holding.store(false, SeqCst);
-        if self.count() > 0 {
+        self.is_holding.store(false, SeqCst);
+        if count() > 0 {
             process::exit(STATUS_CONTROL_C_EXIT);
         }
         false
-    }
-
-    pub(super) fn wakeups(&self) -> BorrowedHandle<'_> {
-        self.0.wakeups.as_handle()
     }
 }
 
 /// Windows runs the handler on a new thread:
 /// <https://learn.microsoft.com/en-us/windows/console/handlerroutine>
 extern "system" fn on_signal(signal: u32) -> BOOL {
-    let Some(shared) = SHARED.get() else { return FALSE };
+    let Ok(handlers) = &*HANDLERS else { return FALSE };
     // Counting comes first, so that either this handler or `release` acts on the signal.
-    shared.count.fetch_add(1, SeqCst);
-    if !shared.is_holding.load(SeqCst) {
+    COUNT.fetch_add(1, SeqCst);
+    if !handlers.is_holding.load(SeqCst) {
         return FALSE;
     }
     // SAFETY: a static's handle is never closed.
-    unsafe { SetEvent(shared.wakeups.as_raw_handle()) };
+    unsafe { SetEvent(handlers.wakeups.as_raw_handle()) };
     if matches!(signal, CTRL_C_EVENT | CTRL_BREAK_EVENT) {
         return TRUE;
     }

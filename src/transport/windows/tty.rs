@@ -2,7 +2,7 @@
 //! <https://learn.microsoft.com/en-us/windows/console/setconsolemode>.
 
 use std::io;
-use std::os::windows::io::{AsHandle, AsRawHandle};
+use std::os::windows::io::{AsHandle, AsRawHandle, BorrowedHandle};
 use std::time::{Duration, Instant};
 
 use windows_sys::Win32::Foundation::{ERROR_INVALID_PARAMETER, WAIT_FAILED, WAIT_OBJECT_0};
@@ -12,12 +12,12 @@ use windows_sys::Win32::System::Console::{
 };
 use windows_sys::Win32::System::Threading::WaitForMultipleObjects;
 
-use super::Signals;
 use super::console::{Buffer, ModeChange};
+use super::signals;
 use super::text::{Decoder, to_utf16};
 use super::writer::Writer;
-use crate::model::{Error, ErrorKind, Size};
-use crate::transport::Connection;
+use crate::model::{Error, Size};
+use crate::transport::{Connection, unusable};
 
 /// Processed input keeps Ctrl-C a signal.
 const INPUT_ON: CONSOLE_MODE = ENABLE_VIRTUAL_TERMINAL_INPUT | ENABLE_PROCESSED_INPUT;
@@ -28,44 +28,31 @@ const OUTPUT_ON: CONSOLE_MODE =
 const LONGEST_WAIT: Duration = Duration::from_secs(3600);
 
 /// Dropping a `Tty` restores the console's modes.
-pub(crate) struct Tty<'s> {
+pub(crate) struct Tty {
     /// The writer is dropped before the modes, so that the console still interprets its last sequences.
     writer: Writer,
     _modes: [ModeChange; 2],
     input: Buffer,
     screen: Buffer,
     decoder: Decoder,
-    signals: &'s Signals,
-    began: Instant,
+    wakeups: BorrowedHandle<'static>,
 }
 
-impl<'s> Tty<'s> {
-    pub fn open(signals: &'s Signals) -> Result<Self, Error> {
+impl Tty {
+    pub fn open() -> Result<Self, Error> {
+        let wakeups = signals::handlers()?.wakeups.as_handle();
         let open = |name| {
-            Buffer::open(name).map_err(|error| {
-                Error::new(
-                    ErrorKind::Terminal,
-                    format!("no console ({name}: {error}); run this in one, or use --launch or --stdio"),
-                )
-            })
+            let advice = "run this in one, or use --launch or --stdio";
+            Buffer::open(name).map_err(|error| unusable(format!("no console ({name}: {error}); {advice}")))
         };
         let (input, screen) = (open("CONIN$")?, open("CONOUT$")?);
         let modes = [
             screen.change_mode(OUTPUT_ON, 0).map_err(mode_failure)?,
             input.change_mode(INPUT_ON, INPUT_OFF).map_err(mode_failure)?,
         ];
-        let writer = Buffer::duplicate(&screen).and_then(Writer::start).map_err(|error| {
-            Error::new(ErrorKind::Terminal, format!("cannot write to the console: {error}"))
-        })?;
-        Ok(Self {
-            writer,
-            _modes: modes,
-            input,
-            screen,
-            decoder: Decoder::default(),
-            signals,
-            began: Instant::now(),
-        })
+        let writer = Buffer::duplicate(&screen).and_then(Writer::start);
+        let writer = writer.map_err(|error| unusable(format!("cannot write to the console: {error}")))?;
+        Ok(Self { writer, _modes: modes, input, screen, decoder: Decoder::default(), wakeups })
     }
 
     /// Whether another program, such as a pager, has changed the input mode since we did.
@@ -80,7 +67,7 @@ impl<'s> Tty<'s> {
 
     /// Waits for input. Returns false if a signal came first, or the time ran out.
     fn await_event(&self, wait: Duration) -> io::Result<bool> {
-        let watched = [self.signals.wakeups(), self.input.as_handle()].map(|handle| handle.as_raw_handle());
+        let watched = [self.wakeups, self.input.as_handle()].map(|handle| handle.as_raw_handle());
         let milliseconds = wait.min(LONGEST_WAIT).as_micros().div_ceil(1000) as u32;
         // SAFETY: `watched` holds two handles, which `self` keeps open.
         match unsafe { WaitForMultipleObjects(2, watched.as_ptr(), 0, milliseconds) } {
@@ -90,11 +77,7 @@ impl<'s> Tty<'s> {
     }
 }
 
-impl Connection for Tty<'_> {
-    fn now(&self) -> Duration {
-        self.began.elapsed()
-    }
-
+impl Connection for Tty {
     fn exchange(&mut self, outgoing: &[u8], incoming: &mut Vec<u8>, wait: Duration) -> io::Result<usize> {
         self.writer.check()?;
         if !outgoing.is_empty() {
@@ -111,10 +94,6 @@ impl Connection for Tty<'_> {
         Ok(0)
     }
 
-    fn interruptions(&self) -> usize {
-        self.signals.count()
-    }
-
     fn size(&self) -> Option<Size> {
         self.screen.window_size()
     }
@@ -123,12 +102,11 @@ impl Connection for Tty<'_> {
 /// A console refuses flags that it does not know as an invalid parameter.
 fn mode_failure(error: io::Error) -> Error {
     if error.raw_os_error() == Some(ERROR_INVALID_PARAMETER as i32) {
-        Error::new(
-            ErrorKind::Terminal,
+        unusable(
             "this console has no virtual-terminal support; that needs Windows 10 or later, \
              with \"Use legacy console\" off in the window's properties",
         )
     } else {
-        Error::new(ErrorKind::Terminal, format!("cannot set the console's modes: {error}"))
+        unusable(format!("cannot set the console's modes: {error}"))
     }
 }
