@@ -17,6 +17,9 @@ const POLL_INTERVAL: Duration = Duration::from_millis(1);
 /// How long a process that was killed may take to go.
 const TIME_TO_DIE: Duration = Duration::from_millis(100);
 
+/// The name and the value of an environment variable.
+pub(super) type Variable = (&'static str, String);
+
 /// A running command, in a process group of its own. Dropping it ends the whole group.
 pub(super) struct ChildProcess {
     child: Child,

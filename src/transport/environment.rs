@@ -35,6 +35,7 @@ pub(crate) fn observe(catalogue: &Catalogue, size: Option<Size>) -> Environment 
     let is_set = |name: &str| env::var_os(name).is_some_and(|value| !value.is_empty());
     let multiplexer =
         catalogue.terminals.iter().find(|entry| entry.multiplexer.as_deref().is_some_and(is_set));
+    let markers = catalogue.terminals.iter().filter_map(|entry| entry.variable.clone());
     Environment {
         os: Environment::this_os(),
         term,
@@ -42,17 +43,11 @@ pub(crate) fn observe(catalogue: &Catalogue, size: Option<Size>) -> Environment 
         locale: locale(),
         ssh: ["SSH_CONNECTION", "SSH_TTY", "SSH_CLIENT"].into_iter().any(is_set),
         multiplexer: multiplexer.map(|entry| entry.name.clone()),
-        markers: catalogue
-            .terminals
-            .iter()
-            .filter_map(|entry| entry.variable.clone())
-            .filter(|name| is_set(name))
-            .collect(),
+        markers: markers.filter(|name| is_set(name)).collect(),
         size,
         terminfo_found: entry.as_ref().map(Option::is_some),
         terminfo: entry.flatten().unwrap_or_default(),
-        tmux_features: Vec::new(),
-        tmux_unavailable: None,
+        ..Environment::default()
     }
 }
 

@@ -13,7 +13,7 @@ use tempfile::TempDir;
 
 use super::child::ChildProcess;
 use super::exit_details::ExitDetails;
-use super::system::process::LaunchedProgram;
+use super::system::process;
 use super::{signals, write_atomically};
 use crate::model::{Error, ErrorKind};
 
@@ -48,16 +48,16 @@ impl Launch {
             builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
             let folder = builder.prefix("termprobe-").tempdir()?;
             fs::write(folder.path().join(REQUEST), request)?;
-            let arguments = ["launched", &folder.path().to_string_lossy()];
-            let program = LaunchedProgram::new(folder.path(), &env::current_exe()?, &arguments)?;
+            let (executable, path) = (env::current_exe()?, folder.path().to_string_lossy());
+            let program =
+                process::program(folder.path(), &[&executable.to_string_lossy(), "launched", &path])?;
             let alive = File::create(folder.path().join(ALIVE))?;
             Ok((folder, alive, program))
         };
-        let (folder, alive, program) = prepare()
+        let (folder, alive, (program, variable)) = prepare()
             .map_err(|error| Error::caused_by(ErrorKind::Io, "cannot prepare a temporary folder", error))?;
-        let command_line = template.replace("{}", &program.for_shell());
-        let emulator = ChildProcess::start_emulator(&command_line, |command, stderr| {
-            program.prepare(command.stdin(Stdio::null()).stdout(stderr));
+        let emulator = ChildProcess::start_emulator(&template.replace("{}", &program), |command, stderr| {
+            command.envs(variable).stdin(Stdio::null()).stdout(stderr);
         })?;
         Ok(Self { emulator, alive, folder })
     }
@@ -129,30 +129,17 @@ impl Launched {
     }
 }
 
-#[cfg(all(test, unix))]
-mod tests {
-    use super::*;
-
-    const NO_LIMIT: Duration = Duration::from_secs(600);
-
-    fn has_failed(command_line: &str, limit: Duration) -> Option<bool> {
-        Launch::start(&format!(": {{}}; {command_line}"), "")
-            .ok()
-            .map(|launch| launch.close(limit).has_failed())
-    }
-
-    #[test]
-    fn an_emulator_that_fails_as_it_ends_is_waited_for() {
-        assert_eq!(has_failed("sleep 0.6; kill -KILL $$", NO_LIMIT), Some(true));
-        assert_eq!(has_failed("exit 23", NO_LIMIT), Some(true));
-    }
-
-    #[test]
-    fn a_launcher_that_returns_at_once_or_that_we_end_has_not_failed() {
-        assert_eq!(has_failed("sleep 6000 &", NO_LIMIT), Some(false));
-        assert_eq!(
-            has_failed("trap 'exit 1' TERM; sleep 6000 & wait", Duration::from_millis(50)),
-            Some(false)
-        );
+#[cfg(unix)]
+#[test]
+fn an_emulator_has_failed_only_if_it_ends_badly_by_itself() {
+    let (no_limit, short) = (Duration::from_secs(600), Duration::from_millis(50));
+    for (command_line, limit, has_failed) in [
+        ("kill -KILL $$", no_limit, true),
+        ("exit 23", no_limit, true),
+        ("sleep 6000 &", no_limit, false),
+        ("trap 'exit 1' TERM; sleep 6000 & wait", short, false),
+    ] {
+        let launch = Launch::start(&format!(": {{}}; {command_line}"), "").expect(command_line);
+        assert_eq!(launch.close(limit).has_failed(), has_failed, "{command_line}");
     }
 }

@@ -15,22 +15,17 @@ pub(crate) fn display_name(path: &Path) -> String {
 /// Reads a file, or standard input if the path is `-`. Every line of the result ends in LF.
 pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
     let name = display_name(path);
-    let read = |source: &mut dyn Read| {
-        let mut bytes = Vec::new();
-        source.take(SIZE_LIMIT + 1).read_to_end(&mut bytes).map(|_| bytes)
-    };
-    let bytes = if path == Path::new("-") {
+    let mut bytes = Vec::new();
+    let mut read = |source: &mut dyn Read| source.take(SIZE_LIMIT + 1).read_to_end(&mut bytes);
+    let outcome = if path == Path::new("-") {
         read(&mut io::stdin())
     } else {
         File::open(path).and_then(|mut file| read(&mut file))
     };
-    let bytes =
-        bytes.map_err(|error| Error::caused_by(ErrorKind::Io, format!("cannot read {name}"), error))?;
+    outcome.map_err(|error| Error::caused_by(ErrorKind::Io, format!("cannot read {name}"), error))?;
     if bytes.len() as u64 > SIZE_LIMIT {
-        return Err(Error::new(
-            ErrorKind::Format,
-            format!("{name} is larger than the limit of {} MiB", SIZE_LIMIT >> 20),
-        ));
+        let message = format!("{name} is larger than the limit of {} MiB", SIZE_LIMIT >> 20);
+        return Err(Error::new(ErrorKind::Format, message));
     }
     let text = decode(bytes).map_err(|cause| Error::new(ErrorKind::Format, format!("{name}: {cause}")))?;
     // Some editors end a file with Ctrl-Z, and old ones end lines with CR alone.

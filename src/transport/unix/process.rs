@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Child, Command};
 use std::time::{Duration, Instant};
 use std::{io, thread};
@@ -14,7 +14,7 @@ use rustix::process::{
 use rustix::termios::{tcgetpgrp, tcsetpgrp};
 
 use super::signals::ignoring;
-use crate::transport::child::Role;
+use crate::transport::child::{Role, Variable};
 
 /// How long an emulator has to act on SIGTERM before it is killed.
 const TIME_TO_TERMINATE: Duration = Duration::from_millis(300);
@@ -76,25 +76,14 @@ impl ProcessGroup {
     }
 }
 
-/// What an emulator is to run. It is a script, since some emulators take a program but no arguments.
-pub(in crate::transport) struct LaunchedProgram(PathBuf);
-
-impl LaunchedProgram {
-    pub fn new(folder: &Path, executable: &Path, arguments: &[&str]) -> io::Result<Self> {
-        let mut words = vec![quote(&executable.to_string_lossy())];
-        words.extend(arguments.iter().map(|word| quote(word)));
-        let path = folder.join("termprobe");
-        fs::write(&path, format!("#!/bin/sh\nexec {}\n", words.join(" ")))?;
-        fs::set_permissions(&path, fs::Permissions::from_mode(0o700))?;
-        Ok(Self(path))
-    }
-
-    pub fn for_shell(&self) -> String {
-        quote(&self.0.to_string_lossy())
-    }
-
-    /// Only on Windows does the shell need more than the command line.
-    pub fn prepare(&self, _shell: &mut Command) {}
+/// Returns the shell's word for a program that runs `words`, and a variable that the shell needs for it. The
+/// program is a script in `folder`, since some emulators take a program but no arguments.
+pub(in crate::transport) fn program(folder: &Path, words: &[&str]) -> io::Result<(String, Option<Variable>)> {
+    let words: Vec<String> = words.iter().map(|word| quote(word)).collect();
+    let path = folder.join("termprobe");
+    fs::write(&path, format!("#!/bin/sh\nexec {}\n", words.join(" ")))?;
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o700))?;
+    Ok((quote(&path.to_string_lossy()), None))
 }
 
 /// A plain word stays bare, so that it also works inside the user's own quotes.

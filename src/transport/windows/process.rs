@@ -20,7 +20,7 @@ use windows_sys::Win32::System::Threading::{
 };
 
 use super::{check, own};
-use crate::transport::child::Role;
+use crate::transport::child::{Role, Variable};
 
 pub(in crate::transport) fn shell(command_line: &str) -> Command {
     let mut command = Command::new(env::var_os("ComSpec").unwrap_or("cmd.exe".into()));
@@ -85,26 +85,11 @@ fn resume(child: &Child) -> io::Result<()> {
     check((unsafe { ResumeThread(thread.as_raw_handle()) } != u32::MAX).into())
 }
 
-/// What an emulator is to run: a command line, since Windows has no scripts that start like programs.
-pub(in crate::transport) struct LaunchedProgram(String);
-
-impl LaunchedProgram {
-    const VARIABLE: &str = "TERMPROBE_STARTER";
-
-    pub fn new(_folder: &Path, executable: &Path, arguments: &[&str]) -> io::Result<Self> {
-        let mut words = vec![quote(&executable.to_string_lossy())];
-        words.extend(arguments.iter().map(|word| quote(word)));
-        Ok(Self(words.join(" ")))
-    }
-
-    /// No quoting protects a `%` in a path from cmd, but a variable's value is not expanded again.
-    pub fn for_shell(&self) -> String {
-        format!("%{}%", Self::VARIABLE)
-    }
-
-    pub fn prepare(&self, shell: &mut Command) {
-        shell.env(Self::VARIABLE, &self.0);
-    }
+/// Returns the shell's word for a program that runs `words`, and a variable that the shell needs for it. No
+/// quoting protects a `%` in a path from cmd, but a variable's value is not expanded again.
+pub(in crate::transport) fn program(_: &Path, words: &[&str]) -> io::Result<(String, Option<Variable>)> {
+    let words: Vec<String> = words.iter().map(|word| quote(word)).collect();
+    Ok(("%TERMPROBE_STARTER%".to_owned(), Some(("TERMPROBE_STARTER", words.join(" ")))))
 }
 
 /// Quotes a file's path, which neither holds a quote nor ends in a backslash. A plain word stays bare, so
