@@ -7,10 +7,6 @@
 #[cfg(feature = "cli")]
 mod owners;
 #[cfg(feature = "cli")]
-mod png_file;
-#[cfg(all(feature = "cli", unix))]
-mod shared_memory;
-#[cfg(feature = "cli")]
 mod x11;
 
 use std::path::Path;
@@ -34,15 +30,8 @@ pub(crate) trait Desktop {
     /// Whether another window lies over any of `part`.
     fn is_covered(&mut self, window: WindowId, part: Rect) -> Result<bool, DesktopError>;
 
-    /// Fills the image with the part of the window that its `rect` names. Using one image again and again
-    /// is much faster than getting new memory for each frame.
-    fn grab_into(&mut self, window: WindowId, image: &mut Image) -> Result<(), DesktopError>;
-
-    fn grab(&mut self, window: WindowId, part: Rect) -> Result<Image, DesktopError> {
-        let mut image = Image::black(part);
-        self.grab_into(window, &mut image)?;
-        Ok(image)
-    }
+    /// Copies the pixels of `part`.
+    fn grab(&mut self, window: WindowId, part: Rect) -> Result<Image, DesktopError>;
 }
 
 /// Why a window cannot be read. The messages name no display, host or path, since they go into reports.
@@ -151,7 +140,16 @@ impl Image {
     /// Writes the file whole or not at all.
     #[cfg(feature = "cli")]
     pub fn save_png(&self, path: &Path) -> io::Result<()> {
-        png_file::save(self, path)
+        let pixels = self.bytes.chunks_exact(BYTES_PER_PIXEL);
+        let rgb: Vec<u8> = pixels.flat_map(|pixel| [pixel[2], pixel[1], pixel[0]]).collect();
+        let mut encoded = Vec::new();
+        let mut encoder = png::Encoder::new(&mut encoded, self.rect.width as u32, self.rect.height as u32);
+        encoder.set_color(png::ColorType::Rgb);
+        encoder.set_compression(png::Compression::Fast);
+        let mut writer = encoder.write_header()?;
+        writer.write_image_data(&rgb)?;
+        writer.finish()?;
+        super::write_file::write(path, &encoded)
     }
 
     /// The library is built without a PNG encoder.
@@ -159,4 +157,15 @@ impl Image {
     pub fn save_png(&self, _: &Path) -> io::Result<()> {
         Err(io::ErrorKind::Unsupported.into())
     }
+}
+
+#[cfg(all(unix, feature = "cli"))]
+#[test]
+fn a_picture_gets_the_permissions_of_any_new_file() -> io::Result<()> {
+    let folder = tempfile::tempdir()?;
+    let (picture, plain) = (folder.path().join("picture.png"), folder.path().join("plain"));
+    Image::black(Rect { left: 0, top: 0, width: 1, height: 1 }).save_png(&picture)?;
+    std::fs::write(&plain, "")?;
+    assert_eq!(picture.metadata()?.permissions(), plain.metadata()?.permissions());
+    Ok(())
 }
