@@ -11,6 +11,7 @@ use super::options::{target, timeout};
 use super::output::{Exit, Format, Output, print};
 use crate::gate::widths::{self, Baseline};
 use crate::render::{self, Style};
+use crate::store::json;
 use crate::widths::Widths;
 
 const EXAMPLES: &str = "\
@@ -82,7 +83,7 @@ fn format(args: &Args) -> Result<Format> {
 
 fn show(widths: &Widths, format: Format, output: &Output) -> Result<Exit> {
     output.write(&match format {
-        Format::Json => widths.to_json(),
+        Format::Json => json::to_string(widths),
         Format::Markdown => render::widths::markdown(widths, output.verbose),
         _ => render::widths::text(widths, output.style(), output.verbose),
     })?;

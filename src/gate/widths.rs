@@ -7,6 +7,7 @@ use crate::catalogue::Catalogue;
 use crate::model::{Error, ErrorKind, Selection};
 use crate::runner::{Job, Target, Work};
 use crate::session::Settings;
+use crate::store::json;
 use crate::transport;
 use crate::widths::{Assignment, BaselineChanges, PROBES, Widths};
 
@@ -52,7 +53,7 @@ impl<'p> Baseline<'p> {
         if !self.will_update {
             return Ok(changes);
         }
-        transport::write_atomically(self.path, &Widths { run: None, ..actual.clone() }.to_json())?;
+        transport::write_atomically(self.path, &json::to_string(&Widths { run: None, ..actual.clone() }))?;
         Ok(BaselineChanges { updated: true, passed: true, ..changes })
     }
 }

@@ -114,7 +114,7 @@ fn added(text: &str) -> UnicodeVersion {
 }
 
 fn is_configuration(change: &Difference) -> bool {
-    change.category == Category::Ambiguous.name()
+    change.category == Category::Ambiguous.to_string()
 }
 
 fn under_mode2027(measurements: &Measurements) -> Option<&Pass> {

@@ -1,6 +1,11 @@
 //! The kinds of text whose widths are counted apart.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+use std::fmt;
+
+use serde::Serialize;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
 pub(crate) enum Category {
     Narrow,
     Wide,
@@ -25,29 +30,9 @@ pub(crate) enum Category {
     Cluster,
 }
 
-impl Category {
-    /// The name in files and summaries.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Narrow => "narrow",
-            Self::Wide => "wide",
-            Self::Emoji => "emoji",
-            Self::Combining => "combining",
-            Self::Format => "format",
-            Self::Ambiguous => "ambiguous",
-            Self::SpacingMark => "spacing-mark",
-            Self::Special => "special",
-            Self::Vs15 => "vs15",
-            Self::Vs16 => "vs16",
-            Self::Keycap => "keycap",
-            Self::Flag => "flag",
-            Self::SkinTone => "skin-tone",
-            Self::Zwj => "zwj",
-            Self::Indic => "indic",
-            Self::Thai => "thai",
-            Self::Arabic => "arabic",
-            Self::HangulJamo => "hangul-jamo",
-            Self::Cluster => "cluster",
-        }
+/// The name in files and summaries, such as `skin-tone`.
+impl fmt::Display for Category {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
     }
 }

@@ -44,11 +44,6 @@ impl Widths {
         Terminal { name, version, ..Terminal::default() }.label()
     }
 
-    /// The file's text, with one range on each line.
-    pub fn to_json(&self) -> String {
-        json::to_string(self)
-    }
-
     /// `name` is the file's name, for error messages.
     pub fn parse_baseline(text: &str, name: &str) -> Result<Self, Error> {
         Self::checked(text).map_err(|cause| Error::new(ErrorKind::Format, format!("{name}: {cause}")))

@@ -1,15 +1,12 @@
 //! Prints each sample after a letter, and notes how far the cursor has moved.
 
-use std::sync::OnceLock;
-use std::thread;
-
 use serde::{Deserialize, Serialize};
 
 use super::document::Versions;
 use super::recheck::recheck;
-use super::samples::Samples;
+use super::samples::Sample;
 use super::text::PlainText;
-use super::{MeasuredText, Measurements, Pass, Refusal, version};
+use super::{MeasuredText, Measurements, Pass, version};
 use crate::analysis::UnicodeVersion;
 use crate::catalogue::Catalogue;
 use crate::model::{Error, ErrorKind, ModeState, Observation, Reading, ids};
@@ -35,6 +32,12 @@ const FEWEST_CELLS: u32 = 12;
 const SET_MODE_2027: &str = "\x1b[?2027h";
 const RESET_MODE_2027: &str = "\x1b[?2027l";
 
+/// Why a terminal's widths cannot be measured.
+pub(crate) type Refusal = String;
+
+const NO_POSITION_REPORTS: &str = "the terminal does not answer CPR, the query for the cursor's position";
+const WRONG_POSITIONS: &str = "the terminal reports wrong positions even for plain letters, or lacks VPA";
+
 /// What to measure.
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Assignment {
@@ -45,18 +48,10 @@ pub(crate) struct Assignment {
 impl Assignment {
     pub fn new(texts: &[String]) -> Result<Self, Error> {
         let texts: Vec<PlainText> = texts.iter().map(|text| PlainText::new(text)).collect();
-        if !texts.is_empty() && texts.iter().all(|text| text.clusters().next().is_none()) {
+        if !texts.is_empty() && texts.iter().all(|text| text.clusters.is_empty()) {
             return Err(Error::new(ErrorKind::Usage, "the text has no printable character to measure"));
         }
         Ok(Self { texts })
-    }
-
-    fn samples(&self) -> Samples {
-        if self.texts.is_empty() {
-            Samples::all()
-        } else {
-            Samples::of_clusters(self.texts.iter().flat_map(PlainText::clusters))
-        }
     }
 }
 
@@ -67,27 +62,21 @@ pub(crate) fn measure(
     settings: &Settings,
     connection: &mut dyn Connection,
 ) -> (Observation, Result<Measurements, Refusal>) {
-    let made = OnceLock::new();
-    let samples = || made.get_or_init(|| assignment.samples());
+    let texts = &assignment.texts;
+    let clusters = texts.iter().flat_map(|text| &text.clusters);
     let mut task = Measuring {
-        samples: &samples,
-        refusal: Some(Refusal::Stopped),
+        samples: if texts.is_empty() { Sample::all() } else { clusters.map(|it| Sample::of(it)).collect() },
+        refusal: Some("the run ended before the first width".to_owned()),
         mode2027_state: None,
         passes: Vec::new(),
     };
-    let observation = thread::scope(|scope| {
-        // Listing all of Unicode takes about as long as the session's first round trips, so a thread does it
-        // meanwhile. If no thread can be started, the task makes the list itself.
-        let _ = thread::Builder::new().spawn_scoped(scope, samples);
-        let extras = Extras { task: Some(&mut task), ..Extras::default() };
-        session::run_with(catalogue, settings, connection, extras)
-    });
-    (observation, task.conclude(&assignment.texts))
+    let extras = Extras { task: Some(&mut task), ..Extras::default() };
+    let observation = session::run_with(catalogue, settings, connection, extras);
+    (observation, task.conclude(texts))
 }
 
-struct Measuring<'s> {
-    /// Returns the samples, and waits for them if the thread is still making them.
-    samples: &'s dyn Fn() -> &'s Samples,
+struct Measuring {
+    samples: Vec<Sample>,
     /// Why nothing was measured. `None` once the terminal has passed the checks.
     refusal: Option<Refusal>,
     mode2027_state: Option<ModeState>,
@@ -96,9 +85,9 @@ struct Measuring<'s> {
     passes: Vec<Vec<Option<i32>>>,
 }
 
-impl Task for Measuring<'_> {
+impl Task for Measuring {
     fn run(&mut self, session: &mut Session) -> Result<(), Stop> {
-        let samples = (self.samples)();
+        let samples = &self.samples;
         let mut measurer = match self.find_room(session) {
             Ok(measurer) => measurer,
             Err(refusal) => {
@@ -107,7 +96,7 @@ impl Task for Measuring<'_> {
             }
         };
         if !measurer.measures_letters_rightly(session)? {
-            self.refusal = Some(Refusal::WrongPositions);
+            self.refusal = Some(WRONG_POSITIONS.to_owned());
             return Ok(());
         }
         self.refusal = None;
@@ -116,7 +105,7 @@ impl Task for Measuring<'_> {
         }
         let pass_count = if self.mode2027_state == Some(ModeState::Reset) { 2 } else { 1 };
         self.passes = vec![vec![None; samples.len()]; pass_count];
-        let text = |index| samples.get(index).text;
+        let text = |index: usize| &*samples[index].text;
         for (pass, widths) in self.passes.iter_mut().enumerate() {
             let mode = if pass == 0 { "" } else { SET_MODE_2027 };
             if pass == 1 {
@@ -127,13 +116,8 @@ impl Task for Measuring<'_> {
             measurer.measure(session, mode, &text, &progress, widths)?;
             recheck(samples, widths, |indexes| {
                 let mut again = vec![None; indexes.len()];
-                measurer.measure(
-                    session,
-                    mode,
-                    &|at| text(indexes[at]),
-                    &|_| progress(count - 1),
-                    &mut again,
-                )?;
+                let text = |at: usize| text(indexes[at]);
+                measurer.measure(session, mode, &text, &|_| progress(count - 1), &mut again)?;
                 Ok(again)
             })?;
         }
@@ -141,22 +125,26 @@ impl Task for Measuring<'_> {
     }
 }
 
-impl Measuring<'_> {
+impl Measuring {
     fn find_room(&self, session: &mut Session) -> Result<Measurer, Refusal> {
-        let origin = session.screen.origin().ok_or(Refusal::NoPositionReports)?;
-        let longest = (self.samples)().iter().map(|sample| sample.text.chars().count()).max().unwrap_or(0);
+        let origin = session.screen.origin().ok_or(NO_POSITION_REPORTS)?;
+        let longest = self.samples.iter().map(|sample| sample.text.chars().count()).max().unwrap_or(0);
         let cells = FEWEST_CELLS.max(2 * longest as u32 + SPARE_CELLS);
-        let no_room = Refusal::NoRoom { rows: ColumnReader::FEWEST_ROWS, cells };
+        let rows = ColumnReader::FEWEST_ROWS;
+        let no_room = format!("this needs a window of {rows} rows, and {cells} free cells after the cursor");
         match reading(session, ids::UTF8) {
             Some(Reading::Advance(advance)) if advance.cells == 1 => {}
             Some(Reading::Advance(advance)) if advance.cells > 1 => {
-                return Err(Refusal::NotUtf8 { cells: advance.cells });
+                return Err(format!(
+                    "the terminal is not in UTF-8: U+00E9 took {} cells, not 1",
+                    advance.cells
+                ));
             }
             _ if session.screen.line_cell(FEWEST_CELLS).is_none() => return Err(no_room),
-            _ => return Err(Refusal::WrongPositions),
+            _ => return Err(WRONG_POSITIONS.to_owned()),
         }
         let size = session.screen.size();
-        if size.rows < ColumnReader::FEWEST_ROWS || size.columns <= cells {
+        if size.rows < rows || size.columns <= cells {
             return Err(no_room);
         }
         let start = if session.screen.alternate() == AlternateScreen::Confirmed {
@@ -176,7 +164,7 @@ impl Measuring<'_> {
         if let Some(refusal) = self.refusal {
             return Err(refusal);
         }
-        let samples = (self.samples)();
+        let samples = &self.samples;
         let (as_found, mode2027) = (&self.passes[0], self.passes.get(1).map(Vec::as_slice));
         let followed = texts.is_empty().then(|| version::followed(samples, as_found)).flatten();
         let tally = |widths| Pass::of(samples, widths, followed.as_deref().and_then(UnicodeVersion::parse));

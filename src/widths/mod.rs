@@ -1,6 +1,6 @@
 //! The width of every character, for `termprobe widths`.
 //!
-//! An [`Assignment`] says what to measure: everything, or the user's texts. It gives `Samples`, each
+//! An [`Assignment`] says what to measure: everything, or the user's texts. It gives `Sample`s, each
 //! a text with what Unicode's `tables` expect of it. [`measure`] runs a session that prints
 //! them and notes where the cursor went. Each [`Pass`] over the samples becomes a [`Tally`] for each
 //! [`Category`] and a list of [`Difference`]s. [`Widths`] is the file that holds all this, and a
@@ -12,7 +12,6 @@ mod document;
 mod measuring;
 mod pass;
 mod recheck;
-mod refusal;
 mod samples;
 mod scripts;
 mod tables;
@@ -24,8 +23,7 @@ mod version;
 pub(crate) use baseline::BaselineChanges;
 use category::Category;
 pub(crate) use document::{Measurements, Widths};
-pub(crate) use measuring::{Assignment, PROBES, TIMEOUTS_OF_A_SLOW_RUN, measure};
+pub(crate) use measuring::{Assignment, PROBES, Refusal, TIMEOUTS_OF_A_SLOW_RUN, measure};
 pub(crate) use pass::{Difference, Pass, Tally};
-pub(crate) use refusal::Refusal;
 pub(crate) use tables::{age, stands_alone};
 pub(crate) use text::{Cluster, MeasuredText, code_points};

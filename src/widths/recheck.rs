@@ -4,7 +4,7 @@
 //! happens to straddle two reads then has another width, and a gate would fail by chance.
 
 use super::Category;
-use super::samples::Samples;
+use super::samples::Sample;
 
 const MOST_ROUNDS: usize = 8;
 /// By how many readings the commonest width must lead. An unexpected width needs a longer lead to be
@@ -15,7 +15,7 @@ const LEAD_OTHERWISE: usize = 3;
 /// `widths` holds the first reading of each sample, which is replaced by its commonest reading. `measure`
 /// gives another reading of the samples at some indexes.
 pub(super) fn recheck<E>(
-    samples: &Samples,
+    samples: &[Sample],
     widths: &mut [Option<i32>],
     mut measure: impl FnMut(&[usize]) -> Result<Vec<Option<i32>>, E>,
 ) -> Result<(), E> {
@@ -75,20 +75,14 @@ impl Readings {
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_chance_reading_is_outvoted() {
-        let samples = Samples::of_clusters(["\u{4e2d}", "e\u{301}", "o\u{301}", "u\u{301}"].into_iter());
-        // Each sample's readings after its first, in order. Asking for more of them panics.
-        let mut later = [vec![], vec![1], vec![2, 1, 1, 1, 1], vec![2, 2, 2, 2]];
-        let mut widths = [Some(1), Some(1), Some(2), Some(1)];
-        let measure =
-            |indexes: &[usize]| Ok(indexes.iter().map(|&index| Some(later[index].remove(0))).collect());
-        recheck::<()>(&samples, &mut widths, measure).unwrap();
-        assert_eq!(widths, [Some(1), Some(1), Some(1), Some(2)]);
-        assert!(later.iter().all(Vec::is_empty));
-    }
+#[test]
+fn a_chance_reading_is_outvoted() {
+    let samples = ["\u{4e2d}", "e\u{301}", "o\u{301}", "u\u{301}"].map(Sample::of);
+    // Each sample's readings after its first, in order. Asking for more of them panics.
+    let mut later = [vec![], vec![1], vec![2, 1, 1, 1, 1], vec![2, 2, 2, 2]];
+    let mut widths = [Some(1), Some(1), Some(2), Some(1)];
+    let measure = |indexes: &[usize]| Ok(indexes.iter().map(|&index| Some(later[index].remove(0))).collect());
+    recheck::<()>(&samples, &mut widths, measure).unwrap();
+    assert_eq!(widths, [Some(1), Some(1), Some(1), Some(2)]);
+    assert!(later.iter().all(Vec::is_empty));
 }

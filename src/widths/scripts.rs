@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 
 use icu_properties::props::{
     BinaryProperty, DefaultIgnorableCodePoint, EnumeratedProperty, GeneralCategory, GraphemeClusterBreak,
-    IndicSyllabicCategory, JoiningGroup, Script,
+    IndicSyllabicCategory as Part, JoiningGroup, Script,
 };
 use icu_properties::{CodePointMapData, CodePointMapDataBorrowed};
 use indexmap::IndexMap;
@@ -18,42 +18,16 @@ use super::Category;
 /// Arabic's vowel marks belong to no one script, so they are found by their block.
 const ARABIC_BLOCK: RangeInclusive<char> = '\u{600}'..='\u{6ff}';
 
-/// The characters of a script that descends from Brahmi, by their part in a syllable.
-#[derive(Default)]
-struct Syllabary {
-    consonants: Vec<char>,
-    vowel_signs: Vec<char>,
-    /// A virama joins the consonants before and after it into a conjunct.
-    viramas: Vec<char>,
-    tone_marks: Vec<char>,
-}
-
-impl Syllabary {
-    fn syllables(&self) -> Vec<String> {
-        let (consonant, virama) = (first(&self.consonants), first(&self.viramas));
-        [
-            combinations(&[consonant, &self.vowel_signs]),
-            combinations(&[consonant, &self.vowel_signs, first(&self.tone_marks)]),
-            combinations(&[&self.consonants, &self.tone_marks]),
-            combinations(&[consonant, &self.viramas, &self.consonants]),
-            combinations(&[consonant, virama, consonant, &self.vowel_signs]),
-            combinations(&[consonant, virama, consonant, virama, consonant]),
-        ]
-        .concat()
-    }
-}
-
-pub(super) fn clusters() -> Vec<(Category, String)> {
-    let mut clusters = Vec::new();
-    for (script, syllabary) in syllabaries() {
+/// Each cluster once, with its category.
+pub(super) fn clusters() -> IndexMap<String, Category> {
+    let mut clusters = IndexMap::new();
+    for (script, characters) in brahmic_scripts() {
         let category =
             if matches!(script, Script::Thai | Script::Lao) { Category::Thai } else { Category::Indic };
-        let is_one_cluster = |text: &String| text.graphemes(true).count() == 1;
-        clusters
-            .extend(syllabary.syllables().into_iter().filter(is_one_cluster).map(|text| (category, text)));
+        clusters.extend(syllables(&characters).into_iter().map(|text| (text, category)));
     }
-    clusters.extend(arabic().into_iter().map(|text| (Category::Arabic, text)));
-    clusters.extend(hangul().into_iter().map(|text| (Category::HangulJamo, text)));
+    clusters.extend(arabic().into_iter().map(|text| (text, Category::Arabic)));
+    clusters.extend(hangul().into_iter().map(|text| (text, Category::HangulJamo)));
     clusters
 }
 
@@ -78,24 +52,35 @@ fn first(characters: &[char]) -> &[char] {
     characters.get(..1).unwrap_or_default()
 }
 
-fn syllabaries() -> IndexMap<Script, Syllabary> {
-    let mut syllabaries: IndexMap<Script, Syllabary> = IndexMap::new();
-    let ranges = CodePointMapData::<IndicSyllabicCategory>::new().iter_ranges();
-    for range in ranges.filter(|range| range.value != IndicSyllabicCategory::Other) {
-        for character in range.range.filter_map(char::from_u32) {
-            let syllabary = syllabaries.entry(Script::for_char(character)).or_default();
-            match range.value {
-                IndicSyllabicCategory::Consonant => syllabary.consonants.push(character),
-                IndicSyllabicCategory::VowelDependent => syllabary.vowel_signs.push(character),
-                IndicSyllabicCategory::ToneMark => syllabary.tone_marks.push(character),
-                IndicSyllabicCategory::Virama | IndicSyllabicCategory::InvisibleStacker => {
-                    syllabary.viramas.push(character);
-                }
-                _ => {}
-            }
-        }
+/// For each script that descends from Brahmi, the characters that have a part in its syllables.
+fn brahmic_scripts() -> IndexMap<Script, Vec<char>> {
+    let mut scripts: IndexMap<Script, Vec<char>> = IndexMap::new();
+    let ranges = CodePointMapData::<Part>::new().iter_ranges_for_value_complemented(Part::Other);
+    for character in ranges.flatten().filter_map(char::from_u32) {
+        scripts.entry(Script::for_char(character)).or_default().push(character);
     }
-    syllabaries
+    scripts
+}
+
+/// The syllables of one such script that are single clusters.
+fn syllables(characters: &[char]) -> Vec<String> {
+    let playing = |parts: &[Part]| -> Vec<char> {
+        characters.iter().copied().filter(|&character| parts.contains(&Part::for_char(character))).collect()
+    };
+    let [consonants, vowel_signs, tone_marks] =
+        [Part::Consonant, Part::VowelDependent, Part::ToneMark].map(|part| playing(&[part]));
+    // A virama joins the consonants before and after it into a conjunct.
+    let viramas = playing(&[Part::Virama, Part::InvisibleStacker]);
+    let (consonant, virama) = (first(&consonants), first(&viramas));
+    let texts = [
+        combinations(&[consonant, &vowel_signs]),
+        combinations(&[consonant, &vowel_signs, first(&tone_marks)]),
+        combinations(&[&consonants, &tone_marks]),
+        combinations(&[consonant, &viramas, &consonants]),
+        combinations(&[consonant, virama, consonant, &vowel_signs]),
+        combinations(&[consonant, virama, consonant, virama, consonant]),
+    ];
+    texts.into_iter().flatten().filter(|text| text.graphemes(true).count() == 1).collect()
 }
 
 /// Letters with one and two marks, and lam with alef, which fonts draw as one ligature.

@@ -4,7 +4,6 @@
 use std::ops::RangeInclusive;
 use std::sync::LazyLock;
 
-use icu_properties::CodePointMapData;
 use icu_properties::props::{
     BidiControl, BinaryProperty, DefaultIgnorableCodePoint, EastAsianWidth, Emoji, EmojiModifier,
     EmojiPresentation, EnumeratedProperty, GeneralCategory, GraphemeClusterBreak, RegionalIndicator,
@@ -48,19 +47,8 @@ pub(super) struct Expectation {
 
 /// Whether the character is assigned, and is neither a control, a line break nor for private use.
 pub(super) fn is_printable(character: char) -> bool {
-    is_printable_category(GeneralCategory::for_char(character))
-}
-
-/// Every printable character, in order. Going by ranges skips the 800,000 code points that are not assigned.
-pub(super) fn printable_characters() -> impl Iterator<Item = char> {
-    let ranges = CodePointMapData::<GeneralCategory>::new().iter_ranges();
-    let printable = ranges.filter(|range| is_printable_category(range.value));
-    printable.flat_map(|range| range.range).filter_map(char::from_u32)
-}
-
-fn is_printable_category(category: GeneralCategory) -> bool {
     !matches!(
-        category,
+        GeneralCategory::for_char(character),
         GeneralCategory::Unassigned
             | GeneralCategory::Control
             | GeneralCategory::PrivateUse
@@ -69,7 +57,7 @@ fn is_printable_category(category: GeneralCategory) -> bool {
     )
 }
 
-pub(super) fn of_character(character: char) -> Expectation {
+fn of_character(character: char) -> Expectation {
     let cells = character.width().unwrap_or(0) as i32;
     let category = category_of(character, cells);
     let is_open = matches!(category, Category::Ambiguous | Category::SpacingMark | Category::Special);
@@ -201,11 +189,6 @@ pub(crate) fn age(text: &str) -> UnicodeVersion {
 mod tests {
     use super::*;
 
-    fn expect(text: &str) -> (&'static str, i32, bool) {
-        let expectation = of_cluster(text);
-        (expectation.category.name(), expectation.cells, expectation.is_open)
-    }
-
     #[test]
     fn a_width_is_settled_only_where_a_standard_gives_it() {
         for (text, expected) in [
@@ -234,7 +217,8 @@ mod tests {
             ("\u{915}\u{94d}\u{937}", ("cluster", 2, true)),
             ("\u{1f600}\u{200d}\u{1f600}", ("cluster", 2, true)),
         ] {
-            assert_eq!(expect(text), expected, "{text:?}");
+            let Expectation { category, cells, is_open } = of_cluster(text);
+            assert_eq!((category.to_string().as_str(), cells, is_open), expected, "{text:?}");
         }
     }
 
@@ -242,7 +226,7 @@ mod tests {
     fn every_recommended_emoji_is_expected_to_take_two_cells() {
         assert!(EMOJI_SEQUENCES.len() > 2500);
         for text in EMOJI_SEQUENCES.keys() {
-            assert!(matches!(expect(text), (_, 2, false)), "{text:?}");
+            assert!(matches!(of_cluster(text), Expectation { cells: 2, is_open: false, .. }), "{text:?}");
         }
     }
 

@@ -286,16 +286,17 @@ fn a_character_that_always_spoils_its_reply_is_left_unmeasured() {
 
 #[test]
 fn a_terminal_that_cannot_be_measured_is_refused_at_once() {
-    let cases: [(Rewrite, Refusal); 3] = [
-        (|text| text.replace("\x1b[6n", ""), Refusal::NoPositionReports),
-        (|text| text.replace('\u{e9}', "AB"), Refusal::NotUtf8 { cells: 2 }),
-        (|text| text.replace("d\x1b[6n", "m\x1b[m\x1b[6n"), Refusal::WrongPositions),
+    let cases: [(Rewrite, &str); 3] = [
+        (|text| text.replace("\x1b[6n", ""), "does not answer CPR"),
+        (|text| text.replace('\u{e9}', "AB"), "not in UTF-8: U+00E9 took 2 cells"),
+        (|text| text.replace("d\x1b[6n", "m\x1b[m\x1b[6n"), "reports wrong positions"),
     ];
-    for (rewrite, refusal) in cases {
+    for (rewrite, cause) in cases {
         let mut line = Line { rewrite, ..Line::new() };
-        assert_eq!(line.run(&["\u{4e2d}".to_owned()]).1.unwrap_err(), refusal);
+        let refusal = line.run(&["\u{4e2d}".to_owned()]).1.unwrap_err();
+        assert!(refusal.contains(cause), "{refusal}");
         assert!(line.now < Duration::from_secs(2), "{refusal}: {:?}", line.now);
     }
     let too_long = format!("a{}", "\u{301}".repeat(50));
-    assert_eq!(Line::new().run(&[too_long]).1.unwrap_err(), Refusal::NoRoom { rows: 4, cells: 106 });
+    assert!(Line::new().run(&[too_long]).1.unwrap_err().contains("4 rows, and 106 free cells"));
 }

@@ -5,7 +5,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use unicode_segmentation::UnicodeSegmentation;
 
-use super::samples::Samples;
+use super::samples::Sample;
 use crate::wire::{Kind, tokenize};
 
 const ESCAPE: u8 = 0x1b;
@@ -14,7 +14,7 @@ const ESCAPE: u8 = 0x1b;
 /// them.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct PlainText {
-    clusters: Vec<String>,
+    pub clusters: Vec<String>,
     left_out: u32,
 }
 
@@ -42,10 +42,6 @@ impl PlainText {
             }
         }
         Self { clusters, left_out }
-    }
-
-    pub fn clusters(&self) -> impl Iterator<Item = &str> {
-        self.clusters.iter().map(String::as_str)
     }
 }
 
@@ -89,13 +85,13 @@ impl MeasuredText {
     /// sample.
     pub(super) fn all(
         texts: &[PlainText],
-        samples: &Samples,
+        samples: &[Sample],
         as_found: &[Option<i32>],
         mode2027: Option<&[Option<i32>]>,
     ) -> Vec<Self> {
         let mut clusters = samples.iter().enumerate().map(|(index, sample)| Cluster {
-            text: sample.text.to_owned(),
-            category: sample.expected.category.name().to_owned(),
+            text: sample.text.to_string(),
+            category: sample.expected.category.to_string(),
             expected: sample.expected.cells,
             open: sample.expected.is_open,
             measured: as_found[index],
@@ -114,16 +110,10 @@ impl MeasuredText {
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn nothing_that_drives_a_terminal_is_kept() {
-        let text = PlainText::new(
-            "\x01\x1b[1;32m\x02e\u{301}\x1b(B\x1b]0;title\x07\u{4e2d}\r\n\u{85}\u{2028}$\x1b[",
-        );
-        assert_eq!(text.clusters, ["e\u{301}", "\u{4e2d}", "$"]);
-        assert_eq!(text.left_out, 9);
-    }
+#[test]
+fn nothing_that_drives_a_terminal_is_kept() {
+    let text =
+        PlainText::new("\x01\x1b[1;32m\x02e\u{301}\x1b(B\x1b]0;title\x07\u{4e2d}\r\n\u{85}\u{2028}$\x1b[");
+    assert_eq!(text.clusters, ["e\u{301}", "\u{4e2d}", "$"]);
+    assert_eq!(text.left_out, 9);
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use icu_properties::props::{BinaryProperty, UnifiedIdeograph};
 
-use super::samples::{Sample, Samples};
+use super::samples::Sample;
 use super::{Category, tables};
 use crate::analysis::UnicodeVersion;
 
@@ -13,7 +13,7 @@ const IDEOGRAPHIC_PLANES: char = '\u{20000}';
 
 /// The version of Unicode that first made the sample wide, if its width can show that a terminal follows that
 /// version.
-pub(super) fn witnessed(sample: Sample) -> Option<UnicodeVersion> {
+fn witnessed(sample: &Sample) -> Option<UnicodeVersion> {
     let character = sample.text.chars().next()?;
     let is_wide = matches!(sample.expected.category, Category::Wide | Category::Emoji);
     if !is_wide || character >= IDEOGRAPHIC_PLANES || UnifiedIdeograph::for_char(character) {
@@ -24,7 +24,7 @@ pub(super) fn witnessed(sample: Sample) -> Option<UnicodeVersion> {
 
 /// A terminal follows a version if it makes most of that version's emoji wide, and most of its other wide
 /// characters. The two kinds are judged apart, since some terminals make whole blocks wide, assigned or not.
-pub(super) fn followed(samples: &Samples, widths: &[Option<i32>]) -> Option<String> {
+pub(super) fn followed(samples: &[Sample], widths: &[Option<i32>]) -> Option<String> {
     let mut balances: BTreeMap<(UnicodeVersion, Category), i32> = BTreeMap::new();
     let mut has_wide_characters = false;
     for (sample, &width) in samples.iter().zip(widths) {
@@ -50,19 +50,21 @@ mod tests {
 
     #[test]
     fn a_table_is_dated_by_the_characters_that_it_lacks() {
-        let samples = Samples::all();
-        let dated = |width_of: &dyn Fn(Sample) -> i32| {
+        let samples = Sample::all();
+        let dated = |width_of: &dyn Fn(&Sample) -> i32| {
             followed(&samples, &samples.iter().map(|sample| Some(width_of(sample))).collect::<Vec<_>>())
         };
         for (version, unknown_cells) in [("12.0", 0), ("15.1", 1), ("17.0", 1)] {
-            let is_known = |sample: Sample| Some(tables::age(sample.text)) <= UnicodeVersion::parse(version);
-            let plain = |sample: Sample| if is_known(sample) { sample.expected.cells } else { unknown_cells };
+            let is_known =
+                |sample: &Sample| Some(tables::age(&sample.text)) <= UnicodeVersion::parse(version);
+            let plain =
+                |sample: &Sample| if is_known(sample) { sample.expected.cells } else { unknown_cells };
             assert_eq!(dated(&plain).as_deref(), Some(version));
             let all_emoji_wide =
-                |sample: Sample| if sample.expected.category == Category::Emoji { 2 } else { plain(sample) };
+                |sample: &Sample| if sample.expected.category == Category::Emoji { 2 } else { plain(sample) };
             assert_eq!(dated(&all_emoji_wide).as_deref(), Some(version));
         }
-        let narrow_emoji = |sample: Sample| {
+        let narrow_emoji = |sample: &Sample| {
             if sample.expected.category == Category::Emoji { 1 } else { sample.expected.cells }
         };
         assert_eq!(dated(&narrow_emoji).as_deref(), Some("<9.0"));
@@ -72,18 +74,18 @@ mod tests {
     /// This test keeps `probes/text.toml` from holding a wrong version, or falling behind the tables.
     #[test]
     fn the_default_run_prints_one_witness_of_each_kind_for_each_version() {
-        let kind = |sample: Sample| Some((witnessed(sample)?, sample.expected.category));
+        let kind = |sample: &Sample| Some((witnessed(sample)?, sample.expected.category));
         let mut printed = BTreeSet::new();
         for probe in Catalogue::builtin().probes.iter() {
             let Some(version) = probe.id.strip_prefix("width.unicode.") else { continue };
             let sent = String::from_utf8(probe.sent().0).unwrap();
-            let samples = Samples::of_clusters(sent.matches(|character: char| !character.is_ascii()));
+            let samples: Vec<_> = sent.matches(|c: char| !c.is_ascii()).map(Sample::of).collect();
             assert_eq!(probe.expect, (2 * samples.len()).to_string(), "{}", probe.id);
             for sample in samples.iter() {
                 assert_eq!(witnessed(sample), UnicodeVersion::parse(version), "{sample:?}");
                 printed.extend(kind(sample));
             }
         }
-        assert_eq!(printed, Samples::all().iter().filter_map(kind).collect());
+        assert_eq!(printed, Sample::all().iter().filter_map(kind).collect());
     }
 }
