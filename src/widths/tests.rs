@@ -1,22 +1,16 @@
 //! Whole runs in virtual time, on alacritty's core behind a line with faults.
 
-use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::io;
-use std::rc::Rc;
 use std::time::Duration;
 
-use alacritty_terminal::Term;
-use alacritty_terminal::event::{Event, EventListener};
-use alacritty_terminal::term::Config;
-use alacritty_terminal::term::test::TermSize;
-use alacritty_terminal::vte::ansi::Processor;
 use unicode_width::UnicodeWidthChar;
 
 use super::{Assignment, Measurements, PROBES, Refusal, measure};
 use crate::catalogue::Catalogue;
 use crate::model::{Failure, Run, Size};
 use crate::session::Settings;
+use crate::session::tests::core::Core;
 use crate::transport::Connection;
 
 const SIZE: Size = Size { rows: 24, columns: 80 };
@@ -24,26 +18,13 @@ const SIZE: Size = Size { rows: 24, columns: 80 };
 const FIRST_SPOILED_REPLY: usize = 150;
 const CLUSTERS: usize = 3000;
 
-#[derive(Clone, Default)]
-struct Replies(Rc<RefCell<Vec<String>>>);
-
-impl EventListener for Replies {
-    fn send_event(&self, event: Event) {
-        if let Event::PtyWrite(reply) = event {
-            self.0.borrow_mut().push(reply);
-        }
-    }
-}
-
 /// Gets a reply's number and its text, and gives what arrives in its place.
 type Fault = Box<dyn FnMut(usize, String) -> String>;
 /// Changes what the core is given.
 type Rewrite = fn(String) -> String;
 
 struct Line {
-    term: Term<Replies>,
-    parser: Processor,
-    replies: Replies,
+    core: Core,
     reply_count: usize,
     fault: Fault,
     /// Changes all that one write brings.
@@ -59,14 +40,10 @@ struct Line {
 
 impl Line {
     fn new() -> Self {
-        let replies = Replies::default();
-        let size = TermSize::new(SIZE.columns as usize, SIZE.rows as usize);
-        let (mut term, mut parser) = (Term::new(Config::default(), &size, replies.clone()), Processor::new());
-        parser.advance(&mut term, "the user's \u{4e2d} work\r\nmore\r\nleft and right\x1b[5D".as_bytes());
+        let mut core = Core::of_size(SIZE.rows as usize, SIZE.columns as usize);
+        core.show("the user's \u{4e2d} work\r\nmore\r\nleft and right^[5D");
         Self {
-            term,
-            parser,
-            replies,
+            core,
             reply_count: 0,
             fault: Box::new(|_, reply| reply),
             burst_fault: Box::new(|burst| burst),
@@ -84,19 +61,13 @@ impl Line {
         Self { fault: Box::new(fault), ..Self::new() }
     }
 
-    fn state(&self) -> String {
-        let grid = self.term.grid();
-        let cells = grid.display_iter().map(|cell| format!("{}{:?}", cell.c, cell.zerowidth()));
-        format!("{} {:?} {:?}", cells.collect::<String>(), grid.cursor.point, self.term.mode())
-    }
-
     /// Measures the assignment, and checks that the screen is left as it was.
     fn run(&mut self, texts: &[String]) -> (Run, Result<Measurements, Refusal>) {
-        let (catalogue, before) = (Catalogue::builtin(), self.state());
+        let (catalogue, before) = (Catalogue::builtin(), self.core.state());
         let usual = Settings::new(&catalogue, crate::model::Selection::of_ids(PROBES)).unwrap();
         let settings = Settings { shows_progress: true, ..usual };
         let (observation, outcome) = measure(&Assignment::new(texts).unwrap(), &catalogue, &settings, self);
-        assert_eq!(self.state(), before);
+        assert_eq!(self.core.state(), before);
         (observation.run, outcome)
     }
 
@@ -140,9 +111,9 @@ impl Connection for Line {
         }
         let text = (self.rewrite)(String::from_utf8(outgoing.to_vec()).unwrap());
         self.has_shown_progress |= text.contains("termprobe");
-        self.parser.advance(&mut self.term, text.as_bytes());
         let mut burst = String::new();
-        for reply in self.replies.0.take() {
+        for reply in self.core.feed(text.as_bytes()) {
+            let reply = String::from_utf8(reply).unwrap();
             self.reply_count += 1;
             let is_spoiled = self.reply_count >= FIRST_SPOILED_REPLY;
             burst += &if is_spoiled { (self.fault)(self.reply_count, reply) } else { reply };
@@ -256,7 +227,7 @@ fn a_slow_line_may_take_longer_than_an_ordinary_run() {
 fn without_an_alternate_screen_the_cursors_line_is_shared_with_the_progress() {
     let rewrite = |text: String| text.replace("\x1b[?1049", "\x1b[?9999");
     let mut line = Line { rewrite, round_trip: Duration::from_millis(60), ..Line::new() };
-    line.parser.advance(&mut line.term, b"a prompt that fills half of the line");
+    line.core.show("a prompt that fills half of the line");
     line.expect_all_measured();
     assert!(line.has_shown_progress);
 }

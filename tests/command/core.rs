@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use alacritty_terminal::event::{Event, EventListener};
 use alacritty_terminal::grid::Dimensions;
-use alacritty_terminal::index::{Column, Line};
+use alacritty_terminal::index::Line;
+use alacritty_terminal::term::cell::Cell;
 use alacritty_terminal::term::test::TermSize;
 use alacritty_terminal::term::{Config, Term};
 use alacritty_terminal::vte::ansi::{Processor, Rgb};
@@ -56,9 +57,16 @@ pub fn escaped(text: &str) -> Vec<u8> {
 impl Core {
     /// Plain alacritty, with some text on its screen.
     pub fn new() -> Self {
+        let mut core = Self::of_size(ROWS.into(), COLUMNS.into());
+        core.show("the user's work\r\n^[1mmore of it^[m\r\nleft and right^[5D");
+        core
+    }
+
+    /// Plain alacritty, with a blank screen.
+    pub fn of_size(rows: usize, columns: usize) -> Self {
         let events = Events::default();
-        let term = Term::new(Config::default(), &TermSize::new(COLUMNS.into(), ROWS.into()), events.clone());
-        let mut core = Self {
+        let term = Term::new(Config::default(), &TermSize::new(columns, rows), events.clone());
+        Self {
             term,
             parser: Processor::new(),
             events,
@@ -66,9 +74,7 @@ impl Core {
             unfinished: Vec::new(),
             seen: Vec::new(),
             title: None,
-        };
-        core.show("the user's work\r\n^[1mmore of it^[m\r\nleft and right^[5D");
-        core
+        }
     }
 
     /// A terminal that termprobe does not know, with replies that do not all name their query.
@@ -154,8 +160,8 @@ impl Core {
     /// The text, the cursor, the attributes in force and the modes.
     pub fn state(&self) -> String {
         let grid = self.term.grid();
-        let row =
-            |row| (0..grid.columns()).map(|column| grid[Line(row)][Column(column)].c).collect::<String>();
+        let text = |cell: &Cell| [&[cell.c], cell.zerowidth().unwrap_or_default()].concat();
+        let row = |row| grid[Line(row)][..].iter().flat_map(text).collect::<String>();
         let rows: Vec<String> =
             (0..grid.screen_lines() as i32).map(|at| row(at).trim_end().to_owned()).collect();
         let (cursor, pen) = (grid.cursor.point, &grid.cursor.template);
