@@ -11,7 +11,6 @@ mod fence;
 mod gnu_screen;
 mod passthrough;
 mod rules;
-mod swallowed;
 mod tmux;
 
 use std::time::Duration;
@@ -119,7 +118,7 @@ fn observe_through(
     let settings = Settings { identifies: true, no_quirks: false, shows_progress: false, ..settings.clone() };
     let mut line = Passthrough::new(line, multiplexer);
     fence::open(&mut line, settings.timeout)?;
-    let rules = Rules::new(catalogue, multiplexer);
+    let rules = Rules { catalogue, multiplexer, cache: Default::default() };
     let mut ask = || {
         let extras = Extras { passthrough: Some(&rules), ..Extras::default() };
         session::run_with(catalogue, &settings, &mut line, extras)

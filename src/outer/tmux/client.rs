@@ -52,7 +52,7 @@ pub(in crate::outer) fn client_features(
     timeout: Duration,
 ) -> Result<Vec<String>, String> {
     let server = Server::of_this_pane(timeout)?;
-    let (mut state, mut terminals) = server.state_and_terminals()?;
+    let mut state = server.state_and_terminals()?;
     super::check_pane(&state.pane, inner, size)?;
     for _ in 0..WAITS_FOR_NEW_CLIENT {
         let may_name_itself = |client: &&Values| {
@@ -63,16 +63,15 @@ pub(in crate::outer) fn client_features(
             break;
         }
         thread::sleep(WAIT_FOR_NEW_CLIENT);
-        (state, terminals) = server.state_and_terminals()?;
+        state = server.state_and_terminals()?;
     }
-    Ok(shared_features(&state, &terminals)?)
+    Ok(shared_features(&state)?)
 }
 
-/// `terminals` is what `show-messages -T` prints.
-fn shared_features(state: &State, terminals: &str) -> Result<Vec<String>, &'static str> {
+fn shared_features(state: &State) -> Result<Vec<String>, &'static str> {
     let mut accounts = Vec::new();
     for client in route::drawing_clients(state) {
-        let capabilities = capabilities_of(terminals, client.get("client_name"));
+        let capabilities = capabilities_of(&state.printed, client.get("client_name"));
         if capabilities.is_empty() {
             return Err(NOT_TOLD);
         }
@@ -132,6 +131,7 @@ fn capabilities_of<'t>(terminals: &'t str, client: &str) -> Vec<&'t str> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::outer::tmux::server::Changes;
 
     const TERMINALS: &str = "\
 Terminal 0: xterm-kitty for /dev/pts/1, flags=0x30:
@@ -144,17 +144,9 @@ Terminal 1: xterm for /dev/pts/12, flags=0x3d:
  193: Ms: (string) \\033]52;%p1%s;%p2%s\\a
  210: setrgbf: [missing]";
 
-    fn features(
-        options: &[(&'static str, &str)],
-        clients: &[&[(&'static str, &str)]],
-    ) -> Result<String, &'static str> {
-        let usual = [("session_id", "$0"), ("window_id", "@0"), ("client_name", "/dev/pts/1")];
-        let state = State {
-            pane: Values::of(&usual, options),
-            clients: clients.iter().map(|changes| Values::of(&usual, changes)).collect(),
-            windows: vec![Values::of(&usual, &[])],
-        };
-        Ok(shared_features(&state, TERMINALS)?.join(" "))
+    fn features(options: Changes, clients: &[Changes]) -> Result<String, &'static str> {
+        let state = State { printed: TERMINALS.to_owned(), ..State::with(options, clients) };
+        Ok(shared_features(&state)?.join(" "))
     }
 
     #[test]
@@ -173,6 +165,6 @@ Terminal 1: xterm for /dev/pts/12, flags=0x3d:
         assert_eq!(features(&[], &[&[], &[]]).as_deref(), Ok("RGB usstyle"));
         assert_eq!(features(&[], &[&[], &[("client_name", "/dev/pts/12")]]), Err(CLIENTS_DIFFER));
         assert_eq!(features(&[], &[&[("client_name", "/dev/pts/2")]]), Err(NOT_TOLD));
-        assert_eq!(features(&[], &[&[("session_id", "$1")]]), Err(NO_CLIENT));
+        assert_eq!(features(&[], &[&[("session_id", "$2")]]), Err(NO_CLIENT));
     }
 }

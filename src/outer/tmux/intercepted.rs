@@ -73,35 +73,25 @@ pub(super) fn answers_known_to_tmux(
     results
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn intercepted<'i>(ids: &[&'i str], version: &str, lacks_pixel_size: bool) -> Vec<&'i str> {
-        let catalogue = Catalogue::builtin();
-        let is_taken = |id: &&str| is_intercepted(catalogue.get(id).expect(id), version, lacks_pixel_size);
-        ids.iter().copied().filter(is_taken).collect()
-    }
-
-    #[test]
-    fn newer_releases_take_more() {
-        let ids = [
-            "color.foreground",
-            "color.background.bel",
-            "color.palette.1",
-            "dsr.color-scheme",
-            "color.cursor",
-        ];
-        for (version, count) in [("3.3a", 0), ("3.5a", 2), ("3.6", 4), ("3.10", 4), ("openbsd-7.8", 4)] {
-            assert_eq!(intercepted(&ids, version, false), ids[..count], "{version}");
+#[test]
+fn newer_releases_take_more_and_sizes_only_while_they_wait_for_one_in_pixels() {
+    let catalogue = Catalogue::builtin();
+    let colors =
+        ["color.foreground", "color.background.bel", "color.palette.1", "dsr.color-scheme", "color.cursor"];
+    let sizes = ["window.cells", "window.pixels", "window.cell-pixels"];
+    for (ids, version, lacks_pixel_size, taken) in [
+        (&colors[..], "3.3a", false, 0),
+        (&colors, "3.5a", false, 2),
+        (&colors, "3.6", false, 4),
+        (&colors, "3.10", false, 4),
+        (&colors, "openbsd-7.8", false, 4),
+        (&sizes, "3.6", true, 2),
+        (&sizes, "3.6", false, 0),
+        (&sizes, "3.5a", true, 0),
+    ] {
+        for (at, id) in ids.iter().enumerate() {
+            let probe = catalogue.get(id).expect(id);
+            assert_eq!(is_intercepted(probe, version, lacks_pixel_size), at < taken, "{id} in {version}");
         }
-    }
-
-    #[test]
-    fn sizes_are_taken_while_tmux_waits_for_one_in_pixels() {
-        let ids = ["window.cells", "window.pixels", "window.cell-pixels"];
-        assert_eq!(intercepted(&ids, "3.6", true), ids[..2]);
-        assert_eq!(intercepted(&ids, "3.6", false), ids[..0]);
-        assert_eq!(intercepted(&ids, "3.5a", true), ids[..0]);
     }
 }

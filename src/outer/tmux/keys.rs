@@ -116,11 +116,8 @@ bind-key    -T root    \;     last-pane"#;
             ("C-b", &[]),
             ("`", &[]),
         ] {
-            assert_eq!(
-                held(Bindings { keys: vec![key.to_owned()], user_keys: Vec::new() }),
-                expected,
-                "{key}"
-            );
+            let bindings = Bindings { keys: vec![key.to_owned()], user_keys: Vec::new() };
+            assert_eq!(held(bindings), expected, "{key}");
         }
         for (sequence, expected) in [("\x1b]", &ids[3..4]), ("\x1b[?6c", &ids[..1]), ("\x1b[5;30012~", &[])] {
             assert_eq!(held(Bindings { keys: Vec::new(), user_keys: vec![sequence.to_owned()] }), expected);

@@ -69,15 +69,9 @@ impl Multiplexer for Tmux {
     /// All sequences share one wrapper: tmux may drop any wrapper, and a gap in a batch would look like
     /// silence.
     fn wrap(&self, sequences: &[u8]) -> Vec<u8> {
-        let mut wrapped = b"\x1bPtmux;".to_vec();
-        for &byte in sequences {
-            if byte == 0x1b {
-                wrapped.push(byte);
-            }
-            wrapped.push(byte);
-        }
-        wrapped.extend(b"\x1b\\");
-        wrapped
+        let pieces: Vec<&[u8]> = sequences.split(|&byte| byte == 0x1b).collect();
+        let with_doubled_escapes = pieces.join(&b"\x1b\x1b"[..]);
+        [&b"\x1bPtmux;"[..], &with_doubled_escapes, b"\x1b\\"].concat()
     }
 
     fn check_route(&self) -> Result<(), Unreachable> {

@@ -98,48 +98,26 @@ fn check_input(pane: &Values, client: &Values) -> Result<(), &'static str> {
     problems.into_iter().find(|(applies, _)| *applies).map_or(Ok(()), |(_, problem)| Err(problem))
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+#[test]
+fn only_clients_that_would_get_the_query_count() {
+    use super::server::Changes;
 
-    type Changes<'a> = &'a [(&'static str, &'a str)];
-
-    /// Sessions $0 and $1 share the window, which has two panes.
-    fn problem(pane: Changes, clients: &[Changes]) -> Option<Unreachable> {
-        let usual = [
-            ("session_id", "$0"),
-            ("window_id", "@0"),
-            ("pane_id", "%0"),
-            ("pane_in_mode", "0"),
-            ("window_panes", "2"),
-        ];
-        let state = State {
-            pane: Values::of(&usual, pane),
-            clients: clients.iter().map(|changes| Values::of(&usual, changes)).collect(),
-            windows: vec![Values::of(&usual, &[]), Values::of(&usual, &[("session_id", "$1")])],
-        };
-        sole_client(&state).err()
-    }
-
-    #[test]
-    fn only_clients_that_would_get_the_query_count() {
-        let elsewhere: Changes = &[("session_id", "$1"), ("window_id", "@1")];
-        let unrelated: Changes = &[("session_id", "$2"), ("window_id", "@2")];
-        let controlling: Changes = &[("client_control_mode", "1")];
-        let all: Changes = &[("allow-passthrough", "all")];
-        assert_eq!(problem(&[], &[&[], elsewhere, unrelated, controlling]), None);
-        assert_eq!(problem(all, &[&[], unrelated]), None);
-        for (pane, clients, cause) in [
-            (all, &[&[], elsewhere][..], several_clients(2).as_str()),
-            (all, &[elsewhere], OTHER_WINDOW),
-            (&[], &[unrelated], DETACHED),
-            (&[], &[controlling], CONTROL_MODE),
-            (&[], &[&[("client_flags", "attached,read-only")]], READ_ONLY),
-            (&[], &[&[("client_flags", "active-pane")]], OWN_ACTIVE_PANE),
-            (&[], &[&[("client_flags", "suspended")]], SUSPENDED),
-            (&[("pane_input_off", "1")], &[&[]], INPUT_OFF),
-        ] {
-            assert_eq!(problem(pane, clients).as_deref(), Some(cause));
-        }
+    let elsewhere: Changes = &[("session_id", "$1"), ("window_id", "@1")];
+    let unrelated: Changes = &[("session_id", "$2"), ("window_id", "@2")];
+    let controlling: Changes = &[("client_control_mode", "1")];
+    let all: Changes = &[("allow-passthrough", "all")];
+    for (pane, clients, problem) in [
+        (all, &[&[], elsewhere][..], Some(several_clients(2).as_str())),
+        (all, &[&[], unrelated], None),
+        (all, &[elsewhere], Some(OTHER_WINDOW)),
+        (&[], &[&[], elsewhere, unrelated, controlling], None),
+        (&[], &[unrelated], Some(DETACHED)),
+        (&[], &[controlling], Some(CONTROL_MODE)),
+        (&[], &[&[("client_flags", "attached,read-only")]], Some(READ_ONLY)),
+        (&[], &[&[("client_flags", "active-pane")]], Some(OWN_ACTIVE_PANE)),
+        (&[], &[&[("client_flags", "suspended")]], Some(SUSPENDED)),
+        (&[("pane_input_off", "1")], &[&[]], Some(INPUT_OFF)),
+    ] {
+        assert_eq!(sole_client(&State::with(pane, clients)).err().as_deref(), problem);
     }
 }

@@ -52,16 +52,11 @@ const SEPARATOR: &str = "<|>";
 
 /// The values of some of tmux's format variables. A variable that this release of tmux lacks is empty.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Values(pub HashMap<&'static str, String>);
+pub(super) struct Values(HashMap<&'static str, String>);
 
 impl Values {
     pub fn get(&self, format: &str) -> &str {
         self.0.get(format).map_or("", String::as_str)
-    }
-
-    #[cfg(test)]
-    pub fn of(usual: &[(&'static str, &str)], changes: &[(&'static str, &str)]) -> Self {
-        Self(usual.iter().chain(changes).map(|&(format, value)| (format, value.to_owned())).collect())
     }
 }
 
@@ -71,6 +66,32 @@ pub(super) struct State {
     pub clients: Vec<Values>,
     /// A window appears here once for each session that it is in.
     pub windows: Vec<Values>,
+    /// All that tmux printed, which may end with the listing of each client's terminfo capabilities.
+    pub printed: String,
+}
+
+/// The values in which a test's pane or client differs from the usual one.
+#[cfg(test)]
+pub(super) type Changes<'a> = &'a [(&'static str, &'a str)];
+
+#[cfg(test)]
+impl State {
+    /// Sessions $0 and $1 share the window, which has two panes.
+    pub fn with(pane: Changes, clients: &[Changes]) -> Self {
+        let ids = [("session_id", "$0"), ("window_id", "@0"), ("pane_id", "%0")];
+        let others = [("pane_in_mode", "0"), ("window_panes", "2"), ("client_name", "/dev/pts/1")];
+        let values = |changes: Changes| {
+            Values(
+                [&ids, &others, changes].concat().into_iter().map(|(name, it)| (name, it.into())).collect(),
+            )
+        };
+        Self {
+            pane: values(pane),
+            clients: clients.iter().copied().map(values).collect(),
+            windows: vec![values(&[]), values(&[("session_id", "$1")])],
+            printed: String::new(),
+        }
+    }
 }
 
 pub(super) struct Server {
@@ -88,17 +109,17 @@ impl Server {
     }
 
     pub fn state(&self) -> Result<State, String> {
-        Ok(self.state_and(&[])?.0)
+        self.state_and(&[])
     }
 
-    /// Returns the state, and the listing of each client's terminfo capabilities.
-    pub fn state_and_terminals(&self) -> Result<(State, String), String> {
+    /// The state, with the listing of each client's terminfo capabilities.
+    pub fn state_and_terminals(&self) -> Result<State, String> {
         // Some releases of tmux fail on `show-messages` while no client is attached.
         self.state_and(&[&["show-messages", "-T"]]).or_else(|_| self.state_and(&[]))
     }
 
-    /// Runs the commands for the state and `more` in one process. Returns the state and all that was printed.
-    fn state_and(&self, more: &[&[&str]]) -> Result<(State, String), String> {
+    /// Runs the commands for the state and `more` in one process.
+    fn state_and(&self, more: &[&[&str]]) -> Result<State, String> {
         let commands: [&[&str]; 3] = [
             &["display-message", "-p", "-t", &self.pane, &template("pane", &PANE_FORMATS)],
             &["list-clients", "-F", &template("client", &CLIENT_FORMATS)],
@@ -106,12 +127,12 @@ impl Server {
         ];
         let answer = self.ask(&[&commands, more].concat())?;
         let pane = rows(&answer, "pane", &PANE_FORMATS).pop().filter(|pane| pane.get("pane_id") == self.pane);
-        let state = State {
+        Ok(State {
             pane: pane.ok_or_else(|| out_of_reach("the server does not know TMUX_PANE"))?,
             clients: rows(&answer, "client", &CLIENT_FORMATS),
             windows: rows(&answer, "window", &WINDOW_FORMATS),
-        };
-        Ok((state, answer))
+            printed: answer,
+        })
     }
 
     /// `list-keys` would start a server if there were none. `pane` comes from `state`, which shows that there
@@ -120,10 +141,8 @@ impl Server {
         let mut keys = keys::in_table(&self.ask(&[&["list-keys"]])?, table);
         keys.extend(["prefix", "prefix2"].map(|option| pane.get(option).to_owned()));
         let user_keys = self.ask(&[&["show-options", "-sqv", "user-keys"]])?;
-        Ok(Bindings {
-            keys,
-            user_keys: user_keys.lines().map(|line| line.replace("\\033", "\x1b")).collect(),
-        })
+        let user_keys = user_keys.lines().map(|line| line.replace("\\033", "\x1b")).collect();
+        Ok(Bindings { keys, user_keys })
     }
 
     fn ask(&self, commands: &[&[&str]]) -> Result<String, String> {
