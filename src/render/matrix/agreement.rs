@@ -23,8 +23,7 @@ impl<'a> Agreement<'a> {
             Subject::Feature(rule) => rule.probes(),
             Subject::Probe(id) => vec![id],
         };
-        let mut agreement = Self { answers: Vec::new(), answer_of: Vec::new(), conflicts: Vec::new() };
-        let Self { answers, answer_of, conflicts } = &mut agreement;
+        let (mut answers, mut answer_of, mut conflicts) = (Vec::<&Report>::new(), Vec::new(), Vec::new());
         let question = Question { catalogue: matrix.catalogue, subject: &row.subject, probes };
         for report in matrix.terminals.iter().map(|terminal| terminal.report) {
             let known = answers.iter().position(|earlier| question.has_identical_answers(earlier, report));
@@ -35,7 +34,7 @@ impl<'a> Agreement<'a> {
                 answers.push(report);
             }
         }
-        agreement
+        Self { answers, answer_of, conflicts }
     }
 
     pub fn has_conflict(&self) -> bool {

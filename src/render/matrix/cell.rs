@@ -3,51 +3,41 @@
 use crate::analysis::Feature;
 use crate::compare::works;
 use crate::model::{ProbeResult, ResizeEffect, Status, Support, Value};
-use crate::render::{Style, words};
+use crate::render::page::{Style, Tone};
+use crate::render::words;
 use crate::wire::printable;
 
 const LONGEST_WORDS: usize = 28;
 
+/// A kind of answer, and how each format shows it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Mark {
-    Yes,
-    No,
-    /// `KnownYes` and `KnownNo` are known of the terminal, and were not measured.
-    KnownYes,
-    KnownNo,
-    Unknown,
-    /// Silence does not mean no: a terminal may have a mode that it cannot be asked about.
-    Silent,
-    Malformed,
+pub(super) struct Mark {
+    pub meaning: &'static str,
+    /// The class in `page.css`.
+    pub class: &'static str,
+    pub tone: Tone,
+    /// The symbol in ASCII, and in Unicode.
+    symbols: [&'static str; 2],
 }
 
 impl Mark {
-    pub const ALL: [Self; 7] =
-        [Self::Yes, Self::No, Self::KnownYes, Self::KnownNo, Self::Unknown, Self::Silent, Self::Malformed];
+    const YES: Self = Self { meaning: "yes", class: "y", tone: Tone::Good, symbols: ["+", "✓"] };
+    const NO: Self = Self { meaning: "no", class: "n", tone: Tone::Bad, symbols: ["-", "✗"] };
+    /// `KNOWN_YES` and `KNOWN_NO` are known of the terminal, and were not measured.
+    const KNOWN_YES: Self =
+        Self { meaning: "yes, known", class: "ky", tone: Tone::Good, symbols: ["y", "y"] };
+    const KNOWN_NO: Self = Self { meaning: "no, known", class: "kn", tone: Tone::Bad, symbols: ["n", "n"] };
+    const UNKNOWN: Self = Self { meaning: "unknown", class: "u", tone: Tone::Faint, symbols: ["?", "?"] };
+    /// Silence does not mean no: a terminal may have a mode that it cannot be asked about.
+    const SILENT: Self = Self { meaning: "no reply", class: "s", tone: Tone::Faint, symbols: [".", "·"] };
+    const MALFORMED: Self = Self { meaning: "malformed", class: "m", tone: Tone::Bad, symbols: ["!", "!"] };
 
-    pub fn meaning(self) -> &'static str {
-        match self {
-            Self::Yes => "yes",
-            Self::No => "no",
-            Self::KnownYes => "yes, known",
-            Self::KnownNo => "no, known",
-            Self::Unknown => "unknown",
-            Self::Silent => "no reply",
-            Self::Malformed => "malformed",
-        }
-    }
+    pub const KNOWN: [Self; 2] = [Self::KNOWN_YES, Self::KNOWN_NO];
+    pub const ALL: [Self; 7] =
+        [Self::YES, Self::NO, Self::KNOWN_YES, Self::KNOWN_NO, Self::UNKNOWN, Self::SILENT, Self::MALFORMED];
 
     pub fn symbol(self, style: Style) -> &'static str {
-        match self {
-            Self::Yes => style.mark(Support::Yes),
-            Self::No => style.mark(Support::No),
-            Self::KnownYes => "y",
-            Self::KnownNo => "n",
-            Self::Unknown => style.mark(Support::Unknown),
-            Self::Silent if style.unicode => "·",
-            Self::Silent => ".",
-            Self::Malformed => "!",
-        }
+        self.symbols[usize::from(style.unicode)]
     }
 }
 
@@ -61,22 +51,22 @@ pub(super) struct Cell {
 impl Cell {
     pub fn of_feature(feature: &Feature) -> Self {
         match (feature.support, feature.known.is_some()) {
-            (Support::Yes, true) => Self::new(Mark::KnownYes, &feature.verdict()),
-            (Support::No, true) => Self::new(Mark::KnownNo, &feature.verdict()),
-            (Support::Yes, false) => Self::new(Mark::Yes, Mark::Yes.meaning()),
-            (Support::No, false) => Self::new(Mark::No, Mark::No.meaning()),
-            (Support::Unknown, _) => Self::new(Mark::Unknown, Mark::Unknown.meaning()),
+            (Support::Yes, true) => Self::new(Mark::KNOWN_YES, &feature.verdict()),
+            (Support::No, true) => Self::new(Mark::KNOWN_NO, &feature.verdict()),
+            (Support::Yes, false) => Self::new(Mark::YES, Mark::YES.meaning),
+            (Support::No, false) => Self::new(Mark::NO, Mark::NO.meaning),
+            (Support::Unknown, _) => Self::new(Mark::UNKNOWN, Mark::UNKNOWN.meaning),
         }
     }
 
     pub fn of_probe(result: Option<&ProbeResult>) -> Self {
-        let Some(result) = result else { return Self::new(Mark::Unknown, "not recorded") };
+        let Some(result) = result else { return Self::new(Mark::UNKNOWN, "not recorded") };
         match result.status {
             Status::Answered => Self::of_answer(result),
-            Status::Silent => Self::new(Mark::Silent, Mark::Silent.meaning()),
-            Status::Refused => Self::new(Mark::No, result.status.name()),
-            Status::Malformed => Self::new(Mark::Malformed, result.status.name()),
-            Status::Timeout | Status::Skipped => Self::new(Mark::Unknown, result.status.name()),
+            Status::Silent => Self::new(Mark::SILENT, Mark::SILENT.meaning),
+            Status::Refused => Self::new(Mark::NO, result.status.name()),
+            Status::Malformed => Self::new(Mark::MALFORMED, result.status.name()),
+            Status::Timeout | Status::Skipped => Self::new(Mark::UNKNOWN, result.status.name()),
         }
     }
 
@@ -86,7 +76,7 @@ impl Cell {
     }
 
     fn of_answer(result: &ProbeResult) -> Self {
-        let mark = if works(result) { Mark::Yes } else { Mark::No };
+        let mark = if works(result) { Mark::YES } else { Mark::NO };
         match (verdict(result), quotation(result)) {
             (Some(verdict), _) => Self::new(mark, &verdict),
             (None, Some(quotation)) => Self { is_quotation: true, ..Self::new(mark, &quotation) },

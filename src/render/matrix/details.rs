@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::agreement::Agreement;
 use super::table::{Matrix, Row, Subject, Terminal};
-use crate::analysis::{Feature, Finding, Report};
+use crate::analysis::{Feature, Report};
 use crate::model::ProbeResult;
 use crate::render::words;
 use crate::wire::printable;
@@ -90,11 +90,10 @@ fn about_terminal(terminal: &Terminal) -> Vec<Fact> {
         facts.extend((!provenance.source.is_empty()).then(|| fact("Source", &provenance.source)));
     }
     facts.push(fact("Probes", report.probes.len().to_string()));
-    let finding = |finding: &Finding| {
+    for finding in &report.findings {
         let subject = words::subject(finding).map(|subject| format!(" ({subject})")).unwrap_or_default();
-        fact("Finding", format!("{}{subject}: {}", finding.id, finding.message))
-    };
-    facts.extend(report.findings.iter().map(finding));
+        facts.push(fact("Finding", format!("{}{subject}: {}", finding.id, finding.message)));
+    }
     facts
 }
 
@@ -129,10 +128,8 @@ fn about_result(result: &ProbeResult) -> Vec<Fact> {
     facts.extend(result.reason.iter().map(|reason| fact("Reason", reason)));
     facts.extend(result.sent.iter().map(|sent| fact("Sent", sent.to_string())));
     // The reply is not cut short, since this panel is where a reader looks for the bytes.
-    facts.push(fact(
-        "Received",
-        result.reply.as_ref().map_or_else(|| words::reply(result), ToString::to_string),
-    ));
+    let received = result.reply.as_ref().map_or_else(|| words::reply(result), ToString::to_string);
+    facts.push(fact("Received", received));
     let remarks = [
         (result.moved.is_some(), "the query printed or moved the cursor"),
         (result.late, "the reply came out of order"),

@@ -171,7 +171,7 @@ fn table(matrix: &Matrix) -> Markup {
 fn legend(matrix: &Matrix) -> Markup {
     html! {
         footer {
-            @for mark in Mark::ALL { span class=(class(mark)) { (mark.meaning()) } }
+            @for mark in Mark::ALL { span class=(mark.class) { (mark.meaning) } }
             @if matrix.terminals.len() > 1 { span.differs { "capability differs" } }
             @for (origin, note) in matrix.provenance_notes() { span { em { (origin) } " " (note) } }
             span #hint hidden { "Click or Enter shows the bytes" }
@@ -181,17 +181,5 @@ fn legend(matrix: &Matrix) -> Markup {
 
 /// A cell has no quotes and no end tag, to keep the page small: it has some twenty thousand cells.
 fn cell_markup(cell: &Cell) -> Markup {
-    html! { (PreEscaped(format!("<td class={}>", class(cell.mark)))) (cell.words) }
-}
-
-fn class(mark: Mark) -> &'static str {
-    match mark {
-        Mark::Yes => "y",
-        Mark::No => "n",
-        Mark::KnownYes => "ky",
-        Mark::KnownNo => "kn",
-        Mark::Unknown => "u",
-        Mark::Silent => "s",
-        Mark::Malformed => "m",
-    }
+    html! { (PreEscaped(format!("<td class={}>", cell.mark.class))) (cell.words) }
 }

@@ -14,11 +14,9 @@ pub(crate) fn markdown(matrix: &Matrix) -> String {
     } else {
         matrix.groups.iter().map(|group| terminals_in_columns(matrix, group)).collect()
     };
-    if matrix.has_mark(Mark::KnownYes) || matrix.has_mark(Mark::KnownNo) {
-        notes.push(
-            "*seen*, *documented* in a cell: not measured; `termprobe explain ID` gives the source"
-                .to_owned(),
-        );
+    if Mark::KNOWN.into_iter().any(|mark| matrix.has_mark(mark)) {
+        let note = "*seen*, *documented* in a cell: not measured; `termprobe explain ID` gives the source";
+        notes.push(note.to_owned());
     }
     notes.extend(matrix.provenance_notes().map(|(origin, note)| format!("*{origin}*: {note}")));
     notes.extend(matrix.warnings().map(|warning| format!("**Warning:** {}", text(&warning))));

@@ -126,14 +126,13 @@ pub(super) struct Row<'a> {
 fn terminals<'a>(reports: &[&'a Report]) -> Vec<Terminal<'a>> {
     let name = |report: &&Report| report.name.as_deref().map_or_else(|| report.terminal.label(), printable);
     let names: Vec<String> = reports.iter().map(name).collect();
-    let terminal = |(at, name): (usize, &String)| {
+    let mut terminals = Vec::new();
+    for (at, name) in names.iter().enumerate() {
         let is_shared = names.iter().filter(|other| *other == name).count() > 1;
-        Terminal {
-            report: reports[at],
-            name: if is_shared { format!("{name} #{}", at + 1) } else { name.clone() },
-        }
-    };
-    names.iter().enumerate().map(terminal).collect()
+        let name = if is_shared { format!("{name} #{}", at + 1) } else { name.clone() };
+        terminals.push(Terminal { report: reports[at], name });
+    }
+    terminals
 }
 
 fn feature_groups<'a>(catalogue: &'a Catalogue, reports: &[&Report]) -> Vec<Group<'a>> {

@@ -133,15 +133,13 @@ fn key_to_letters(page: &mut Page, matrix: &Matrix, band: Range<usize>) {
 
 fn notes(page: &mut Page, matrix: &Matrix) {
     let explained = |mark: Mark| {
-        Word::new(tone(mark), mark.symbol(page.style)).then(Tone::Faint, format!(" {}", mark.meaning()))
+        Word::new(mark.tone, mark.symbol(page.style)).then(Tone::Faint, format!(" {}", mark.meaning))
     };
     let key = Mark::ALL.into_iter().filter(|&mark| matrix.has_mark(mark)).map(explained).collect();
     page.spaced_row(Word::default(), 0, GAP, key);
-    if matrix.has_mark(Mark::KnownYes) || matrix.has_mark(Mark::KnownNo) {
-        page.line(
-            Tone::Faint,
-            "known: seen in a snapshot, or documented; `termprobe explain ID` gives the source",
-        );
+    if Mark::KNOWN.into_iter().any(|mark| matrix.has_mark(mark)) {
+        let note = "known: seen in a snapshot, or documented; `termprobe explain ID` gives the source";
+        page.line(Tone::Faint, note);
     }
     for (origin, note) in matrix.provenance_notes() {
         page.line(Tone::Faint, &format!("{origin}: {note}"));
@@ -190,8 +188,8 @@ fn headings(columns: &[Column]) -> Word {
 fn cells(style: Style, columns: &[Column], at: usize) -> Word {
     across(columns, |line, column| {
         let Cell { mark, words, .. } = column.cells[at];
-        let line = line.then(tone(*mark), mark.symbol(style));
-        let tone = if tone(*mark) == Tone::Faint { Tone::Faint } else { Tone::Plain };
+        let line = line.then(mark.tone, mark.symbol(style));
+        let tone = if mark.tone == Tone::Faint { Tone::Faint } else { Tone::Plain };
         if column.has_words { line.then(tone, format!(" {words}")) } else { line }
     })
 }
@@ -213,12 +211,4 @@ fn padded(word: Word, width: usize) -> Word {
 
 fn letter(at: usize) -> String {
     char::from(LETTERS[at % LETTERS.len()]).to_string()
-}
-
-fn tone(mark: Mark) -> Tone {
-    match mark {
-        Mark::Yes | Mark::KnownYes => Tone::Good,
-        Mark::No | Mark::KnownNo | Mark::Malformed => Tone::Bad,
-        Mark::Unknown | Mark::Silent => Tone::Faint,
-    }
 }
