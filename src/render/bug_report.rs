@@ -36,10 +36,8 @@ pub(crate) fn bug_report(
     if let Some(comparison) = against {
         let baseline = text(comparison.baseline.as_deref().unwrap_or_default());
         let compared = words::count(comparison.compared.len(), "probe");
-        sections.push(format!(
-            "### Differences from {baseline} ({} in {compared} compared)\n",
-            differences.len()
-        ));
+        let number = differences.len();
+        sections.push(format!("### Differences from {baseline} ({number} in {compared} compared)\n"));
         sections.extend(differences.iter().map(|difference| describe_difference(catalogue, difference)));
     }
     let is_shown = |id: &String| {
@@ -71,11 +69,9 @@ pub(crate) fn bug_report(
 /// `termprobe --format markdown`.
 pub(crate) fn summary(catalogue: &Catalogue, report: &Report) -> String {
     let mut markdown = facts(catalogue, report) + "\n";
-    markdown.extend(
-        words::dec_results(report)
-            .iter()
-            .map(|(name, sentence)| format!("- **{name}** {}\n", text(sentence))),
-    );
+    for (name, sentence) in words::dec_results(report) {
+        markdown += &format!("- **{name}** {}\n", text(&sentence));
+    }
     let features =
         catalogue.features.iter().zip(report.features.values()).filter(|(_, feature)| feature.was_asked);
     let rows = features.map(|(rule, feature)| {
@@ -148,12 +144,9 @@ fn facts(catalogue: &Catalogue, report: &Report) -> String {
         Some(Outer::Unreachable { reason }) => rows.push(("Outer terminal", text(reason))),
         None => {}
     }
-    rows.extend(
-        report
-            .nearest
-            .as_ref()
-            .map(|nearest| ("Nearest snapshot", text(&words::candidate(&nearest.candidate)))),
-    );
+    if let Some(nearest) = &report.nearest {
+        rows.push(("Nearest snapshot", text(&words::candidate(&nearest.candidate))));
+    }
     rows.extend(report.run.error.as_ref().map(|error| ("Incomplete", text(error))));
     rows.push(("Probed by", text(&format!("{} {}", report.tool.name, report.tool.version))));
     let rows = rows.into_iter().map(|(name, value)| vec![name.to_owned(), value]);
@@ -177,11 +170,8 @@ fn describe_finding(catalogue: &Catalogue, report: &Report, finding: &Finding) -
     section +=
         &format!("- Expected: {}\n- Source: {}\n", quoting(&finding.expected), source(&finding.source));
     if !finding.also.is_empty() {
-        let named: Vec<String> = finding.also.iter().take(12).map(|id| code(id)).collect();
-        let more = Some(finding.also.len() - named.len())
-            .filter(|more| *more > 0)
-            .map(|more| format!(" and {more} more"));
-        section += &format!("- See also: {}{}\n", named.join(", "), more.unwrap_or_default());
+        let ids: Vec<String> = finding.also.iter().map(|id| code(id)).collect();
+        section += &format!("- See also: {}\n", words::some_of(&ids, 12));
     }
     if !finding.stderr.is_empty() {
         section += &format!("\nIts last lines on stderr:\n\n{}", code_block(&finding.stderr));
@@ -215,13 +205,10 @@ fn describe_probe(catalogue: &Catalogue, id: &str, result: &ProbeResult) -> Stri
 
 fn entry(catalogue: &Catalogue, id: &str, verdict: &str, result: &ProbeResult, expected: &str) -> String {
     let (title, spec) = catalogue.get(id).map_or(("", "not known"), |probe| (&probe.title, &probe.source));
-    let (heading, exchange) = (format!("#### {} {}", code(id), text(verdict)), exchange(result));
-    format!(
-        "{heading}\n\n{}\n\n{exchange}- Expected: {expected}\n- Source: {}\n{}",
-        text(title),
-        source(spec),
-        reproduce(catalogue, id, result)
-    )
+    let mut section = format!("#### {} {}\n\n{}\n\n", code(id), text(verdict), text(title));
+    section += &exchange(result);
+    section += &format!("- Expected: {expected}\n- Source: {}\n", source(spec));
+    section + &reproduce(catalogue, id, result)
 }
 
 fn exchange(result: &ProbeResult) -> String {

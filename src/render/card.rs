@@ -137,12 +137,9 @@ impl Terminal<'_> {
         let frames = tokenize(sample.draw.as_bytes());
         let families: Vec<String> = frames.iter().filter_map(Frame::family).collect();
         let probe = sample.probe.as_ref().and_then(|id| self.catalogue.get(id));
+        let is_used = |held: &str| families.iter().any(|family| family.starts_with(held));
         let covers_sample = |quirk: &&Quirk| {
-            probe.is_some_and(|probe| quirk.covers(probe))
-                || quirk
-                    .families
-                    .iter()
-                    .any(|held| families.iter().any(|family| family.starts_with(held.as_str())))
+            probe.is_some_and(|probe| quirk.covers(probe)) || quirk.families.iter().any(|held| is_used(held))
         };
         if self.quirks.iter().any(covers_sample) {
             return Some("it would harm this terminal");

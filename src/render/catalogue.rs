@@ -74,11 +74,8 @@ pub(crate) fn reference(catalogue: &Catalogue, probes: &[&Probe], features: &[&F
             let probes: Vec<String> = feature.probes().into_iter().map(cell_code).collect();
             vec![cell_code(&feature.id), markdown::text(&feature.title), probes.join(", ")]
         };
-        page += &format!(
-            "\n## Features ({})\n\n{}",
-            features.len(),
-            table(&["Id", "Meaning", "Evidence"], features.iter().map(row))
-        );
+        page += &format!("\n## Features ({})\n\n", features.len());
+        page += &table(&["Id", "Meaning", "Evidence"], features.iter().map(row));
     }
     page += &format!("\n## Probes ({})\n", probes.len());
     let mut by_source: IndexMap<&str, Vec<&Probe>> = IndexMap::new();
@@ -88,21 +85,15 @@ pub(crate) fn reference(catalogue: &Catalogue, probes: &[&Probe], features: &[&F
             let title = markdown::text(&title(probe));
             vec![cell_code(&probe.id), title, cell_code(&probe.sent().to_string()), expectation(probe)]
         };
-        page += &format!(
-            "\nSource: {}\n\n{}",
-            source(spec),
-            table(&["Id", "Asks", "Sent", "Reply"], probes.into_iter().map(row))
-        );
+        page += &format!("\nSource: {}\n\n", source(spec));
+        page += &table(&["Id", "Asks", "Sent", "Reply"], probes.into_iter().map(row));
     }
     let row = |quirk: &Quirk| {
         let what: Vec<String> =
             quirk.families.iter().chain(&quirk.probes).map(|held| cell_code(held)).collect();
         vec![what.join(", "), held_from(quirk), markdown::text(&quirk.symptom), source(&quirk.link)]
     };
-    page + &format!(
-        "\n## Held back\n\n{}",
-        table(&["What", "From", "Why", "Source"], catalogue.quirks.iter().map(row))
-    )
+    page + "\n## Held back\n\n" + &table(&["What", "From", "Why", "Source"], catalogue.quirks.iter().map(row))
 }
 
 /// For the reference page: the reply's form or, for a content probe, its first reference.
@@ -154,9 +145,7 @@ pub(crate) fn explain_probe(catalogue: &Catalogue, probe: &Probe, known: &[Repor
         fact("Expects", &probe.expect);
     }
     fact("Needs", &join(probe.requires.iter().map(Condition::to_string).collect()));
-    let checked = join(
-        ["the status".to_owned()].into_iter().chain(probe.capability.iter().map(String::from)).collect(),
-    );
+    let checked = probe.capability.iter().fold("the status".to_owned(), |list, field| list + ", " + field);
     fact("Checked", if probe.configuration { "only with --strict" } else { &checked });
     let served = catalogue.features.iter().filter(|feature| feature.probes().contains(&probe.id.as_str()));
     fact("Settles", &join(served.map(|feature| feature.id.clone()).collect()));
@@ -166,12 +155,10 @@ pub(crate) fn explain_probe(catalogue: &Catalogue, probe: &Probe, known: &[Repor
     fact("Source", &probe.source);
     answers(&mut page, known, |report| {
         let result = report.probe(&probe.id)?;
-        let bytes = result
-            .reply
-            .as_ref()
-            .filter(|_| !probe.measures_cursor())
-            .map(|reply| format!(" {}", words::visible(reply)));
-        Some(words::gist(result) + &bytes.unwrap_or_default())
+        Some(match result.reply.as_ref().filter(|_| !probe.measures_cursor()) {
+            Some(reply) => format!("{} {}", words::gist(result), words::visible(reply)),
+            None => words::gist(result),
+        })
     });
     page.finish()
 }

@@ -1,15 +1,17 @@
-//! How many checks conform in each area, beside the best known terminal.
+//! The "Checks" part of a summary. A check is a probe that expects a certain result. For each area, such as
+//! `cursor`, the part shows how many checks got that result, here and in the best of the built-in snapshots.
 
 use super::markdown;
 use super::page::{Page, Style, Tone, Word, prose};
-use super::verdict::some_of;
+use super::words::some_of;
 use crate::compare::AreaScore;
 use crate::wire::printable;
 
-/// The indent of the summary, below which these lines are printed.
+/// The scores line up with the summary above them, unless the name of an area needs more room.
 const LEAST_INDENT: usize = 11;
 /// The width of a score such as `120 of 130`, with the space after it.
 const SCORE_WIDTH: usize = 11;
+const MOST_NAMED: usize = 3;
 
 pub(crate) fn text(areas: &[AreaScore], style: Style) -> String {
     let mut page = Page::new(style);
@@ -54,10 +56,11 @@ fn best(area: &AreaScore) -> String {
     }
 }
 
+/// Names the checks to fix in order to match the best snapshot, and counts those that could not run.
 fn advice(area: &AreaScore) -> Option<String> {
     let mut parts = Vec::new();
     if let Some(best) = area.best.as_ref().filter(|best| !best.to_fix.is_empty()) {
-        parts.push(format!("fix {}", some_of(&best.to_fix)));
+        parts.push(format!("fix {}", some_of(&best.to_fix, MOST_NAMED)));
     }
     if area.not_run > 0 {
         parts.push(format!("{} could not run", area.not_run));

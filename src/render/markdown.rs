@@ -46,6 +46,6 @@ pub(super) fn table<Cell: AsRef<str>>(
 ) -> String {
     let header: Vec<String> = header.iter().map(|cell| cell.as_ref().to_owned()).collect();
     let rule = format!("|{}\n", "---|".repeat(header.len()));
-    let line = |cells: Vec<String>| inert(format!("| {} |", cells.join(" | "))) + "\n";
+    let line = |cells: Vec<String>| inert(&format!("| {} |", cells.join(" | "))) + "\n";
     [line(header), rule].into_iter().chain(rows.into_iter().map(line)).collect()
 }

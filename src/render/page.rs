@@ -62,7 +62,7 @@ impl From<Support> for Tone {
 pub(super) struct Word(Vec<(Tone, String)>);
 
 impl Word {
-    pub fn new(tone: Tone, text: impl Into<String>) -> Self {
+    pub fn new(tone: Tone, text: impl AsRef<str>) -> Self {
         Self::default().then(tone, text)
     }
 
@@ -72,8 +72,8 @@ impl Word {
         Self(vec![(Tone::Plain, text.to_owned())])
     }
 
-    pub fn then(mut self, tone: Tone, text: impl Into<String>) -> Self {
-        self.0.push((tone, inert(text.into())));
+    pub fn then(mut self, tone: Tone, text: impl AsRef<str>) -> Self {
+        self.0.push((tone, inert(text.as_ref())));
         self
     }
 
@@ -85,15 +85,12 @@ impl Word {
 /// Escapes each character that acts instead of taking a cell: controls, line separators, and characters
 /// without width, some of which reorder text. Other characters beyond ASCII, such as our own check marks, are
 /// kept.
-pub(super) fn inert(text: String) -> String {
+pub(super) fn inert(text: &str) -> String {
     let is_inert = |character: char| {
         !character.is_control()
             && !matches!(character, '\u{2028}' | '\u{2029}')
             && character.width().is_some_and(|cells| cells > 0)
     };
-    if text.chars().all(is_inert) {
-        return text;
-    }
     let mut escaped = String::new();
     for character in text.chars() {
         if is_inert(character) {

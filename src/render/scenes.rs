@@ -18,14 +18,10 @@ pub(crate) fn reference(result: &ProbeResult) -> Option<(&'static str, Bytes)> {
 
 /// Labelled lines that show a failure: the reference, and the command that draws it. The lines are escaped.
 pub(crate) fn evidence(probe: Option<&Probe>, result: &ProbeResult) -> Vec<(&'static str, String)> {
-    let mut lines = Vec::new();
-    if let Some((name, bytes)) = reference(result) {
-        lines.push((
-            name,
-            if bytes.is_empty() { "(a blank screen)".to_owned() } else { words::visible(&bytes) },
-        ));
-        lines.extend(reproduction(probe, result).map(|command| ("repeat", command)));
-    }
+    let Some((name, bytes)) = reference(result) else { return Vec::new() };
+    let shown = if bytes.is_empty() { "(a blank screen)".to_owned() } else { words::visible(&bytes) };
+    let mut lines = vec![(name, shown)];
+    lines.extend(reproduction(probe, result).map(|command| ("repeat", command)));
     lines
 }
 

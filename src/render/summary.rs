@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::page::{Page, Style, Tone, Word, prose};
-use super::words::{self, count};
+use super::words::{self, count, some_of};
 use crate::analysis::{Fault, Feature, Outer, Report};
 use crate::catalogue::Catalogue;
 use crate::model::{Color, ProbeResult, Reading, Shade, Status, Support, ids};
@@ -58,10 +58,6 @@ pub(crate) fn answers(report: &Report, features: &[String]) -> String {
     lines
 }
 
-fn label(text: &str) -> Word {
-    Word::new(Tone::Strong, text)
-}
-
 fn heading(page: &mut Page, report: &Report) {
     let mut basis = words::basis(report).to_owned();
     if let Some(unicode) = &report.unicode {
@@ -75,7 +71,7 @@ fn heading(page: &mut Page, report: &Report) {
     let (probes, time) = (count(sent, "probe"), duration(report.run.elapsed_ms));
     facts.push(match report.run.round_trips {
         0 => probes,
-        trips => format!("{probes} in {} ({time})", count(trips as usize, "trip")),
+        trips => format!("{probes} in {} ({time})", count(trips, "trip")),
     });
     facts.extend((sent < report.probes.len()).then(|| format!("{} skipped", report.probes.len() - sent)));
     page.line(Tone::Faint, &facts.join(", "));
@@ -107,7 +103,7 @@ fn features(page: &mut Page, catalogue: &Catalogue, report: &Report) {
         asked.sort_by_key(|(_, feature)| feature.support as u8);
         if !asked.is_empty() {
             let words = asked.iter().map(|(id, feature)| marked(page.style, id, feature)).collect();
-            page.spaced_row(label(&group[0].group), INDENT, 2, words);
+            page.spaced_row(Word::new(Tone::Strong, &group[0].group), INDENT, 2, words);
             shown.extend(asked.into_iter().map(|(_, feature)| feature));
         }
     }
@@ -132,7 +128,7 @@ fn sources(page: &mut Page, report: &Report) {
             by_grounds.entry(words::grounds(report, feature)).or_default().push(id);
         }
     }
-    let mut heading = Some(label("Known"));
+    let mut heading = Some(Word::new(Tone::Strong, "Known"));
     for (grounds, ids) in by_grounds {
         let words = [prose(Tone::Plain, &format!("{}:", ids.join(", "))), prose(Tone::Faint, &grounds)];
         page.row(heading.take().unwrap_or_default(), INDENT, words.concat());
@@ -165,30 +161,29 @@ fn palette(page: &mut Page, report: &Report) {
         words.push(Word::new(Tone::Plain, format!("{shade}: {text}{}", background.hex)));
     }
     if !words.is_empty() {
-        page.row(label("Palette"), INDENT, words);
+        page.row(Word::new(Tone::Strong, "Palette"), INDENT, words);
     }
 }
 
 fn findings(page: &mut Page, report: &Report, is_verbose: bool) {
     let total = report.findings.len();
     let shown = if is_verbose || total <= MOST_FINDINGS { total } else { MOST_FINDINGS - 1 };
-    let mut heading = Some(label("Findings"));
+    let mut heading = Some(Word::new(Tone::Strong, "Findings"));
     for finding in &report.findings[..shown] {
         let subject = words::subject(finding).map(|subject| format!("{subject}: ")).unwrap_or_default();
         let words = [prose(Tone::Bad, finding.id), prose(Tone::Plain, &(subject + &finding.message))];
         page.row(heading.take().unwrap_or_default(), INDENT, words.concat());
     }
-    let is_terminals_fault = report.findings.iter().any(|finding| finding.fault == Fault::Terminal);
-    let (tone, rest) = match total - shown {
-        _ if shown == 0 => (Tone::Plain, "none".to_owned()),
-        0 if !is_terminals_fault => return,
-        0 => (Tone::Faint, "`termprobe bug-report` writes them up for the terminal's maintainers".to_owned()),
-        more => (
-            Tone::Faint,
-            format!("and {more} more; -v shows them, and `termprobe bug-report` writes them up"),
-        ),
-    };
-    page.row(heading.unwrap_or_default(), INDENT, prose(tone, &rest));
+    let (heading, more) = (heading.unwrap_or_default(), total - shown);
+    if total == 0 {
+        page.row(heading, INDENT, prose(Tone::Plain, "none"));
+    } else if more > 0 {
+        let hint = format!("and {more} more; -v shows them, and `termprobe bug-report` writes them up");
+        page.row(heading, INDENT, prose(Tone::Faint, &hint));
+    } else if report.findings.iter().any(|finding| finding.fault == Fault::Terminal) {
+        let hint = "`termprobe bug-report` writes them up for the terminal's maintainers";
+        page.row(heading, INDENT, prose(Tone::Faint, hint));
+    }
 }
 
 fn nearest(page: &mut Page, report: &Report, is_verbose: bool) {
@@ -196,17 +191,10 @@ fn nearest(page: &mut Page, report: &Report, is_verbose: bool) {
     let mut sentence = words::candidate(&nearest.candidate);
     if !nearest.differences.is_empty() {
         let shown = if is_verbose { usize::MAX } else { MOST_DIFFERENCES };
-        let named: Vec<String> = nearest
-            .differences
-            .iter()
-            .take(shown)
-            .map(|id| format!("{id} ({})", words::gist(&report.probes[id])))
-            .collect();
-        sentence += &format!("; here it differs in {}", named.join(", "));
-        if named.len() < nearest.differences.len() {
-            let more = nearest.differences.len() - named.len();
-            sentence += &format!(" and {more} more; -v shows them");
-        }
+        let with_gist = |id: &String| format!("{id} ({})", words::gist(&report.probes[id]));
+        let differences: Vec<String> = nearest.differences.iter().map(with_gist).collect();
+        let hint = if differences.len() > shown { "; -v shows them" } else { "" };
+        sentence += &format!("; here it differs in {}{hint}", some_of(&differences, shown));
     }
     page.entry("Nearest", INDENT, Tone::Plain, &sentence);
     for candidate in report.terminal.candidates.iter().skip(1) {
@@ -221,7 +209,8 @@ fn behind(page: &mut Page, report: &Report, outer: &Report, is_verbose: bool) {
         page.blank();
     }
     page.entry("Outer", INDENT, Tone::Plain, &format!("{}, {}", outer.label(), words::basis(outer)));
-    let (inner_name, outer_name) = (short_name(report), short_name(outer));
+    let [inner_name, outer_name] =
+        [report, outer].map(|it| it.terminal.name.as_deref().unwrap_or("the terminal"));
     let skipped = outer.probes.values().filter(|result| result.status == Status::Skipped).count();
     let is_relayed = |result: &&ProbeResult| result.source.is_some() && result.status != Status::Skipped;
     let relayed = outer.probes.values().filter(is_relayed).count();
@@ -258,10 +247,6 @@ fn behind(page: &mut Page, report: &Report, outer: &Report, is_verbose: bool) {
         let sentence = format!("nothing: {inner_name} has every feature that {outer_name} showed");
         page.entry("Hidden", INDENT, Tone::Plain, &sentence);
     }
-}
-
-fn short_name(report: &Report) -> &str {
-    report.terminal.name.as_deref().unwrap_or("the terminal")
 }
 
 fn probes(page: &mut Page, report: &Report) {

@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use super::markdown::{self, cell_code, table};
 use super::page::{Page, Style, Tone, Word, prose};
 use super::scenes;
-use super::words::{self, count};
+use super::words::{self, count, some_of};
 use crate::catalogue::Catalogue;
 use crate::compare::{Aspect, Change, Difference};
 use crate::gate::{Outcome, Update, Verdict};
@@ -127,12 +127,15 @@ pub(super) fn label(difference: &Difference) -> &'static str {
 pub(super) fn detail(difference: &Difference) -> String {
     let mut detail = difference.detail.clone();
     if let Some(finding) = difference.finding.as_ref().filter(|finding| !finding.also.is_empty()) {
-        detail +=
-            &format!("; {} {}", if finding.is_shared { "also in" } else { "see" }, some_of(&finding.also));
+        detail += &format!(
+            "; {} {}",
+            if finding.is_shared { "also in" } else { "see" },
+            some_of(&finding.also, MOST_NAMED)
+        );
     }
     if !difference.lost.is_empty() {
         let lost = count(difference.lost.len(), "more result");
-        detail += &format!("; {lost} lost with it: {}", some_of(&difference.lost));
+        detail += &format!("; {lost} lost with it: {}", some_of(&difference.lost, MOST_NAMED));
     }
     if difference.kind == Aspect::Configuration {
         detail += " (configuration)";
@@ -192,7 +195,9 @@ fn remarks(verdict: &Verdict, is_verbose: bool) -> Vec<(&'static str, String)> {
             groups.entry(note).or_default().push(entry.probe.clone());
         }
     }
-    let sentence = |(note, probes): (&str, Vec<String>)| format!("{} not compared: {note}", some_of(&probes));
+    let sentence = |(note, probes): (&str, Vec<String>)| {
+        format!("{} not compared: {note}", some_of(&probes, MOST_NAMED))
+    };
     groups.into_iter().map(|group| ("note", sentence(group))).collect()
 }
 
@@ -200,7 +205,7 @@ fn remarks_on_update(update: &Update, is_verbose: bool) -> Vec<(&'static str, St
     let mut remarks = Vec::new();
     let shown = if is_verbose { usize::MAX } else { MOST_REASONS };
     for group in update.skipped.iter().take(shown) {
-        remarks.push(("skipped", format!("{}: {}", some_of(&group.probes), group.reason)));
+        remarks.push(("skipped", format!("{}: {}", some_of(&group.probes, MOST_NAMED), group.reason)));
     }
     let others: usize = update.skipped.iter().skip(shown).map(|group| group.probes.len()).sum();
     if others > 0 {
@@ -212,15 +217,6 @@ fn remarks_on_update(update: &Update, is_verbose: bool) -> Vec<(&'static str, St
         remarks.push(("found", format!("{}{subject}: {}", finding.id(), finding.message())));
     }
     remarks
-}
-
-/// Names the first few ids, as in `a, b, c and 4 more`.
-pub(super) fn some_of(ids: &[impl AsRef<str>]) -> String {
-    let named: Vec<&str> = ids.iter().take(MOST_NAMED).map(AsRef::as_ref).collect();
-    match ids.len() - named.len() {
-        0 => named.join(", "),
-        more => format!("{} and {more} more", named.join(", ")),
-    }
 }
 
 fn last_line(verdict: &Verdict) -> (&'static str, String) {

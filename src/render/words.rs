@@ -1,18 +1,30 @@
 //! Results in plain words, the same in every format.
 
+use std::fmt::Display;
+
 use serde_json::Value;
 
 use crate::analysis::{Fault, Feature, Finding, Report};
 use crate::model::{
-    Candidate, Known, Level, Origin, ProbeResult, ResizeEffect, Source, Status, Support, ids,
+    Candidate, Known, Level, Origin, ProbeResult, ResizeEffect, Size, Source, Status, Support, ids,
 };
 use crate::wire::{Bytes, printable};
 
 const LONGEST_BYTES: usize = 240;
 const FEATURE_132_COLUMNS: &str = "132-columns";
 
-pub(super) fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+/// A number and a noun, such as `1 probe` or `2 probes`.
+pub(super) fn count(number: impl Display, noun: &str) -> String {
+    format!("{number} {noun}{}", if number.to_string() == "1" { "" } else { "s" })
+}
+
+/// Names at most `most` of the items, as in `a, b and 3 more`.
+pub(super) fn some_of(items: &[impl AsRef<str>], most: usize) -> String {
+    let named: Vec<&str> = items.iter().take(most).map(AsRef::as_ref).collect();
+    match items.len() - named.len() {
+        0 => named.join(", "),
+        more => format!("{} and {more} more", named.join(", ")),
+    }
 }
 
 /// Bytes made visible, and cut if they are very long.
@@ -44,7 +56,7 @@ pub(super) fn gist(result: &ProbeResult) -> String {
         return printable(word);
     }
     if let Some(cells) = result.field("cells") {
-        return printable(&format!("{cells} {}", if cells == 1 { "cell" } else { "cells" }));
+        return printable(&count(cells, "cell"));
     }
     match result.conforms() {
         Some(true) => "as expected".to_owned(),
@@ -119,12 +131,11 @@ pub(super) fn basis(report: &Report) -> &'static str {
 }
 
 pub(super) fn candidate(candidate: &Candidate) -> String {
-    let mark = if candidate.provenance == Origin::Captured {
-        String::new()
-    } else {
-        format!(" ({})", candidate.provenance.name())
-    };
-    format!("{}{mark}: {} of {} probes agree", candidate.name, candidate.agreed, candidate.compared)
+    let Candidate { name, provenance, agreed, compared, .. } = candidate;
+    match provenance {
+        Origin::Captured => format!("{name}: {agreed} of {compared} probes agree"),
+        other => format!("{name} ({}): {agreed} of {compared} probes agree", other.name()),
+    }
 }
 
 /// The probe that a finding is about, and how many more probes have the same finding.
@@ -169,28 +180,20 @@ fn attributes(result: &ProbeResult) -> Option<String> {
     };
     let names: Vec<&str> =
         result.field("extension_names")?.as_array()?.iter().filter_map(Value::as_str).collect();
-    Some(if names.is_empty() {
-        format!("says it is {class}")
-    } else {
-        format!("says it is {class} with {}", names.join(", "))
-    })
+    let extensions = if names.is_empty() { String::new() } else { format!(" with {}", names.join(", ")) };
+    Some(format!("says it is {class}{extensions}"))
 }
 
 fn extent(result: &ProbeResult) -> Option<String> {
-    let (size, page) = (result.size()?, result.number("page")?);
+    let (Size { rows, columns }, page) = (result.size()?, result.number("page")?);
     let (left, top) = (result.number("left")?, result.number("top")?);
-    Some(format!(
-        "shows {} rows of {} columns of page {page}, from row {top}, column {left}",
-        size.rows, size.columns
-    ))
+    Some(format!("shows {rows} rows of {columns} columns of page {page}, from row {top}, column {left}"))
 }
 
 fn preferred_set(result: &ProbeResult) -> Option<String> {
     let (size, designator) = (result.number("size")?, result.text("designator")?);
-    Some(format!(
-        "prefers {} as its supplemental set ({size} characters, {designator})",
-        result.text("name").unwrap_or("an unknown set")
-    ))
+    let name = result.text("name").unwrap_or("an unknown set");
+    Some(format!("prefers {name} as its supplemental set ({size} characters, {designator})"))
 }
 
 /// `can_switch` is whether other answers show that the terminal has 132 columns.

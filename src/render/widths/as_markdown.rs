@@ -1,8 +1,10 @@
 //! Widths as Markdown, for an issue in an emulator's tracker.
 
-use super::phrases::{self, EXAMPLES, cells, glyph, number};
+use super::phrases::{self, EXAMPLES, cells, number};
 use crate::render::markdown::{self, table};
-use crate::widths::{BaselineChanges, Cluster, Difference, MeasuredText, Pass, Widths, code_points};
+use crate::widths::{
+    BaselineChanges, Cluster, Difference, MeasuredText, Pass, Widths, code_points, stands_alone,
+};
 
 /// The lists are cut short, since trackers refuse an issue of more than some 65,000 characters.
 const RANGES_OF_A_CATEGORY: usize = 12;
@@ -95,11 +97,11 @@ fn shown(text: &str) -> String {
         true => markdown::text(&character.to_string()),
         false => format!("&#x{:X};", u32::from(character)),
     };
-    glyph(text).unwrap_or_default().chars().map(escape).collect()
+    if stands_alone(text) { text.chars().map(escape).collect() } else { String::new() }
 }
 
 fn example(text: &str) -> String {
-    if glyph(text).is_some() { shown(text) } else { code_points(text) }
+    if stands_alone(text) { shown(text) } else { code_points(text) }
 }
 
 /// A command with which a maintainer sees one difference without termprobe.

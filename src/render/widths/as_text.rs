@@ -1,10 +1,12 @@
 //! Widths as text for a terminal. A character whose width is in doubt comes after its line's columns, where
 //! it cannot push a column aside.
 
-use super::phrases::{self, EXAMPLES, cells, glyph, number};
+use super::phrases::{self, EXAMPLES, cells, number};
 use crate::model::Support;
 use crate::render::page::{Page, Style, Tone, Word, prose};
-use crate::widths::{BaselineChanges, Cluster, Difference, MeasuredText, Pass, Tally, Widths, code_points};
+use crate::widths::{
+    BaselineChanges, Cluster, Difference, MeasuredText, Pass, Tally, Widths, code_points, stands_alone,
+};
 
 const RANGES_OF_A_CATEGORY: usize = 2;
 const RANGES_OF_CHANGES: usize = 40;
@@ -41,7 +43,10 @@ fn summary(page: &mut Page, widths: &Widths, is_verbose: bool) {
     if let Some(pass) = &widths.measurements.mode2027 {
         page.blank();
         let mut changed = pass.categories.clone();
-        changed.retain(|name, _| phrases::mode2027_matters(as_found, pass, name));
+        changed.retain(|name, _| {
+            let is_of_category = |range: &&Difference| range.category == *name;
+            as_found.listed().filter(is_of_category).ne(pass.listed().filter(is_of_category))
+        });
         if changed.is_empty() {
             page.line(Tone::Plain, phrases::MODE_2027_CHANGES_NOTHING);
         } else {
@@ -95,11 +100,11 @@ fn category(page: &mut Page, widths: &Widths, pass: &Pass, name: &str, tally: &T
 fn examples(ranges: &[&Difference], style: Style) -> Vec<Word> {
     let mut words = Vec::new();
     for range in ranges.iter().take(EXAMPLES) {
-        let shown = glyph(&range.text).filter(|_| style.unicode);
-        words.extend(shown.map(Word::cluster));
+        let is_shown = style.unicode && stands_alone(&range.text);
+        words.extend(is_shown.then(|| Word::cluster(&range.text)));
         if range.only_character().is_some() {
             words.push(Word::new(Tone::Plain, code_points(&range.text)));
-        } else if shown.is_none() {
+        } else if !is_shown {
             // One sequence, spelled out as code points, fills the line.
             words.extend(prose(Tone::Plain, &code_points(&range.text)));
             break;
@@ -140,7 +145,7 @@ fn ranges(page: &mut Page, title: &str, standard: &str, ranges: &[&Difference]) 
 
 fn labelled_text(page: &mut Page, label: Word, codes: &str, text: &str) {
     let mut words = prose(Tone::Plain, codes);
-    words.extend(glyph(text).filter(|_| page.style.unicode).map(Word::cluster));
+    words.extend((page.style.unicode && stands_alone(text)).then(|| Word::cluster(text)));
     let indent = label.width() + 2;
     page.row(label, indent, words);
 }

@@ -29,11 +29,6 @@ pub(super) fn range(difference: &Difference) -> String {
     }
 }
 
-/// The text itself, unless it is invisible, or could disturb what is around it.
-pub(super) fn glyph(text: &str) -> Option<&str> {
-    widths::stands_alone(text).then_some(text)
-}
-
 pub(super) fn headline(widths: &Widths) -> String {
     let unicode = &widths.measurements.unicode;
     let followed = match &unicode.terminal {
@@ -70,9 +65,8 @@ pub(super) fn remarks(widths: &Widths) -> Vec<String> {
 
 /// How many texts of open width took each number of cells, as in `12 at 0 cells, 400 at 1 cell`.
 pub(super) fn open_widths(tally: &Tally) -> String {
-    let unit = |cells: &str| if cells == "1" { "cell" } else { "cells" };
     let parts =
-        tally.open.iter().map(|(cells, texts)| format!("{} at {cells} {}", number(*texts), unit(cells)));
+        tally.open.iter().map(|(cells, texts)| format!("{} at {}", number(*texts), count(cells, "cell")));
     parts.collect::<Vec<_>>().join(", ")
 }
 
@@ -87,14 +81,6 @@ pub(super) fn ranked<'p>(widths: &Widths, pass: &'p Pass, category: &str) -> Vec
     ranges
 }
 
-/// Whether mode 2027 changes any width of a category.
-pub(super) fn mode2027_matters(as_found: &Pass, mode2027: &Pass, category: &str) -> bool {
-    let listed = |pass: &'_ Pass| -> Vec<Difference> {
-        pass.listed().filter(|range| range.category == category).cloned().collect()
-    };
-    listed(as_found) != listed(mode2027)
-}
-
 /// Whether a cluster is worth listing. ASCII characters of the expected width would only bury the other
 /// clusters.
 pub(super) fn is_notable(cluster: &Cluster) -> bool {
@@ -107,9 +93,8 @@ pub(super) fn cells(width: Option<impl ToString>) -> String {
 
 pub(super) fn text_total(text: &MeasuredText) -> String {
     let expected = cells(text.total(|cluster| Some(cluster.expected)));
-    let measured = cells(text.total(|cluster| cluster.measured));
-    let unit = if measured == "1" { "cell" } else { "cells" };
-    let mut sentence = format!("It takes {measured} {unit} here, and the tables expect {expected}.");
+    let measured = count(cells(text.total(|cluster| cluster.measured)), "cell");
+    let mut sentence = format!("It takes {measured} here, and the tables expect {expected}.");
     if let Some(under_mode) = text.total(|cluster| cluster.mode2027).filter(|_| !text.clusters.is_empty()) {
         sentence += &format!(" Under mode 2027 it takes {under_mode}.");
     }
@@ -117,7 +102,7 @@ pub(super) fn text_total(text: &MeasuredText) -> String {
         sentence += " Where a width is open, no standard settles it, and programs may disagree.";
     }
     if text.left_out > 0 {
-        sentence += &format!(" Left out: {}.", count(text.left_out as usize, "control"));
+        sentence += &format!(" Left out: {}.", count(text.left_out, "control"));
     }
     sentence
 }
@@ -136,13 +121,9 @@ pub(super) fn changes(
 
 pub(super) fn verdict(widths: &Widths, since_baseline: &BaselineChanges) -> (&'static str, String) {
     let measured: u64 = widths.measurements.passes().map(|pass| pass.total(|tally| tally.tested)).sum();
-    let mut sentence = format!(
-        "{} against {}: {} of {} widths changed",
-        widths.label(),
-        since_baseline.against,
-        number(since_baseline.changed()),
-        number(measured)
-    );
+    let [changed, measured] = [since_baseline.changed(), measured].map(number);
+    let (name, against) = (widths.label(), &since_baseline.against);
+    let mut sentence = format!("{name} against {against}: {changed} of {measured} widths changed");
     if since_baseline.lost_mode2027 {
         sentence += "; mode 2027 is lost";
     }
@@ -159,13 +140,8 @@ pub(super) fn verdict(widths: &Widths, since_baseline: &BaselineChanges) -> (&'s
     (if since_baseline.passed { "PASS" } else { "FAIL" }, sentence)
 }
 
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn thousands_are_grouped() {
-        assert_eq!(
-            [0_u32, 999, 1000, 144_602, 1_114_112].map(super::number),
-            ["0", "999", "1,000", "144,602", "1,114,112"]
-        );
-    }
+#[test]
+fn thousands_are_grouped() {
+    let numbers = [0_u32, 999, 1000, 144_602, 1_114_112];
+    assert_eq!(numbers.map(number), ["0", "999", "1,000", "144,602", "1,114,112"]);
 }
