@@ -1,4 +1,4 @@
-//! Markdown for an emulator's tracker, and the report as Markdown.
+//! A report as Markdown: [`bug_report`] for an emulator's tracker, and [`summary`] for `--format markdown`.
 
 use super::markdown::{cell_code, code, source, table, text};
 use super::{reproduction, scenes, words};
@@ -8,10 +8,11 @@ use crate::compare::{Comparison, Difference};
 use crate::model::{ProbeResult, Support, ids};
 use crate::wire::printable;
 
-/// GitHub takes 65,536 characters, which leaves the user some for their own words.
+/// An issue on GitHub may have 65,536 characters. This limit leaves some for the user's own words.
 const LONGEST: usize = 58_000;
 
-/// `shows_all` adds the probes with which nothing is wrong, for when the user has named them.
+/// `against` is the comparison that `--against` asks for. `shows_all` adds the probes with which nothing is
+/// wrong, for a user who has chosen probes by name.
 pub(crate) fn bug_report(
     catalogue: &Catalogue,
     report: &Report,
@@ -66,7 +67,7 @@ pub(crate) fn bug_report(
     markdown
 }
 
-/// `termprobe --format markdown`.
+/// The facts, a table of the features, and a line for each finding.
 pub(crate) fn summary(catalogue: &Catalogue, report: &Report) -> String {
     let mut markdown = facts(catalogue, report) + "\n";
     for (name, sentence) in words::dec_results(report) {
@@ -96,7 +97,7 @@ fn list_finding(finding: &Finding) -> String {
     format!("- {}{fault} {subject}{}\n", code(finding.id), quoting(&finding.message))
 }
 
-/// Prose in which what stands between backticks is shown as code.
+/// Escapes prose for Markdown, but keeps what stands between backticks as code.
 fn quoting(prose: &str) -> String {
     let parts: Vec<&str> = prose.split('`').collect();
     // An unpaired or doubled backtick is not a quotation.
@@ -110,6 +111,7 @@ fn quoting(prose: &str) -> String {
     markdown
 }
 
+/// The title, and a table that says which terminal was probed and in what environment.
 fn facts(catalogue: &Catalogue, report: &Report) -> String {
     let mut rows = vec![("Terminal", text(&format!("{}, {}", report.label(), words::basis(report))))];
     for (name, id) in [("XTVERSION", ids::XTVERSION), ("DA1", ids::DA1), ("DA2", ids::DA2)] {
@@ -182,7 +184,7 @@ fn describe_finding(catalogue: &Catalogue, report: &Report, finding: &Finding) -
     section + &subject.map(|(id, result)| reproduce(catalogue, id, result)).unwrap_or_default()
 }
 
-/// A block of code that no line from a file can end.
+/// A fenced block of code. The fence is longer than any run of backticks in the lines, so none can end it.
 fn code_block(lines: &[String]) -> String {
     let lines: Vec<String> = lines.iter().map(|line| printable(line)).collect();
     let backticks = lines.iter().flat_map(|line| line.split(|c| c != '`')).map(str::len).max().unwrap_or(0);
@@ -193,17 +195,23 @@ fn code_block(lines: &[String]) -> String {
 fn describe_difference(catalogue: &Catalogue, difference: &Difference) -> String {
     let Difference { probe, change, detail, expected, actual, .. } = difference;
     let expected = code(&words::reply(expected));
-    entry(catalogue, probe, &format!("{}: {detail}", change.name()), actual, &expected)
+    probe_section(catalogue, probe, &format!("{}: {detail}", change.name()), actual, &expected)
 }
 
 fn describe_probe(catalogue: &Catalogue, id: &str, result: &ProbeResult) -> String {
     let verdict =
         [words::gist(result)].into_iter().chain(result.reason.clone()).collect::<Vec<_>>().join(": ");
     let expected = catalogue.get(id).map_or("not known".to_owned(), |probe| code(&probe.expected_form()));
-    entry(catalogue, id, &verdict, result, &expected)
+    probe_section(catalogue, id, &verdict, result, &expected)
 }
 
-fn entry(catalogue: &Catalogue, id: &str, verdict: &str, result: &ProbeResult, expected: &str) -> String {
+fn probe_section(
+    catalogue: &Catalogue,
+    id: &str,
+    verdict: &str,
+    result: &ProbeResult,
+    expected: &str,
+) -> String {
     let (title, spec) = catalogue.get(id).map_or(("", "not known"), |probe| (&probe.title, &probe.source));
     let mut section = format!("#### {} {}\n\n{}\n\n", code(id), text(verdict), text(title));
     section += &exchange(result);
@@ -211,6 +219,7 @@ fn entry(catalogue: &Catalogue, id: &str, verdict: &str, result: &ProbeResult, e
     section + &reproduce(catalogue, id, result)
 }
 
+/// List items for what was sent and what came back or, for a content probe, how it should have looked.
 fn exchange(result: &ProbeResult) -> String {
     let sent = result.sent.as_ref().map(|sent| format!("- Sent: {}\n", code(&words::visible(sent))));
     if let Some((relation, bytes)) = scenes::reference(result) {
@@ -223,12 +232,11 @@ fn exchange(result: &ProbeResult) -> String {
 
 fn reproduce(catalogue: &Catalogue, id: &str, result: &ProbeResult) -> String {
     let probe = catalogue.get(id);
-    let draws = probe.is_some_and(|probe| probe.scenes.is_some());
-    let command =
-        if draws { scenes::reproduction(probe, result) } else { reproduction::command(probe, result) };
-    let Some(command) = command else { return String::new() };
+    let Some(command) = reproduction::command(probe, result) else { return String::new() };
     let remark = match probe {
-        _ if draws => "\nThis draws the probe's picture and, after Enter, its reference:\n",
+        Some(probe) if probe.scenes.is_some() => {
+            "\nThis draws the probe's picture and, after Enter, its reference:\n"
+        }
         _ if result.moved.is_some() => "\nThe two cursor positions that this prints should be the same:\n",
         Some(probe) if probe.resize.is_some() => "\nThis may leave the window at another width:\n",
         _ => "",

@@ -145,7 +145,8 @@ pub(crate) fn explain_probe(catalogue: &Catalogue, probe: &Probe, known: &[Repor
         fact("Expects", &probe.expect);
     }
     fact("Needs", &join(probe.requires.iter().map(Condition::to_string).collect()));
-    let checked = probe.capability.iter().fold("the status".to_owned(), |list, field| list + ", " + field);
+    let fields: String = probe.capability.iter().map(|field| format!(", {field}")).collect();
+    let checked = format!("the status{fields}");
     fact("Checked", if probe.configuration { "only with --strict" } else { &checked });
     let served = catalogue.features.iter().filter(|feature| feature.probes().contains(&probe.id.as_str()));
     fact("Settles", &join(served.map(|feature| feature.id.clone()).collect()));

@@ -1,5 +1,5 @@
-//! The "Checks" part of a summary. A check is a probe that expects a certain result. For each area, such as
-//! `cursor`, the part shows how many checks got that result, here and in the best of the built-in snapshots.
+//! The "Checks" part of a summary. A check is a probe that has a right answer. For each area, such as
+//! `cursor`, the part shows how many checks got that answer, here and in the best of the built-in snapshots.
 
 use super::markdown;
 use super::page::{Page, Style, Tone, Word, prose};

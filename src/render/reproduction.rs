@@ -1,15 +1,16 @@
-//! A shell command that shows a result without termprobe.
+//! A shell command that sends a probe again, so that a maintainer can see its result without termprobe.
 
 use crate::model::{Area, Probe, ProbeResult, ids};
 use crate::wire::printf_command;
 
 const CPR: &str = "\x1b[6n";
+/// A query of more bytes gets no command, which would be too long to paste.
 const LONGEST_QUERY: usize = 1000;
 
 /// The command is one line, since the terminal's reply and any further pasted line would be read together.
-/// `cat` ends after half a second of silence, and `cat -v` shows what it read.
+/// With `min 0 time 5`, `cat` ends after half a second of silence. `cat -v` then makes the reply visible.
 pub(super) fn command(probe: Option<&Probe>, result: &ProbeResult) -> Option<String> {
-    if result.reader().is_some() {
+    if result.reader().is_some() || probe.is_some_and(|probe| probe.scenes.is_some()) {
         return super::scenes::reproduction(probe, result);
     }
     let bytes = script(probe, result).filter(|bytes| bytes.len() <= LONGEST_QUERY)?;
@@ -19,12 +20,14 @@ pub(super) fn command(probe: Option<&Probe>, result: &ProbeResult) -> Option<Str
     ))
 }
 
+/// The bytes that the command sends: the query, and around it what prepares the terminal and puts it back.
 fn script(probe: Option<&Probe>, result: &ProbeResult) -> Option<Vec<u8>> {
     let sent = result.sent.as_ref()?;
     let (mut before, mut after) =
         probe.map(|probe| (probe.before.to_string(), probe.after.to_string())).unwrap_or_default();
     if let Some(moved) = result.moved {
-        // Two positions that should be the same, with another one saved if that is where it goes.
+        // The query moved the cursor, which a position report on each side of it shows. A cursor that did not
+        // go right may have gone to a saved position, so we save one and then move away from it.
         let save = if moved.printed_cells().is_none() { "\x1b7\x1b[s\x1b[9C" } else { "" };
         (before, after) = (format!("{save}{CPR}{before}"), format!("{CPR}{after}"));
     }

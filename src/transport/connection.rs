@@ -1,4 +1,5 @@
-//! All that a session needs from outside. A session has no clock or file descriptor of its own.
+//! All that a session needs from outside. A session has no clock or file descriptor of its own. The clock and
+//! the signals are the system's, unless a connection has its own, as those of the tests do.
 
 use std::io;
 use std::sync::LazyLock;
