@@ -195,23 +195,17 @@ fn code_block(lines: &[String]) -> String {
 fn describe_difference(catalogue: &Catalogue, difference: &Difference) -> String {
     let Difference { probe, change, detail, expected, actual, .. } = difference;
     let expected = code(&words::reply(expected));
-    probe_section(catalogue, probe, &format!("{}: {detail}", change.name()), actual, &expected)
+    describe(catalogue, probe, &format!("{}: {detail}", change.name()), actual, &expected)
 }
 
 fn describe_probe(catalogue: &Catalogue, id: &str, result: &ProbeResult) -> String {
     let verdict =
         [words::gist(result)].into_iter().chain(result.reason.clone()).collect::<Vec<_>>().join(": ");
     let expected = catalogue.get(id).map_or("not known".to_owned(), |probe| code(&probe.expected_form()));
-    probe_section(catalogue, id, &verdict, result, &expected)
+    describe(catalogue, id, &verdict, result, &expected)
 }
 
-fn probe_section(
-    catalogue: &Catalogue,
-    id: &str,
-    verdict: &str,
-    result: &ProbeResult,
-    expected: &str,
-) -> String {
+fn describe(catalogue: &Catalogue, id: &str, verdict: &str, result: &ProbeResult, expected: &str) -> String {
     let (title, spec) = catalogue.get(id).map_or(("", "not known"), |probe| (&probe.title, &probe.source));
     let mut section = format!("#### {} {}\n\n{}\n\n", code(id), text(verdict), text(title));
     section += &exchange(result);

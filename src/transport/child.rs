@@ -4,7 +4,7 @@
 //! `windows` beside `rustix` and `windows-sys`. Those are long builds for what `system::process` does.
 
 use std::io::{self, PipeWriter};
-use std::process::{Child, ChildStdin, ChildStdout, Command, ExitStatus};
+use std::process::{Child, Command, ExitStatus};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -22,7 +22,7 @@ pub(super) type Variable = (&'static str, String);
 
 /// A running command, in a process group of its own. Dropping it ends the whole group.
 pub(super) struct ChildProcess {
-    child: Child,
+    pub child: Child,
     group: ProcessGroup,
     stderr: StderrTail,
 }
@@ -61,11 +61,6 @@ impl ChildProcess {
     fn spawn(command: &mut Command, role: Role, stderr: StderrTail) -> io::Result<Self> {
         let (child, group) = ProcessGroup::spawn(command.stderr(stderr.pipe.try_clone()?), role)?;
         Ok(Self { child, group, stderr })
-    }
-
-    /// The command's standard input and output, if both are pipes.
-    pub fn take_pipes(&mut self) -> Option<(ChildStdin, ChildStdout)> {
-        self.child.stdin.take().zip(self.child.stdout.take())
     }
 
     /// `None` while the command is running.

@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::child::ChildProcess;
 use super::exit_details::ExitDetails;
 use super::{Connection, signals};
-use crate::model::{Error, ErrorKind};
+use crate::model::Error;
 
 /// A signal does not end a wait on a channel, so a long wait is made of waits of this length.
 const LONGEST_WAIT: Duration = Duration::from_millis(50);
@@ -27,9 +27,8 @@ impl Pipes {
         let mut process = ChildProcess::start_emulator(command_line, |command, _| {
             command.stdin(Stdio::piped()).stdout(Stdio::piped());
         })?;
-        let Some((mut stdin, mut stdout)) = process.take_pipes() else {
-            return Err(Error::new(ErrorKind::Internal, "the command has no pipes"));
-        };
+        let mut stdin = process.child.stdin.take().expect("stdin is piped");
+        let mut stdout = process.child.stdout.take().expect("stdout is piped");
         let (queries, to_write) = mpsc::channel::<Vec<u8>>();
         let (was_read, replies) = mpsc::sync_channel(CHUNKS_IN_TRANSIT);
         thread::spawn(move || to_write.iter().try_for_each(|bytes| stdin.write_all(&bytes)));

@@ -37,13 +37,10 @@ fn characters_with<P: EnumeratedProperty>(map: CodePointMapDataBorrowed<P>, valu
 
 /// Every text that has one character from each part, in their order.
 fn combinations(parts: &[&[char]]) -> Vec<String> {
-    let mut texts = vec![String::new()];
-    for part in parts {
-        let mut longer = Vec::new();
-        for text in &texts {
-            longer.extend(part.iter().map(|character| format!("{text}{character}")));
-        }
-        texts = longer;
+    let Some((last, earlier)) = parts.split_last() else { return vec![String::new()] };
+    let mut texts = Vec::new();
+    for beginning in combinations(earlier) {
+        texts.extend(last.iter().map(|character| format!("{beginning}{character}")));
     }
     texts
 }

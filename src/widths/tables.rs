@@ -171,18 +171,13 @@ pub(crate) fn stands_alone(text: &str) -> bool {
     text.chars().all(is_harmless) && text.chars().next().is_some_and(begins_well)
 }
 
-/// The version of Unicode that added an assigned character. All versions before 9.0 count as 8.0.
-pub(super) fn age_of_character(character: char) -> UnicodeVersion {
-    let code = u32::from(character);
-    match AGES.get(AGES.partition_point(|&(_, last, ..)| last < code)) {
+/// The first version of Unicode that had all of the text's characters. All versions before 9.0 count as 8.0.
+pub(crate) fn age(text: &str) -> UnicodeVersion {
+    let age_of = |code: u32| match AGES.get(AGES.partition_point(|&(_, last, ..)| last < code)) {
         Some(&(first, _, major, minor)) if first <= code => UnicodeVersion { major, minor },
         _ => VERSION,
-    }
-}
-
-/// The first version that had all of the text's characters.
-pub(crate) fn age(text: &str) -> UnicodeVersion {
-    text.chars().map(age_of_character).max().unwrap_or(VERSION)
+    };
+    text.chars().map(u32::from).map(age_of).max().unwrap_or(VERSION)
 }
 
 #[cfg(test)]
@@ -248,7 +243,7 @@ mod tests {
     fn the_crates_follow_one_version() {
         assert_eq!(unicode_segmentation::UNICODE_VERSION.0, u64::from(VERSION.major));
         assert_eq!(EMOJI_SEQUENCES.values().max(), Some(&VERSION));
-        let is_new = |&character: &char| is_printable(character) && age_of_character(character) == VERSION;
+        let is_new = |&character: &char| is_printable(character) && age(&character.to_string()) == VERSION;
         assert!(('\0'..=char::MAX).any(|character| is_new(&character)), "icu_properties is older");
     }
 }

@@ -35,7 +35,8 @@ impl PlainText {
         }
         let mut clusters = Vec::new();
         for cluster in String::from_utf8_lossy(&bytes).graphemes(true) {
-            if cluster.chars().any(moves_cursor) {
+            // Controls, and the separators of lines and paragraphs, would move the cursor.
+            if cluster.contains(|c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}')) {
                 left_out += 1;
             } else {
                 clusters.push(cluster.to_owned());
@@ -50,11 +51,6 @@ pub(crate) fn code_points(text: &str) -> String {
     let codes: Vec<String> =
         text.chars().map(|character| format!("U+{:04X}", u32::from(character))).collect();
     codes.join(" ")
-}
-
-/// Whether the character is a control, or a separator of lines or paragraphs.
-fn moves_cursor(character: char) -> bool {
-    character.is_control() || matches!(character, '\u{2028}' | '\u{2029}')
 }
 
 /// One grapheme cluster.

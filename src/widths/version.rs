@@ -19,7 +19,7 @@ fn witnessed(sample: &Sample) -> Option<UnicodeVersion> {
     if !is_wide || character >= IDEOGRAPHIC_PLANES || UnifiedIdeograph::for_char(character) {
         return None;
     }
-    Some(tables::age_of_character(character)).filter(|&age| age >= UnicodeVersion::OLDEST)
+    Some(tables::age(&sample.text)).filter(|&age| age >= UnicodeVersion::OLDEST)
 }
 
 /// A terminal follows a version if it makes most of that version's emoji wide, and most of its other wide

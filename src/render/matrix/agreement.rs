@@ -19,18 +19,14 @@ pub(super) struct Agreement<'a> {
 
 impl<'a> Agreement<'a> {
     pub fn of(matrix: &Matrix<'a>, row: &Row) -> Self {
-        let probes = match row.subject {
-            Subject::Feature(rule) => rule.probes(),
-            Subject::Probe(id) => vec![id],
-        };
         let (mut answers, mut answer_of, mut conflicts) = (Vec::<&Report>::new(), Vec::new(), Vec::new());
-        let question = Question { catalogue: matrix.catalogue, subject: &row.subject, probes };
+        let catalogue = matrix.catalogue;
         for report in matrix.terminals.iter().map(|terminal| terminal.report) {
-            let known = answers.iter().position(|earlier| question.has_identical_answers(earlier, report));
+            let known = answers.iter().position(|earlier| are_identical(catalogue, row, earlier, report));
             answer_of.push(known.unwrap_or(answers.len()));
             if known.is_none() {
-                conflicts
-                    .push((0..answers.len()).filter(|&at| question.differs(answers[at], report)).collect());
+                let conflicts_with = |at: &usize| differ(catalogue, row, answers[*at], report);
+                conflicts.push((0..answers.len()).filter(conflicts_with).collect());
                 answers.push(report);
             }
         }
@@ -42,42 +38,29 @@ impl<'a> Agreement<'a> {
     }
 }
 
-/// A row, and the probes that it rests on.
-struct Question<'a> {
-    catalogue: &'a Catalogue,
-    subject: &'a Subject<'a>,
-    probes: Vec<&'a str>,
+/// Whether one report can stand for the other in every pair.
+fn are_identical(catalogue: &Catalogue, row: &Row, a: &Report, b: &Report) -> bool {
+    if let Subject::Feature(rule) = row.subject {
+        let (a, b) = (&a.features[&rule.id], &b.features[&rule.id]);
+        if (a.support, &a.hints, &a.known, &a.reason) != (b.support, &b.hints, &b.known, &b.reason) {
+            return false;
+        }
+    }
+    let is_relayed_by =
+        |report| row.probes.iter().any(|id| Pair::of(catalogue, report, report).is_relayed(id));
+    row.probes.iter().all(|id| a.probe(id) == b.probe(id))
+        && (a.terminal.name == b.terminal.name || !(is_relayed_by(a) || is_relayed_by(b)))
 }
 
-impl Question<'_> {
-    /// Whether one report can stand for the other in every pair.
-    fn has_identical_answers(&self, a: &Report, b: &Report) -> bool {
-        if let Subject::Feature(rule) = self.subject {
-            let (a, b) = (&a.features[&rule.id], &b.features[&rule.id]);
-            if (a.support, &a.hints, &a.known, &a.reason) != (b.support, &b.hints, &b.known, &b.reason) {
-                return false;
-            }
-        }
-        let is_relayed_by = |report| self.is_relayed(&Pair::of(self.catalogue, report, report));
-        self.probes.iter().all(|id| a.probe(id) == b.probe(id))
-            && (a.terminal.name == b.terminal.name || !(is_relayed_by(a) || is_relayed_by(b)))
-    }
-
-    fn differs(&self, a: &Report, b: &Report) -> bool {
-        let pair = Pair::of(self.catalogue, a, b);
-        let is_capability =
-            |id: &&str| pair.difference(id).is_some_and(|found| found.kind == Aspect::Capability);
-        let has_differing_probe = || self.probes.iter().any(is_capability);
-        let Subject::Feature(rule) = self.subject else { return has_differing_probe() };
-        match (a.feature(&rule.id), b.feature(&rule.id)) {
-            (a, b) if a == b => false,
-            // A feature may be unknown only because its probes were not run.
-            (Some(Support::Unknown), _) | (_, Some(Support::Unknown)) => has_differing_probe(),
-            _ => !self.is_relayed(&pair) || has_differing_probe(),
-        }
-    }
-
-    fn is_relayed(&self, pair: &Pair) -> bool {
-        self.probes.iter().any(|id| pair.is_relayed(id))
+fn differ(catalogue: &Catalogue, row: &Row, a: &Report, b: &Report) -> bool {
+    let pair = Pair::of(catalogue, a, b);
+    let is_capability = |id: &&str| pair.difference(id).is_some_and(|found| found.kind == Aspect::Capability);
+    let has_differing_probe = || row.probes.iter().any(is_capability);
+    let Subject::Feature(rule) = row.subject else { return has_differing_probe() };
+    match (a.feature(&rule.id), b.feature(&rule.id)) {
+        (a, b) if a == b => false,
+        // A feature may be unknown only because its probes were not run.
+        (Some(Support::Unknown), _) | (_, Some(Support::Unknown)) => has_differing_probe(),
+        _ => !row.probes.iter().any(|id| pair.is_relayed(id)) || has_differing_probe(),
     }
 }

@@ -99,8 +99,8 @@ fn about_terminal(terminal: &Terminal) -> Vec<Fact> {
 
 fn about_question(matrix: &Matrix, row: &Row) -> Vec<Fact> {
     match row.subject {
-        Subject::Feature(rule) if rule.probes().is_empty() => vec![fact("Decided by", "documents alone")],
-        Subject::Feature(rule) => vec![fact("Decided by", rule.probes().join(", "))],
+        Subject::Feature(_) if row.probes.is_empty() => vec![fact("Decided by", "documents alone")],
+        Subject::Feature(_) => vec![fact("Decided by", row.probes.join(", "))],
         Subject::Probe(id) => match matrix.catalogue.get(id) {
             Some(probe) => {
                 vec![fact("Reply form", probe.expected_form()), fact("Source", probe.source.as_str())]

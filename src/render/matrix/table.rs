@@ -117,6 +117,8 @@ pub(super) enum Subject<'a> {
 
 pub(super) struct Row<'a> {
     pub subject: Subject<'a>,
+    /// The probes that the row's answers rest on.
+    pub probes: Vec<&'a str>,
     pub id: String,
     pub title: String,
     /// One cell for each terminal.
@@ -142,6 +144,7 @@ fn feature_groups<'a>(catalogue: &'a Catalogue, reports: &[&Report]) -> Vec<Grou
     };
     let row = |rule: &'a FeatureRule| Row {
         subject: Subject::Feature(rule),
+        probes: rule.probes(),
         id: rule.id.clone(),
         title: printable(&rule.title),
         cells: reports.iter().map(|report| Cell::of_feature(&report.features[&rule.id])).collect(),
@@ -159,6 +162,7 @@ fn probe_groups<'a>(catalogue: &Catalogue, reports: &[&'a Report], scope: Scope)
     ids.sort_by_cached_key(|id| catalogue.sort_key(id));
     let row = |id: &'a str| Row {
         subject: Subject::Probe(id),
+        probes: vec![id],
         id: printable(id),
         title: catalogue.get(id).map(|probe| printable(&probe.title)).unwrap_or_default(),
         cells: reports.iter().map(|report| Cell::of_probe(report.probe(id))).collect(),

@@ -131,8 +131,7 @@ fn clusters(blocks: &mut Vec<String>, text: &MeasuredText, is_verbose: bool) {
         row.extend(has_mode2027.then(|| cells(cluster.mode2027)));
         row
     };
-    let rows: Vec<_> =
-        text.clusters.iter().filter(|cluster| is_verbose || phrases::is_notable(cluster)).map(row).collect();
+    let rows: Vec<_> = phrases::notable(text, is_verbose).into_iter().map(row).collect();
     if !rows.is_empty() {
         blocks.push(table(&header, rows));
     }

@@ -5,7 +5,7 @@ use super::phrases::{self, EXAMPLES, cells, number};
 use crate::model::Support;
 use crate::render::page::{Page, Style, Tone, Word, prose};
 use crate::widths::{
-    BaselineChanges, Cluster, Difference, MeasuredText, Pass, Tally, Widths, code_points, stands_alone,
+    BaselineChanges, Difference, MeasuredText, Pass, Tally, Widths, code_points, stands_alone,
 };
 
 const RANGES_OF_A_CATEGORY: usize = 2;
@@ -157,8 +157,7 @@ fn clusters(page: &mut Page, text: &MeasuredText, is_verbose: bool) {
         format!(" {name:<NAME_COLUMNS$}{expected:>9}{measured:>10}{mode2027}")
     };
     page.blank();
-    let shown: Vec<&Cluster> =
-        text.clusters.iter().filter(|cluster| is_verbose || phrases::is_notable(cluster)).collect();
+    let shown = phrases::notable(text, is_verbose);
     if !shown.is_empty() {
         let header = row("category", "expected", "measured", "mode 2027");
         page.row(Word::new(Tone::Faint, format!(" {header}")), 0, vec![]);

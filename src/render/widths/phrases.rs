@@ -81,10 +81,10 @@ pub(super) fn ranked<'p>(widths: &Widths, pass: &'p Pass, category: &str) -> Vec
     ranges
 }
 
-/// Whether a cluster is worth listing. ASCII characters of the expected width would only bury the other
-/// clusters.
-pub(super) fn is_notable(cluster: &Cluster) -> bool {
-    !cluster.text.is_ascii() || cluster.measured != Some(cluster.expected)
+/// The clusters that are worth listing. ASCII characters of the expected width would only bury the others.
+pub(super) fn notable(text: &MeasuredText, is_verbose: bool) -> Vec<&Cluster> {
+    let is_plain = |cluster: &Cluster| cluster.text.is_ascii() && cluster.measured == Some(cluster.expected);
+    text.clusters.iter().filter(|cluster| is_verbose || !is_plain(cluster)).collect()
 }
 
 pub(super) fn cells(width: Option<impl ToString>) -> String {
