@@ -17,7 +17,7 @@ use std::time::Duration;
 
 use crate::catalogue::Catalogue;
 use crate::model::{Environment, Observation, OuterObservation, Probe, ProbeResult, Status, ids};
-use crate::session::{self, Extras, Settings};
+use crate::session::{self, Settings};
 use crate::transport::Connection;
 use gnu_screen::GnuScreen;
 use passthrough::Passthrough;
@@ -119,10 +119,7 @@ fn observe_through(
     let mut line = Passthrough::new(line, multiplexer);
     fence::open(&mut line, settings.timeout)?;
     let rules = Rules { catalogue, multiplexer, cache: Default::default() };
-    let mut ask = || {
-        let extras = Extras { passthrough: Some(&rules), ..Extras::default() };
-        session::run_with(catalogue, &settings, &mut line, extras)
-    };
+    let mut ask = || session::run_with(catalogue, &settings, &mut line, Some(&rules), None);
     let mut outcome = ask();
     if multiplexer.is_identifying() {
         outcome = confirm_silences(outcome, ask);

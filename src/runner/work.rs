@@ -61,8 +61,7 @@ impl Work {
                 attempt.observation = session::look::probe(catalogue, settings, connection)
             }
             Self::SendAlone { bytes, fence } => {
-                let to_start = settings.first_reply_timeout.unwrap_or(settings.timeout);
-                let crash = session::send_alone(connection, bytes, fence, to_start, settings.timeout);
+                let crash = session::send_alone(connection, bytes, fence, settings);
                 attempt.observation.run.failure = crash.map(|kind| match kind {
                     CrashKind::Crashed => Failure::Closed,
                     CrashKind::Hung => Failure::StoppedAnswering,

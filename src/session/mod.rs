@@ -54,23 +54,17 @@ pub(crate) trait Task {
         false
     }
 
-    /// A task pushes the undo of each lasting change on `exchange.undos()` before it sends the change.
-    /// The task runs on the alternate screen if `screen.alternate()` is confirmed.
+    /// A task pushes the undo of each lasting change on `exchange.undos` before it sends the change.
+    /// The task runs on the alternate screen if `screen.alternate` is confirmed.
     fn run(&mut self, session: &mut Session) -> Result<(), Stop>;
 }
 
-#[derive(Default)]
-pub(crate) struct Extras<'a> {
-    pub passthrough: Option<&'a dyn PassthroughRules>,
-    pub task: Option<&'a mut dyn Task>,
-}
-
-pub(crate) struct Session<'c, 'l> {
+pub(crate) struct Session<'c> {
     pub catalogue: &'c Catalogue,
     pub settings: &'c Settings,
     passthrough: Option<&'c dyn PassthroughRules>,
     plan: Plan<'c>,
-    pub exchange: Exchange<'c, 'l>,
+    pub exchange: Exchange<'c>,
     pub screen: Screen,
     canaries: Canaries<'c>,
     /// What could not be put back, in words.
@@ -84,16 +78,16 @@ pub(crate) fn run_with(
     catalogue: &Catalogue,
     settings: &Settings,
     connection: &mut dyn Connection,
-    extras: Extras,
+    passthrough: Option<&dyn PassthroughRules>,
+    task: Option<&mut dyn Task>,
 ) -> Observation {
-    let Extras { passthrough, task } = extras;
     let size = connection.size().unwrap_or(USUAL_SIZE);
     let mut session = Session {
         catalogue,
         settings,
         passthrough,
         plan: Plan::new(catalogue, settings, task.as_ref().is_some_and(|task| task.reads_screen())),
-        exchange: Exchange::new(catalogue, settings, connection, size.columns),
+        exchange: Exchange::new(catalogue, settings, connection),
         screen: Screen::new(size),
         canaries: Canaries::default(),
         not_restored: Vec::new(),
@@ -112,7 +106,7 @@ pub(crate) fn run_with(
     }
 }
 
-impl<'c> Session<'c, '_> {
+impl<'c> Session<'c> {
     /// The content probes that may be sent now, with their places in the catalogue. Their results may make
     /// further probes ready.
     fn content_probes(&self) -> Vec<(usize, &'c Probe)> {
@@ -121,14 +115,10 @@ impl<'c> Session<'c, '_> {
         schedule.pending().filter(|(_, probe)| is_ready(probe)).collect()
     }
 
-    fn set_result(&mut self, at: usize, result: ProbeResult) {
-        self.exchange.answers_mut().set(at, result);
-    }
-
     fn probe(&mut self, task: Option<&mut dyn Task>) -> Result<(), Stop> {
         self.exchange.stream.raise_limits(
             0,
-            SEQUENCES_FOR_A_PROBE * self.plan.probes().len(),
+            SEQUENCES_FOR_A_PROBE * self.plan.probes.len(),
             Default::default(),
         );
         self.set_results_known_beforehand();
@@ -144,7 +134,7 @@ impl<'c> Session<'c, '_> {
         }
         // The probes that resize come this late because the window may not take its old size back.
         for resize in self.schedule().resize_probes() {
-            resize.run(self.catalogue, &mut self.exchange, &mut self.screen)?;
+            resize.run(&mut self.exchange, &mut self.screen)?;
         }
         loop {
             let wave = self.schedule().next_alone(|_, probe| probe.risk == Risk::Private);
@@ -158,26 +148,26 @@ impl<'c> Session<'c, '_> {
     fn set_results_known_beforehand(&mut self) {
         // The handshake consults no schedule, and leaves out only the queries that have a result.
         for at in self.settings.avoid.iter().filter_map(|id| self.catalogue.position(id)) {
-            self.set_result(at, SkipReason::Crashed.into_result());
+            self.exchange.answers.set(at, SkipReason::Crashed.into_result());
         }
         let Some(rules) = self.passthrough else { return };
         for at in (0..self.catalogue.probes.len()).filter(|&at| !self.catalogue.probes.is_optional(at)) {
             if let Some(result) = rules.result_without_asking(&self.catalogue.probes[at]) {
-                self.set_result(at, result);
+                self.exchange.answers.set(at, result);
             }
         }
     }
 
     fn handshake(&mut self) -> Result<(), Stop> {
+        self.exchange.set_progress_room(self.screen.size.columns.saturating_sub(1));
         let origin = self.exchange.handshake()?;
         let Some(origin) = origin.filter(|_| self.passthrough.is_none()) else { return Ok(()) };
-        self.screen.set_origin(origin);
-        let cells_to_the_right = self.screen.size().columns.saturating_sub(origin.column);
+        self.screen.origin = Some(origin);
+        let cells_to_the_right = self.screen.size.columns.saturating_sub(origin.column);
         // A cursor in mid-line may have text after it, which a long progress line would push over the edge.
         let room = if origin.column == 1 { cells_to_the_right } else { cells_to_the_right / 2 };
         self.exchange.set_progress_room(room);
-        if let Some(cells) = self.exchange.answers().get(ids::DA2).and_then(|da2| da2.moved?.printed_cells())
-        {
+        if let Some(cells) = self.exchange.answers.get(ids::DA2).and_then(|da2| da2.moved?.printed_cells()) {
             self.push_undo_of_cursor_and_modes();
             self.erase_printed_text(format!("{}\x1b[{cells}X", origin.cup()));
         }
@@ -197,7 +187,7 @@ impl<'c> Session<'c, '_> {
             let schedule = self.schedule();
             let (pipelines, expects_late_replies) = (schedule.pipelines(), schedule.expects_late_replies());
             let wave = schedule.next_wave(may_reset);
-            self.exchange.set_pipelines(pipelines);
+            self.exchange.stream.timing.pipelines = pipelines;
             if !wave.requests.is_empty() {
                 self.send_together(wave, pipelines)?;
                 has_waited = false;
@@ -205,7 +195,7 @@ impl<'c> Session<'c, '_> {
                 self.exchange.wait_for_late_replies()?;
                 has_waited = true;
             } else {
-                let answers = self.exchange.answers();
+                let answers = &self.exchange.answers;
                 let wave = self.schedule().next_alone(|at, _| answers.is_ambiguous(at));
                 if wave.requests.is_empty() {
                     return Ok(());
@@ -221,7 +211,7 @@ impl<'c> Session<'c, '_> {
         let has_canaries = purposes().any(|purpose| matches!(purpose, Purpose::Canary(_)));
         // A lost batch hides what its canaries printed. So the queries go first, and reveal a small buffer.
         let is_split = has_canaries && queries >= MANY_QUERIES && !pipelines;
-        if self.plan.is_queries_only() && self.passthrough.is_none() && !is_split {
+        if self.plan.is_queries_only && self.passthrough.is_none() && !is_split {
             return self.send_with_check(wave);
         }
         self.send(wave, |exchange, requests| {
@@ -234,7 +224,7 @@ impl<'c> Session<'c, '_> {
     /// Queries leave nothing to undo, so their wave can end with the inspection. If that wave turns out to
     /// be the last, the clean-up needs no round trip.
     fn send_with_check(&mut self, wave: Wave<'c>) -> Result<(), Stop> {
-        let inspection = Inspection::new(self.catalogue, &self.screen, self.exchange.answers());
+        let inspection = Inspection::new(&self.screen, &self.exchange.answers);
         let mut check = None;
         self.send(wave, |exchange, requests| {
             requests.push(inspection.request());
@@ -242,8 +232,8 @@ impl<'c> Session<'c, '_> {
             check = requests.pop().map(|request| inspection.check(&request));
             outcome
         })?;
-        let has_users_modes = self.screen.to_users_state(self.exchange.answers()) != self.screen.to_origin();
-        let needs_undo = has_users_modes || self.exchange.undos().holds(Change::PrintedText);
+        let has_users_modes = self.screen.to_users_state(&self.exchange.answers) != self.screen.to_origin();
+        let needs_undo = has_users_modes || self.exchange.undos.holds(Change::PrintedText);
         self.check = check.filter(|check| check.differences.is_empty() && !needs_undo);
         Ok(())
     }
@@ -256,7 +246,7 @@ impl<'c> Session<'c, '_> {
     fn send(
         &mut self,
         wave: Wave<'c>,
-        ask: impl FnOnce(&mut Exchange<'c, '_>, &mut Vec<Request<'c>>) -> Result<(), Stop>,
+        ask: impl FnOnce(&mut Exchange<'c>, &mut Vec<Request<'c>>) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         self.canaries = wave.canaries;
         self.check = None;
@@ -264,16 +254,14 @@ impl<'c> Session<'c, '_> {
         let (purposes, mut requests): (Vec<Purpose>, Vec<Request>) = wave.requests.into_iter().unzip();
         let outcome = ask(&mut self.exchange, &mut requests);
 
-        self.screen.learn(self.exchange.answers());
+        self.screen.learn(&self.exchange.answers);
         let mut erasers = Vec::new();
         for (purpose, request) in purposes.into_iter().zip(&requests) {
             match purpose {
-                Purpose::MeasureMargins => self.screen.note_margins(request, self.exchange.answers()),
-                Purpose::EnterAlternate => {
-                    self.screen.note_alternate(self.catalogue, request, &mut self.exchange)
-                }
+                Purpose::MeasureMargins => self.screen.note_margins(request, &self.exchange.answers),
+                Purpose::EnterAlternate => self.screen.note_alternate(request, &mut self.exchange),
                 Purpose::Canary(canary) => erasers.extend(self.note_canary(canary, request)),
-                Purpose::Resize(resize) => resize.note_sent(&mut self.screen, self.exchange.answers_mut()),
+                Purpose::Resize(resize) => resize.note_sent(&mut self.screen, &mut self.exchange.answers),
                 Purpose::Query | Purpose::Behaviour => {}
             }
         }
@@ -288,29 +276,29 @@ impl<'c> Session<'c, '_> {
     /// Records how a canary moved the cursor. Returns the bytes that erase the canary, if it was printed.
     fn note_canary(&mut self, canary: Canary, request: &Request) -> Option<String> {
         let (at, moved) = (request.probe?, Canary::movement(request)?);
-        self.exchange.answers_mut().update(at, |result| result.moved = Some(moved));
-        if moved.to.row > moved.from.row && self.screen.alternate() != AlternateScreen::Confirmed {
+        self.exchange.answers.update(at, |result| result.moved = Some(moved));
+        if moved.to.row > moved.from.row && self.screen.alternate != AlternateScreen::Confirmed {
             self.not_restored.push(format!("{} may have drawn on the screen", self.catalogue.probes[at].id));
         }
         canary.undo(moved)
     }
 
     fn erase_printed_text(&mut self, eraser: String) {
-        self.exchange.undos().push(Change::PrintedText, eraser);
-        self.exchange.undos().undo(Change::PrintedText);
+        self.exchange.undos.push(Change::PrintedText, eraser);
+        self.exchange.undos.undo(Change::PrintedText);
     }
 
     /// This undo is pushed again whenever more may be known of the user's modes.
     fn push_undo_of_cursor_and_modes(&mut self) {
         if self.passthrough.is_none() {
-            let undo = self.screen.to_users_state(self.exchange.answers());
-            self.exchange.undos().push(Change::CursorAndModes, undo);
+            let undo = self.screen.to_users_state(&self.exchange.answers);
+            self.exchange.undos.push(Change::CursorAndModes, undo);
         }
     }
 
     /// Undoes every change, checks that, and reads the last reply. `stop` is what ended the run early.
     fn clean_up(&mut self, stop: Option<&Stop>) -> Result<(), Stop> {
-        let has_changes = self.exchange.undos().holds(Change::CursorAndModes);
+        let has_changes = self.exchange.undos.holds(Change::CursorAndModes);
         if has_changes {
             self.push_undo_of_cursor_and_modes();
         }
@@ -332,7 +320,7 @@ impl<'c> Session<'c, '_> {
     }
 
     fn check_undo(&mut self, was_cut_short: bool) -> Result<(), Stop> {
-        let inspection = Inspection::new(self.catalogue, &self.screen, self.exchange.answers());
+        let inspection = Inspection::new(&self.screen, &self.exchange.answers);
         let request = if was_cut_short {
             // A terminal that has just failed gets one try.
             self.exchange.ask_once(inspection.request())?
@@ -345,18 +333,18 @@ impl<'c> Session<'c, '_> {
 
     fn into_observation(mut self, stop: Option<Stop>) -> Observation {
         let schedule = self.schedule();
-        let unsent = self.plan.reported().iter().filter(|&&at| self.exchange.answers().at(at).is_none());
+        let unsent = self.plan.reported.iter().filter(|&&at| self.exchange.answers.at(at).is_none());
         let skips: Vec<_> = unsent
             .filter_map(|&at| Some((at, unsent::skip(&self, &schedule, at, stop.is_some())?)))
             .collect();
         let is_checked = self.is_restoration_checked(&schedule);
         let terminal = schedule.into_identity().terminal(None);
         for (at, skip) in skips {
-            self.set_result(at, skip);
+            self.exchange.answers.set(at, skip);
         }
-        let answers = self.exchange.answers_mut();
+        let answers = &mut self.exchange.answers;
         let result = |&at: &usize| Some((String::from(&self.catalogue.probes[at].id), answers.take(at)?));
-        let results = self.plan.reported().iter().filter_map(result).collect();
+        let results = self.plan.reported.iter().filter_map(result).collect();
 
         self.not_restored.extend(self.check.into_iter().flat_map(|check| check.differences));
         let traffic = self.exchange.into_observation();
@@ -373,15 +361,13 @@ impl<'c> Session<'c, '_> {
 
     fn is_restoration_checked(&self, schedule: &Schedule) -> bool {
         // A resize may have cleared the history, and no query can tell.
-        if self.screen.may_have_resized() && schedule.resizing().is_none() {
+        if self.screen.may_have_resized && schedule.resizing().is_none() {
             return false;
         }
         match &self.check {
             Some(check) => check.is_conclusive,
             // Only the handshake was sent, which reads the cursor before and after its queries.
-            None => {
-                self.canaries.is_empty() && self.screen.origin().is_some() && self.not_restored.is_empty()
-            }
+            None => self.canaries.is_empty() && self.screen.origin.is_some() && self.not_restored.is_empty(),
         }
     }
 }

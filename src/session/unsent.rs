@@ -7,7 +7,7 @@ use crate::model::ProbeResult;
 
 /// The skip for the probe at this place in the catalogue. `None` leaves the probe out of the report.
 pub(super) fn skip<'c>(
-    session: &Session<'c, '_>,
+    session: &Session<'c>,
     schedule: &Schedule<'_, 'c>,
     at: usize,
     has_stopped: bool,
@@ -30,7 +30,6 @@ pub(super) fn skip<'c>(
 }
 
 fn has_read_screen(session: &Session) -> bool {
-    let mut with_result =
-        session.plan.probes().iter().filter(|&&at| session.exchange.answers().at(at).is_some());
+    let mut with_result = session.plan.probes.iter().filter(|&&at| session.exchange.answers.at(at).is_some());
     with_result.any(|&at| session.catalogue.probes[at].scenes.is_some())
 }

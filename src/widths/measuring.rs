@@ -11,7 +11,7 @@ use crate::analysis::UnicodeVersion;
 use crate::catalogue::Catalogue;
 use crate::model::{Error, ErrorKind, ModeState, Observation, Reading, ids};
 use crate::session::{
-    self, AlternateScreen, Change, ColumnReader, Extras, Gap, Series, Session, Settings, Stop, Task,
+    self, AlternateScreen, Change, ColumnReader, Gap, Series, Session, Settings, Stop, Task,
 };
 use crate::transport::Connection;
 use crate::wire::Position;
@@ -70,8 +70,7 @@ pub(crate) fn measure(
         mode2027_state: None,
         passes: Vec::new(),
     };
-    let extras = Extras { task: Some(&mut task), ..Extras::default() };
-    let observation = session::run_with(catalogue, settings, connection, extras);
+    let observation = session::run_with(catalogue, settings, connection, None, Some(&mut task));
     (observation, task.conclude(texts))
 }
 
@@ -109,7 +108,7 @@ impl Task for Measuring {
         for (pass, widths) in self.passes.iter_mut().enumerate() {
             let mode = if pass == 0 { "" } else { SET_MODE_2027 };
             if pass == 1 {
-                session.exchange.undos().push(Change::Task("mode 2027"), RESET_MODE_2027.to_owned());
+                session.exchange.undos.push(Change::Task("mode 2027"), RESET_MODE_2027.to_owned());
             }
             let count = widths.len();
             let progress = |done| format!("widths: {}%", 100 * (pass * count + done) / (pass_count * count));
@@ -127,7 +126,7 @@ impl Task for Measuring {
 
 impl Measuring {
     fn find_room(&self, session: &mut Session) -> Result<Measurer, Refusal> {
-        let origin = session.screen.origin().ok_or(NO_POSITION_REPORTS)?;
+        let origin = session.screen.origin.ok_or(NO_POSITION_REPORTS)?;
         let longest = self.samples.iter().map(|sample| sample.text.chars().count()).max().unwrap_or(0);
         let cells = FEWEST_CELLS.max(2 * longest as u32 + SPARE_CELLS);
         let rows = ColumnReader::FEWEST_ROWS;
@@ -143,11 +142,11 @@ impl Measuring {
             _ if session.screen.line_cell(FEWEST_CELLS).is_none() => return Err(no_room),
             _ => return Err(WRONG_POSITIONS.to_owned()),
         }
-        let size = session.screen.size();
+        let size = session.screen.size;
         if size.rows < rows || size.columns <= cells {
             return Err(no_room);
         }
-        let start = if session.screen.alternate() == AlternateScreen::Confirmed {
+        let start = if session.screen.alternate == AlternateScreen::Confirmed {
             // The progress line is on the cursor's row.
             Position { row: if origin.row == 1 { 2 } else { 1 }, column: 1 }
         } else {
@@ -224,5 +223,5 @@ impl Measurer {
 }
 
 fn reading<'s>(session: &'s Session, id: &str) -> Option<&'s Reading> {
-    session.exchange.answers().get(id)?.reading()
+    session.exchange.answers.get(id)?.reading()
 }

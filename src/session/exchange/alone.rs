@@ -3,10 +3,9 @@
 use std::time::Duration;
 
 use super::Stop;
-use super::progress::ProgressLine;
 use super::stream::{Poll, Stream};
-use super::timing::Timing;
 use crate::model::CrashKind;
+use crate::session::Settings;
 use crate::transport::Connection;
 
 /// After this much silence, the replies to what was sent are taken to be complete.
@@ -18,11 +17,10 @@ pub(crate) fn send_alone(
     connection: &mut dyn Connection,
     bytes: &[u8],
     fence: &[u8],
-    first_reply_timeout: Duration,
-    timeout: Duration,
+    settings: &Settings,
 ) -> Option<CrashKind> {
-    let mut stream = Stream::new(connection, Timing::new(first_reply_timeout, timeout), ProgressLine::new(0));
-    stream.raise_limits(0, 0, first_reply_timeout);
+    let mut stream = Stream::new(connection, settings);
+    stream.raise_limits(0, 0, stream.timing.first_reply_timeout);
     let mut survives = || -> Result<bool, Stop> {
         if !ask(&mut stream, fence)? {
             return Ok(false);

@@ -7,7 +7,7 @@ use crate::model::{ProbeResult, Status};
 
 /// A probe is named by its place in the catalogue, or by its id.
 pub(crate) struct Answers<'c> {
-    pub(super) catalogue: &'c Catalogue,
+    pub catalogue: &'c Catalogue,
     /// Boxed, since a result is large and most runs leave most places empty.
     results: Vec<Option<Box<ProbeResult>>>,
     /// Every probe that has been sent.

@@ -157,7 +157,7 @@ impl<'a, 'c> BatchWait<'a, 'c> {
             Some(_) => alignment.closing_replies > 0,
             None => alignment.reached > 0,
         };
-        if may_be_alive && !stream.is_closing() && stream.all_written() {
+        if may_be_alive && !stream.is_closing && stream.all_written() {
             let (fence, first) = (self.batch.fences.inner[0], stream.arrivals.len());
             stream.send(&fence.sent(), &[]);
             stream.round_trips += 1;

@@ -18,12 +18,12 @@ use crate::model::{Probe, Risk, Status, ids};
 use crate::wire::{Frame, Kind};
 
 /// Moves replies from the stream's arrivals into the answers. An arrival is named by its index.
-pub(super) struct Matcher<'a, 'c, 'l> {
+pub(super) struct Matcher<'a, 'c> {
     pub answers: &'a mut Answers<'c>,
-    pub stream: &'a mut Stream<'l>,
+    pub stream: &'a mut Stream<'c>,
 }
 
-impl<'c> Matcher<'_, 'c, '_> {
+impl<'c> Matcher<'_, 'c> {
     /// Takes in a batch whose fences were all answered. Its frames begin at arrival `first`.
     pub fn accept_batch(
         &mut self,

@@ -51,19 +51,17 @@ use batch_wait::{BatchOutcome, BatchWait};
 use budget::ReplyBudget;
 use handshake::Handshake;
 use matcher::Matcher;
-use progress::ProgressLine;
 use stream::{Poll, Stream};
-use timing::Timing;
 
 /// How often one request is sent before it is given up.
 pub(super) const TRIES: u32 = 3;
 
-pub(crate) struct Exchange<'c, 'l> {
+pub(crate) struct Exchange<'c> {
     catalogue: &'c Catalogue,
     settings: &'c Settings,
-    pub(super) stream: Stream<'l>,
-    answers: Answers<'c>,
-    undos: UndoStack,
+    pub(super) stream: Stream<'c>,
+    pub answers: Answers<'c>,
+    pub undos: UndoStack,
     pub(super) fences: Fences<'c>,
     budget: ReplyBudget,
     /// A batch was left without its last reply.
@@ -72,18 +70,15 @@ pub(crate) struct Exchange<'c, 'l> {
     in_flight: Vec<InFlight>,
 }
 
-impl<'c, 'l> Exchange<'c, 'l> {
+impl<'c> Exchange<'c> {
     pub(super) fn new(
         catalogue: &'c Catalogue,
         settings: &'c Settings,
-        connection: &'l mut dyn Connection,
-        columns: u32,
+        connection: &'c mut dyn Connection,
     ) -> Self {
-        let timing = Timing::new(settings.first_reply_timeout.unwrap_or(settings.timeout), settings.timeout);
-        let room = if settings.shows_progress { columns.saturating_sub(1) } else { 0 };
         // A library's transport may lead to a terminal that somebody uses, unless it is called disposable.
         let is_unattended = settings.disposable && !connection.has_keyboard();
-        let mut stream = Stream::new(connection, timing, ProgressLine::new(room));
+        let mut stream = Stream::new(connection, settings);
         stream.strays.keeps_all = is_unattended;
         Self {
             catalogue,
@@ -98,26 +93,9 @@ impl<'c, 'l> Exchange<'c, 'l> {
         }
     }
 
-    pub fn answers(&self) -> &Answers<'c> {
-        &self.answers
-    }
-
-    pub fn answers_mut(&mut self) -> &mut Answers<'c> {
-        &mut self.answers
-    }
-
-    pub fn undos(&mut self) -> &mut UndoStack {
-        &mut self.undos
-    }
-
-    /// Says whether the terminal is known to answer the whole catalogue in one write.
-    pub(super) fn set_pipelines(&mut self, pipelines: bool) {
-        self.stream.timing.pipelines = pipelines;
-    }
-
     /// How many bytes of replies one write may ask for.
     pub(super) fn reply_budget(&self) -> usize {
-        self.budget.bytes(self.stream.timing.pipelines, self.stream.reply_room())
+        self.budget.bytes(self.stream.timing.pipelines, self.stream.connection.reply_room())
     }
 
     /// Sets how many cells the progress line may take, if the run shows one.
@@ -263,7 +241,8 @@ impl<'c, 'l> Exchange<'c, 'l> {
     }
 
     /// Makes a reply that a request returned to its caller the result of a probe as well.
-    pub(super) fn give_reply_to(&mut self, probe: usize, reply: &Frame) {
+    pub(super) fn give_reply_to(&mut self, id: &str, reply: &Frame) {
+        let Some(probe) = self.catalogue.position(id) else { return };
         if let Some(arrival) = self.stream.arrivals.iter_mut().rfind(|arrival| arrival.frame == *reply) {
             self.answers.note_sent(probe, Status::Silent);
             self.answers.add_reply(probe, arrival);
@@ -343,13 +322,13 @@ impl<'c, 'l> Exchange<'c, 'l> {
         }
     }
 
-    fn matcher(&mut self) -> Matcher<'_, 'c, 'l> {
+    fn matcher(&mut self) -> Matcher<'_, 'c> {
         Matcher { answers: &mut self.answers, stream: &mut self.stream }
     }
 
     fn send_and_wait(&mut self, batch: &Batch<'c>) -> Result<BatchOutcome, Stop> {
         self.stream.progress.subject =
-            if self.stream.is_closing() { "the last reply".to_owned() } else { batch.describe_from(0) };
+            if self.stream.is_closing { "the last reply".to_owned() } else { batch.describe_from(0) };
         self.stream.send(&batch.bytes, &batch.request_ends);
         self.stream.round_trips += 1;
         self.fences.last_sent = batch.fences.last_sent;

@@ -6,6 +6,7 @@ use std::time::Duration;
 const DELAY: Duration = Duration::from_millis(500);
 
 /// The text is inserted at the start of the cursor's line and deleted again, so that it covers nothing.
+#[derive(Default)]
 pub(super) struct ProgressLine {
     /// How many cells the text may take. With 0 it is never drawn.
     pub room: u32,
@@ -15,10 +16,6 @@ pub(super) struct ProgressLine {
 }
 
 impl ProgressLine {
-    pub fn new(room: u32) -> Self {
-        Self { room, subject: String::new(), drawn_cells: None }
-    }
-
     pub fn is_drawn(&self) -> bool {
         self.drawn_cells.is_some()
     }

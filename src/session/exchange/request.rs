@@ -62,13 +62,8 @@ impl<'c> Request<'c> {
     }
 
     /// Asks a probe's query again, for the caller.
-    pub fn ask_again(self, probe: &'c Probe) -> Self {
-        self.ask(probe.sent().0, probe)
-    }
-
-    /// Asks any query whose reply has one of the shapes of `reply_like`, for the caller.
-    pub fn ask(mut self, query: Vec<u8>, reply_like: &'c Probe) -> Self {
-        self.steps.push(Step::Query(query, reply_like, Recipient::Caller));
+    pub fn ask_again(mut self, probe: &'c Probe) -> Self {
+        self.steps.push(Step::Query(probe.sent().0, probe, Recipient::Caller));
         self
     }
 

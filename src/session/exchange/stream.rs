@@ -3,7 +3,6 @@
 //! Every caller queues bytes with [`Stream::send`] and then calls [`Stream::wait`], which hands it the
 //! frames as they arrive. Callers differ only in what they send and in which frames they wait for.
 
-use std::io;
 use std::time::Duration;
 
 use super::Stop;
@@ -12,6 +11,7 @@ use super::strays::Strays;
 use super::timing::Timing;
 use crate::catalogue::Catalogue;
 use crate::model::{Event, Risk, milliseconds};
+use crate::session::Settings;
 use crate::transport::Connection;
 use crate::wire::{Bytes, End, FRAME_LIMIT, Frame, Kind, Tokenizer};
 
@@ -68,7 +68,7 @@ struct Amount {
 }
 
 pub(crate) struct Stream<'l> {
-    connection: &'l mut dyn Connection,
+    pub connection: &'l mut dyn Connection,
     began: Duration,
     tokenizer: Tokenizer,
     outgoing: Vec<u8>,
@@ -86,19 +86,21 @@ pub(crate) struct Stream<'l> {
     /// Input that was no reply, and is not in `arrivals`.
     dropped_bytes: usize,
     /// Set for the clean-up, which a first signal does not stop.
-    is_closing: bool,
+    pub(super) is_closing: bool,
     /// Each write with its time, for the transcript.
     sent: Vec<(Duration, Vec<u8>)>,
     pub(super) arrivals: Vec<Arrival>,
     pub(super) strays: Strays,
     pub(super) round_trips: u32,
     pub(super) progress: ProgressLine,
-    pub(super) timing: Timing,
+    pub timing: Timing,
 }
 
 impl<'l> Stream<'l> {
-    pub(super) fn new(connection: &'l mut dyn Connection, timing: Timing, progress: ProgressLine) -> Self {
-        let time = timing.timeout.saturating_mul(TIMEOUTS_IN_A_RUN);
+    pub(super) fn new(connection: &'l mut dyn Connection, settings: &Settings) -> Self {
+        let timeout = settings.timeout;
+        let first_reply_timeout = settings.first_reply_timeout.unwrap_or(timeout);
+        let time = timeout.saturating_mul(TIMEOUTS_IN_A_RUN);
         Self {
             began: connection.now(),
             connection,
@@ -116,8 +118,8 @@ impl<'l> Stream<'l> {
             arrivals: Vec::new(),
             strays: Strays::default(),
             round_trips: 0,
-            progress,
-            timing,
+            progress: ProgressLine::default(),
+            timing: Timing { timeout, first_reply_timeout, ..Timing::default() },
         }
     }
 
@@ -263,19 +265,6 @@ impl<'l> Stream<'l> {
     /// Fails if the user has asked to stop.
     pub(super) fn check_signals(&self) -> Result<(), Stop> {
         if self.signals() > usize::from(self.is_closing) { Err(Stop::Interrupted) } else { Ok(()) }
-    }
-
-    pub(super) fn is_closing(&self) -> bool {
-        self.is_closing
-    }
-
-    pub(super) fn reply_room(&self) -> Option<usize> {
-        self.connection.reply_room()
-    }
-
-    /// What the terminal shows now, if the connection itself can tell.
-    pub fn screen(&mut self) -> Option<io::Result<Vec<u8>>> {
-        self.connection.screen()
     }
 
     pub fn elapsed(&self) -> Duration {

@@ -7,8 +7,8 @@ const SHORTEST_WAIT_FOR_LATE_REPLY: Duration = Duration::from_millis(250);
 /// After a signal, a run still waits through this much silence for the replies in flight.
 pub(crate) const WAIT_AFTER_SIGNAL: Duration = Duration::from_millis(750);
 
-#[derive(Debug)]
-pub(super) struct Timing {
+#[derive(Debug, Default)]
+pub(crate) struct Timing {
     /// The longest silence to wait through.
     pub timeout: Duration,
     /// Stands in for `timeout` until the terminal has replied once.
@@ -20,10 +20,6 @@ pub(super) struct Timing {
 }
 
 impl Timing {
-    pub fn new(first_reply_timeout: Duration, timeout: Duration) -> Self {
-        Self { timeout, first_reply_timeout, round_trip: None, pipelines: false }
-    }
-
     /// How long after its fence a reply may still come.
     pub fn wait_for_late_reply(&self) -> Duration {
         SHORTEST_WAIT_FOR_LATE_REPLY.max(self.round_trips(2)).min(self.timeout)

@@ -102,12 +102,12 @@ impl Abilities {
 }
 
 /// Draws pairs of scenes, and tells whether the reader sees them differ.
-struct Test<'t, 's, 'c, 'l> {
-    canvas: &'t mut Canvas<'s, 'c, 'l>,
+struct Test<'t, 's, 'c> {
+    canvas: &'t mut Canvas<'s, 'c>,
     pictures: &'t mut Pictures,
 }
 
-impl Test<'_, '_, '_, '_> {
+impl Test<'_, '_, '_> {
     fn all_differ(&mut self, pairs: &[Pair]) -> Result<bool, Abort> {
         self.confirm(pairs)?;
         for &pair in pairs {

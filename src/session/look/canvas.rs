@@ -49,19 +49,19 @@ impl Repair {
     pub const ALL: [Self; 3] = [Self::Overwrite, Self::SwitchScreens, Self::Reset];
 }
 
-pub(super) struct Canvas<'s, 'c, 'l> {
-    pub session: &'s mut Session<'c, 'l>,
+pub(super) struct Canvas<'s, 'c> {
+    pub session: &'s mut Session<'c>,
     /// Whether the run has asked for the alternate screen. A disposable terminal need not have one.
     has_alternate: bool,
-    is_on_main: bool,
-    size: Size,
+    pub is_on_main: bool,
+    pub size: Size,
     last_query_number: u32,
 }
 
-impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
-    pub fn new(session: &'s mut Session<'c, 'l>) -> Self {
-        let has_alternate = session.screen.alternate() != AlternateScreen::Untried;
-        Self { size: session.screen.size(), session, has_alternate, is_on_main: false, last_query_number: 0 }
+impl<'s, 'c> Canvas<'s, 'c> {
+    pub fn new(session: &'s mut Session<'c>) -> Self {
+        let has_alternate = session.screen.alternate != AlternateScreen::Untried;
+        Self { size: session.screen.size, session, has_alternate, is_on_main: false, last_query_number: 0 }
     }
 
     /// Brings about the state that scenes start from.
@@ -70,14 +70,14 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
         let exchange = &mut self.session.exchange;
         exchange.stream.hide_progress();
         let mut setup = USUAL_STATE.to_owned();
-        if exchange.answers().mode(ids::MODE_CURSOR_VISIBLE) != Some(false) {
+        if exchange.answers.mode(ids::MODE_CURSOR_VISIBLE) != Some(false) {
             undo += "\x1b[?25h";
         }
-        if exchange.answers().mode(ids::MODE_REVERSE_WRAP) == Some(true) {
+        if exchange.answers.mode(ids::MODE_REVERSE_WRAP) == Some(true) {
             setup += "\x1b[?45l";
             undo += "\x1b[?45h";
         }
-        exchange.undos().push(SCENES, undo);
+        exchange.undos.push(SCENES, undo);
         // A disposable terminal may not have taken its size back after the probes that change it.
         let mut request = [Request::new(LABEL).write(setup + TO_FAR_CORNER).ask_position()];
         exchange.ask(&mut request)?;
@@ -90,14 +90,10 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
 
     /// Leaves the screen as the session had it, but blank.
     pub fn finish(&mut self) {
-        let undos = self.session.exchange.undos();
+        let undos = &mut self.session.exchange.undos;
         for change in [SCENE, MAIN_SCREEN, CHECKSUM_STYLE, SCENES] {
             undos.undo(change);
         }
-    }
-
-    pub fn size(&self) -> Size {
-        self.size
     }
 
     pub fn now(&self) -> Duration {
@@ -113,13 +109,8 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
     }
 
     pub fn has_sixel(&self) -> bool {
-        let extensions =
-            self.session.exchange.answers().get(ids::DA1).and_then(|da1| da1.field("extensions"));
+        let extensions = self.session.exchange.answers.get(ids::DA1).and_then(|da1| da1.field("extensions"));
         extensions.and_then(|list| list.as_array()).is_some_and(|list| list.contains(&SIXEL_EXTENSION.into()))
-    }
-
-    pub fn is_on_main_screen(&self) -> bool {
-        self.is_on_main
     }
 
     /// Scenes that switch screens or reset the terminal start on the main screen.
@@ -129,10 +120,10 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
             return Ok(());
         }
         if to_main {
-            self.session.exchange.undos().push(MAIN_SCREEN, ENTER_ALTERNATE.to_owned());
+            self.session.exchange.undos.push(MAIN_SCREEN, ENTER_ALTERNATE.to_owned());
             self.send(LABEL, format!("{LEAVE_ALTERNATE}{USUAL_STATE}").as_bytes())
         } else {
-            self.session.exchange.undos().undo(MAIN_SCREEN);
+            self.session.exchange.undos.undo(MAIN_SCREEN);
             self.send(LABEL, USUAL_STATE.as_bytes())
         }
     }
@@ -140,7 +131,7 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
     /// Returns false, and sends nothing, if this repair is not allowed on this screen or terminal.
     pub fn repair(&mut self, repair: Repair) -> Result<bool, Abort> {
         let enter = if self.has_alternate && !self.is_on_main { ENTER_ALTERNATE } else { "" };
-        let Size { rows, columns } = self.size();
+        let Size { rows, columns } = self.size;
         let (label, bytes) = match repair {
             Repair::Overwrite => {
                 let row = " ".repeat(columns as usize) + "\r\n";
@@ -174,11 +165,11 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
     ) -> Result<T, Abort> {
         self.check_allowed(scene.label)?;
         let drawing = [&scene.drawing(), PARKED_CURSOR.cup().as_bytes(), marker.as_bytes()].concat();
-        let clean_up = scene.clean_up(self.size());
-        self.session.exchange.undos().push(SCENE, clean_up.clone());
+        let clean_up = scene.clean_up(self.size);
+        self.session.exchange.undos.push(SCENE, clean_up.clone());
         let outcome =
             scenes::write(&mut self.session.exchange, &drawing).map_err(Abort::Run).and_then(|()| read(self));
-        self.session.exchange.undos().undo(SCENE);
+        self.session.exchange.undos.undo(SCENE);
         match outcome {
             Err(Abort::Run(_)) => self.session.exchange.note_in_flight(scene.label, &scene.drawing()),
             // The clean-up is sent at once, or else the next scene would be blamed for a crash in it.
@@ -193,7 +184,7 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
 
     /// What the library's transport says is on the screen.
     pub fn library_dump(&mut self) -> Result<Vec<u8>, Problem> {
-        match self.session.exchange.stream.screen() {
+        match self.session.exchange.stream.connection.screen() {
             Some(Ok(dump)) => Ok(dump),
             Some(Err(error)) => {
                 Err(Problem::Failed(format!("the transport could not read the screen: {}", error.kind())))
@@ -203,7 +194,7 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
     }
 
     pub fn undo_checksum_style_at_end(&mut self, undo: &str) {
-        self.session.exchange.undos().push(CHECKSUM_STYLE, undo.to_owned());
+        self.session.exchange.undos.push(CHECKSUM_STYLE, undo.to_owned());
     }
 
     /// Draws each scene and asks for its checksums, in as few writes as the terminal bears.
@@ -248,7 +239,7 @@ impl<'s, 'c, 'l> Canvas<'s, 'c, 'l> {
                 numbers_of_scene.push(number);
             }
             if !rectangles.is_empty() {
-                let clean_up = scene.clean_up(self.size());
+                let clean_up = scene.clean_up(self.size);
                 requests.push((
                     scene.label,
                     [&scene.drawing(), queries.as_bytes(), clean_up.as_bytes()].concat(),

@@ -39,7 +39,7 @@ pub(super) struct ChecksumReader {
 
 impl ChecksumReader {
     pub fn open(canvas: &mut Canvas) -> Result<Self, Abort> {
-        let Size { rows, columns } = canvas.size();
+        let Size { rows, columns } = canvas.size;
         let mut reader =
             Self { screen: Cells { rows: 1..=rows, columns: 1..=columns }, bands: Vec::new(), setup: "" };
         // The first query goes alone, since the terminal may not know DECRQCRA.

@@ -29,7 +29,7 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use scene::{Scene, USUAL_STATE};
 
-use super::{AlternateScreen, Extras, Look, Session, Settings, Stop, Task, run_with};
+use super::{AlternateScreen, Look, Session, Settings, Stop, Task, run_with};
 use crate::catalogue::{Catalogue, Choice};
 use crate::model::{
     Condition, Observation, Probe, ProbeResult, ReaderKind, Risk, SkipCause, Unread, Visible,
@@ -60,8 +60,8 @@ pub(crate) fn probe(
     };
     let named = settings.look != Look::Default || reader == Some(ReaderKind::Library);
     let mut task = reader.map(|kind| ContentTask { look: &settings.look, kind, named, obstacle: None });
-    let extras = Extras { task: task.as_mut().map(|task| task as &mut dyn Task), ..Extras::default() };
-    let mut observation = run_with(catalogue, settings, connection, extras);
+    let mut observation =
+        run_with(catalogue, settings, connection, None, task.as_mut().map(|task| task as &mut dyn Task));
     let has_judged = observation.results.values().any(|result| result.reader().is_some());
     let obstacle = task.and_then(|task| task.obstacle).filter(|_| !has_judged);
     observation.run.unread = obstacle.map(|skip| Unread { named, skip });
@@ -106,7 +106,7 @@ impl ContentTask<'_> {
             let ready = canvas.session.content_probes();
             let Some(turn) = ready.iter().map(|(_, probe)| turn_of(probe)).min() else { return Ok(()) };
             let (needs_main_screen, _) = turn;
-            if needs_main_screen != canvas.is_on_main_screen() {
+            if needs_main_screen != canvas.is_on_main {
                 canvas.switch_screens(needs_main_screen)?;
                 pictures.start_afresh(canvas)?;
             }
@@ -116,20 +116,23 @@ impl ContentTask<'_> {
                 match abilities.first_unseen(canvas, pictures, test.sees())? {
                     Some(unseen) => {
                         let reason = format!("the reader cannot see {}", unseen.description());
-                        canvas.session.set_result(at, ProbeResult::skipped(SkipCause::Reader, reason));
+                        canvas
+                            .session
+                            .exchange
+                            .answers
+                            .set(at, ProbeResult::skipped(SkipCause::Reader, reason));
                     }
                     None => tests.push((at, test)),
                 }
             }
             for ((at, test), outcome) in tests.iter().zip(outcomes(canvas, pictures, &tests)?) {
                 // Pixels depend on fonts, drivers and even the frame before, so their digests do not last.
-                let digests =
-                    test.digests(&outcome, pictures, canvas.size()).filter(|_| !abilities.has_pixels);
+                let digests = test.digests(&outcome, pictures, canvas.size).filter(|_| !abilities.has_pixels);
                 let mut result = test.result(&outcome, self.kind, abilities, digests);
                 if result.conforms() == Some(false) {
                     result.reason = self.save_pictures(canvas, pictures, test, &outcome)?;
                 }
-                canvas.session.set_result(*at, result);
+                canvas.session.exchange.answers.set(*at, result);
             }
         }
     }
@@ -177,8 +180,7 @@ impl Task for ContentTask<'_> {
         }
         let mut is_reported = true;
         // Not even `--intrusive` lets scenes wipe out the user's screen.
-        let skip = if !session.settings.disposable && session.screen.alternate() != AlternateScreen::Confirmed
-        {
+        let skip = if !session.settings.disposable && session.screen.alternate != AlternateScreen::Confirmed {
             let reason = "needs an alternate screen that is free and confirmed, or --disposable";
             Some(ProbeResult::skipped(SkipCause::NoAlternateScreen, reason))
         } else {
@@ -198,7 +200,7 @@ impl Task for ContentTask<'_> {
         if let Some(skip) = &skip {
             for (at, _) in session.content_probes() {
                 if is_reported || session.settings.choices[at] == Choice::Wanted {
-                    session.set_result(at, skip.clone());
+                    session.exchange.answers.set(at, skip.clone());
                 }
             }
         }
@@ -246,13 +248,13 @@ fn outcomes(
 fn pass_on_skips(session: &mut Session) {
     let catalogue = session.catalogue;
     for at in 0..catalogue.probes.len() {
-        let (probe, answers) = (&catalogue.probes[at], session.exchange.answers());
+        let (probe, answers) = (&catalogue.probes[at], &session.exchange.answers);
         if probe.scenes.is_none() || answers.at(at).is_some() {
             continue;
         }
         let mut required = probe.requires.iter().flat_map(Condition::probes).filter_map(|id| answers.get(id));
         if let Some(skip) = required.find(|result| result.cause == Some(SkipCause::Reader)).cloned() {
-            session.set_result(at, skip);
+            session.exchange.answers.set(at, skip);
         }
     }
 }

@@ -71,8 +71,8 @@ impl PixelReader {
     /// Stacks are used if one scene looks the same everywhere in a stack as it does alone.
     fn test_stacks(&mut self, canvas: &mut Canvas) -> Result<(), Abort> {
         let scene = Scene::new(STACK_LABEL, STACK_TEST).movable();
-        let copies = vec![&scene; canvas.size().rows as usize / 2];
-        let Some(stack) = Stack::all_of(&copies, canvas.size()).into_iter().next() else { return Ok(()) };
+        let copies = vec![&scene; canvas.size.rows as usize / 2];
+        let Some(stack) = Stack::all_of(&copies, canvas.size).into_iter().next() else { return Ok(()) };
         let alone = self.read_alone(canvas, &scene, Pace::Careful)?;
         self.uses_stacks = true;
         let shots = self.read_stack(canvas, &stack, Pace::Careful)?;
@@ -111,10 +111,9 @@ impl PixelReader {
         self.code = (self.code + 1) % marker::CODES;
         let marker = marker::marker(self.code);
         let mut scene = scene.clone();
-        let is_middle_clear =
-            || PlainScene::of(&scene, canvas.size()).is_some_and(|it| it.leaves_middle_clear);
+        let is_middle_clear = || PlainScene::of(&scene, canvas.size).is_some_and(|it| it.leaves_middle_clear);
         if self.uses_stacks && is_middle_clear() {
-            scene.bytes.splice(..0, change_every_row(canvas.size(), self.code).into_bytes());
+            scene.bytes.splice(..0, change_every_row(canvas.size, self.code).into_bytes());
         }
         let shown = canvas.showing(&scene, &marker, |canvas| self.await_frame(canvas, &scene, pace))?;
         self.stale_scenes = if shown == Err(Problem::Stale) { self.stale_scenes + 1 } else { 0 };
@@ -201,7 +200,7 @@ impl PixelReader {
 
 impl Reader for PixelReader {
     fn read(&mut self, canvas: &mut Canvas, scenes: &[&Scene], pace: Pace) -> Result<Vec<Shot>, Abort> {
-        let stacks = if self.uses_stacks { Stack::all_of(scenes, canvas.size()) } else { Vec::new() };
+        let stacks = if self.uses_stacks { Stack::all_of(scenes, canvas.size) } else { Vec::new() };
         let mut stacked = vec![None; scenes.len()];
         for stack in &stacks {
             for (&(place, _), shot) in stack.scenes.iter().zip(self.read_stack(canvas, stack, pace)?) {

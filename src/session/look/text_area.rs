@@ -56,7 +56,7 @@ fn locate(
     window: WindowId,
     wait: Duration,
 ) -> Result<TextArea, Abort> {
-    let (visible, size) = (desktop.visible_part(window)?, canvas.size());
+    let (visible, size) = (desktop.visible_part(window)?, canvas.size);
     let mut find = |block: Block| -> Result<Rect, Abort> {
         match find_block(canvas, desktop, window, block, wait)? {
             Some(rect) => Ok(rect),

@@ -81,9 +81,8 @@ pub(super) struct Schedule<'a, 'c> {
 }
 
 impl<'a, 'c> Schedule<'a, 'c> {
-    pub fn new(session: &'a Session<'c, '_>) -> Self {
-        let (catalogue, settings, answers) =
-            (session.catalogue, session.settings, session.exchange.answers());
+    pub fn new(session: &'a Session<'c>) -> Self {
+        let (catalogue, settings, answers) = (session.catalogue, session.settings, &session.exchange.answers);
         let identity = Identity::of(catalogue, |id| answers.get(id));
         let mut quirks = identity.quirks(catalogue);
         let is_lifted =
@@ -116,7 +115,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
 
     /// The planned probes that have no result yet.
     pub fn pending(&self) -> impl Iterator<Item = (usize, &'c Probe)> {
-        let without_result = self.plan.probes().iter().filter(|&&at| self.answers.at(at).is_none());
+        let without_result = self.plan.probes.iter().filter(|&&at| self.answers.at(at).is_none());
         without_result.map(|&at| (at, &self.catalogue.probes[at]))
     }
 
@@ -145,10 +144,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
             && let Some(test) = self.alternate_test()
         {
             requests.push((Purpose::MeasureMargins, self.screen.margins_request()));
-            requests.push((
-                Purpose::EnterAlternate,
-                self.screen.alternate_request(self.catalogue, test, self.answers),
-            ));
+            requests.push((Purpose::EnterAlternate, self.screen.alternate_request(test, self.answers)));
         }
         requests.sort_by_cached_key(|(purpose, request)| (purpose.rank(), request.probe));
         Wave { requests, canaries: self.canaries }
@@ -172,7 +168,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
         if self.answers.saw_late_reply {
             return true;
         }
-        let strings = self.plan.probes().iter().filter_map(|&at| {
+        let strings = self.plan.probes.iter().filter_map(|&at| {
             let kind = self.catalogue.probes[at].replies.first()?.kind;
             Some((kind, self.answers.at(at).filter(|_| kind.is_string())?.status))
         });
@@ -222,7 +218,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
         }
         // A run of only queries saves a round trip by sending at once those that no name could hold back.
         let depends_on_name = |quirk: &Quirk| quirk.covers(probe) && quirk.needs_name(self.catalogue);
-        self.plan.is_queries_only()
+        self.plan.is_queries_only
             && self.passthrough.is_none()
             && probe.is_plain_query()
             && !self.catalogue.quirks.iter().any(depends_on_name)
@@ -231,7 +227,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
     /// The place in the catalogue of the alternate screen's test, if that test is due and ready.
     fn alternate_test(&self) -> Option<usize> {
         let at = self.catalogue.position(ids::ALTERNATE_SCREEN_TEST)?;
-        let is_due = self.plan.contains(at) && self.screen.alternate() == AlternateScreen::Untried;
+        let is_due = self.plan.contains(at) && self.screen.alternate == AlternateScreen::Untried;
         (is_due && self.is_ready(&self.catalogue.probes[at])).then_some(at)
     }
 

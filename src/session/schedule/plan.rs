@@ -26,15 +26,15 @@ const READ_FOR_CONTENT: [&str; 2] = [ids::MODE_CURSOR_VISIBLE, ids::MODE_REVERSE
 /// Probes are named by their places in the catalogue, and listed in its order.
 pub(in crate::session) struct Plan<'c> {
     /// Those that the report holds.
-    reported: Vec<usize>,
+    pub reported: Vec<usize>,
     /// Those that are sent, unless something turns out to be in the way.
-    probes: Vec<usize>,
+    pub probes: Vec<usize>,
     /// The ids of the probes that read a setting which is put back later.
     setting_readers: Vec<&'c str>,
     /// Those that are sent only if a terminal that is suspected has them in its signature.
     for_signatures: Vec<usize>,
     /// No probe draws, or needs the alternate screen.
-    is_queries_only: bool,
+    pub is_queries_only: bool,
 }
 
 impl<'c> Plan<'c> {
@@ -128,20 +128,8 @@ impl<'c> Plan<'c> {
         }
     }
 
-    pub fn is_queries_only(&self) -> bool {
-        self.is_queries_only
-    }
-
     pub(super) fn is_only_for_signature(&self, at: usize) -> bool {
         self.for_signatures.contains(&at)
-    }
-
-    pub fn reported(&self) -> &[usize] {
-        &self.reported
-    }
-
-    pub fn probes(&self) -> &[usize] {
-        &self.probes
     }
 
     pub fn contains(&self, at: usize) -> bool {

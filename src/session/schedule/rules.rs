@@ -118,7 +118,7 @@ impl<'c> Schedule<'_, 'c> {
             (Status::Timeout, _) => Some(CanaryFault::NotBack),
             (_, Some(moved)) if moved.printed_cells().is_some() => Some(CanaryFault::Printed),
             (_, Some(_)) => Some(CanaryFault::MovedCursor),
-            (Status::Silent, None) if self.screen.origin().is_none() => Some(CanaryFault::SilentWithoutCpr),
+            (Status::Silent, None) if self.screen.origin.is_none() => Some(CanaryFault::SilentWithoutCpr),
             _ => None,
         }
     }
@@ -128,23 +128,22 @@ impl<'c> Schedule<'_, 'c> {
             return Some(SkipReason::ResemblesOnlyFence);
         }
         let needs_cpr = probe.area != Area::None || probe.measures_cursor();
-        (needs_cpr && self.screen.origin().is_none()).then_some(SkipReason::NoCpr)
+        (needs_cpr && self.screen.origin.is_none()).then_some(SkipReason::NoCpr)
     }
 
     fn screen_reason(&self, probe: &Probe) -> Option<SkipReason<'c>> {
         match probe.area {
             Area::None => {
                 let may_be_printed =
-                    self.needs_canary(probe) && !self.swallows && self.screen.origin().is_some();
+                    self.needs_canary(probe) && !self.swallows && self.screen.origin.is_some();
                 (may_be_printed && !Canary::fits(self.screen, probe))
                     .then_some(SkipReason::TooNarrowForCanary)
             }
             Area::Cursor if probe.id == ids::ALTERNATE_SCREEN_TEST => {
-                if self.screen.alternate() == AlternateScreen::InUse {
+                if self.screen.alternate == AlternateScreen::InUse {
                     return Some(SkipReason::AlternateInUse);
                 }
-                (self.screen.size().columns < COLUMNS_FOR_ALTERNATE_TEST)
-                    .then_some(SkipReason::WindowTooSmall)
+                (self.screen.size.columns < COLUMNS_FOR_ALTERNATE_TEST).then_some(SkipReason::WindowTooSmall)
             }
             Area::Cursor => None,
             Area::Line => {
@@ -156,11 +155,11 @@ impl<'c> Schedule<'_, 'c> {
     }
 
     fn whole_screen_reason(&self) -> Option<SkipReason<'c>> {
-        let size = self.screen.size();
+        let size = self.screen.size;
         if size.rows < SMALLEST_WINDOW.rows || size.columns < SMALLEST_WINDOW.columns {
             return Some(SkipReason::WindowTooSmall);
         }
-        match self.screen.alternate() {
+        match self.screen.alternate {
             AlternateScreen::Untried if self.alternate_test().is_some() => Some(SkipReason::AlternateUntried),
             AlternateScreen::Confirmed => {
                 let is_set = |id| self.answers.mode(id) == Some(true);
@@ -186,7 +185,7 @@ impl<'c> Schedule<'_, 'c> {
     /// In some terminals DECCOLM is a full reset, history included, at any width and on either screen.
     fn column_switch_reason(&self) -> Option<SkipReason<'c>> {
         let Some(resizing) = self.resizing() else { return Some(SkipReason::ColumnSwitchNotMeasured) };
-        let columns = self.screen.size().columns;
+        let columns = self.screen.size.columns;
         let is_harmless = match resizing {
             Resizing::Never | Resizing::Reflows => true,
             _ if self.answers.mode(ids::MODE_ALLOW_132_COLUMNS) == Some(false) => true,

@@ -2,7 +2,6 @@
 
 use super::resize::{POLL_INTERVAL, RESIZE_LAG, WIDE};
 use super::{Screen, TO_FAR_CORNER};
-use crate::catalogue::Catalogue;
 use crate::decode::decode;
 use crate::model::{ModeState, Probe, ProbeResult, Reading, Size, ids};
 use crate::session::exchange::{Answers, Exchange, Request, Stop};
@@ -41,13 +40,13 @@ pub(in crate::session) struct Inspection<'c> {
 }
 
 impl<'c> Inspection<'c> {
-    pub fn new(catalogue: &'c Catalogue, screen: &Screen, answers: &Answers) -> Self {
+    pub fn new(screen: &Screen, answers: &Answers<'c>) -> Self {
         let known_modes = TOUCHED_MODES.into_iter().filter(|id| answers.mode(id).is_some());
         Self {
             origin: screen.origin,
             size: answers.get(ids::SIZE).and_then(ProbeResult::size),
             modes: known_modes
-                .filter_map(|id| Some((catalogue.get(id)?, answers.get(id)?.mode_state()?)))
+                .filter_map(|id| Some((answers.catalogue.get(id)?, answers.get(id)?.mode_state()?)))
                 .collect(),
             may_have_resized: screen.may_have_resized,
         }
@@ -69,7 +68,7 @@ impl<'c> Inspection<'c> {
     }
 
     /// Asks repeatedly, for as long as the window may still be on its way back to its size.
-    pub fn ask_until_size_is_back(&self, exchange: &mut Exchange<'c, '_>) -> Result<Request<'c>, Stop> {
+    pub fn ask_until_size_is_back(&self, exchange: &mut Exchange<'c>) -> Result<Request<'c>, Stop> {
         let began = exchange.stream.elapsed();
         loop {
             let mut request = self.request();

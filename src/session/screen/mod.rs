@@ -17,7 +17,6 @@ pub(super) use inspection::{Check, Inspection};
 
 use super::exchange::{Answers, Exchange, Request};
 use super::undo::Change;
-use crate::catalogue::Catalogue;
 use crate::model::{Probe, ProbeResult, Reading, Size, ids};
 use crate::wire::Position;
 
@@ -47,13 +46,14 @@ pub(crate) enum AlternateScreen {
 
 #[derive(Debug)]
 pub(crate) struct Screen {
-    origin: Option<Position>,
-    size: Size,
-    alternate: AlternateScreen,
+    /// Where the cursor was when the run began, and where each request leaves it. `None` without CPR.
+    pub origin: Option<Position>,
+    pub size: Size,
+    pub alternate: AlternateScreen,
     /// The user's top and bottom margins, if they are not the screen's edges.
     margins: Option<(u32, u32)>,
     /// A probe that may change the width has been sent.
-    may_have_resized: bool,
+    pub(super) may_have_resized: bool,
 }
 
 impl Screen {
@@ -65,27 +65,6 @@ impl Screen {
             margins: None,
             may_have_resized: false,
         }
-    }
-
-    /// Where the cursor was when the run began, and where each request leaves it. `None` without CPR.
-    pub fn origin(&self) -> Option<Position> {
-        self.origin
-    }
-
-    pub(super) fn set_origin(&mut self, origin: Position) {
-        self.origin = Some(origin);
-    }
-
-    pub fn size(&self) -> Size {
-        self.size
-    }
-
-    pub fn alternate(&self) -> AlternateScreen {
-        self.alternate
-    }
-
-    pub(super) fn may_have_resized(&self) -> bool {
-        self.may_have_resized
     }
 
     pub fn to_origin(&self) -> String {
@@ -206,33 +185,23 @@ impl Screen {
 
     /// Goes to the alternate screen and back, to see whether that restores the cursor. The request then
     /// enters again to stay, and asks the terminal which screen it is on.
-    pub(super) fn alternate_request<'c>(
-        &self,
-        catalogue: &'c Catalogue,
-        at: usize,
-        answers: &Answers,
-    ) -> Request<'c> {
-        let (test, origin) = (&catalogue.probes[at], self.to_origin());
+    pub(super) fn alternate_request<'c>(&self, at: usize, answers: &Answers<'c>) -> Request<'c> {
+        let (test, origin) = (&answers.catalogue.probes[at], self.to_origin());
         let request = Request::for_probe(at, test)
             .script(test, &test.script)
             .write(format!("{origin}{ENTER_ALTERNATE}{origin}"))
             .leaving(Change::AlternateScreen, LEAVE_ALTERNATE.to_owned());
-        match catalogue.get(ids::MODE_ALTERNATE_SCREEN) {
+        match answers.catalogue.get(ids::MODE_ALTERNATE_SCREEN) {
             Some(mode) if answers.mode(&mode.id).is_some() => request.ask_again(mode),
             _ => request,
         }
     }
 
-    pub(super) fn note_alternate(
-        &mut self,
-        catalogue: &Catalogue,
-        request: &Request,
-        exchange: &mut Exchange,
-    ) {
-        if let (Some(at), Some(reply)) = (catalogue.position(ids::ALTERNATE_SCREEN_MODE), request.reply(0)) {
-            exchange.give_reply_to(at, reply);
+    pub(super) fn note_alternate(&mut self, request: &Request, exchange: &mut Exchange) {
+        if let Some(reply) = request.reply(0) {
+            exchange.give_reply_to(ids::ALTERNATE_SCREEN_MODE, reply);
         }
-        let answers = exchange.answers();
+        let answers = &exchange.answers;
         let restores_cursor =
             answers.get(ids::ALTERNATE_SCREEN_TEST).and_then(ProbeResult::conforms) == Some(true);
         let is_there = restores_cursor && answers.mode(ids::ALTERNATE_SCREEN_MODE) != Some(false);

@@ -5,7 +5,7 @@
 use std::time::Duration;
 
 use super::{Inspection, Screen, TO_FAR_CORNER};
-use crate::catalogue::{Catalogue, Resizing};
+use crate::catalogue::Resizing;
 use crate::model::{CPR_QUERY, Part, Probe, Reading, Resize, ResizeEffect, ResizeReport, Size, ids};
 use crate::session::exchange::{Answers, Exchange, Request, Stop, TRIES};
 use crate::session::undo::Change;
@@ -53,42 +53,32 @@ impl<'c> ResizeProbe<'c> {
     }
 
     /// Sends the probe in a batch of its own, and waits for its effect. The undo stays on the stack.
-    pub fn run(
-        &self,
-        catalogue: &'c Catalogue,
-        exchange: &mut Exchange<'c, '_>,
-        screen: &mut Screen,
-    ) -> Result<(), Stop> {
-        let outcome = self.send(catalogue, exchange, screen);
-        self.note_sent(screen, exchange.answers_mut());
+    pub fn run(&self, exchange: &mut Exchange<'c>, screen: &mut Screen) -> Result<(), Stop> {
+        let outcome = self.send(exchange, screen);
+        self.note_sent(screen, &mut exchange.answers);
         outcome?;
         if !self.wait_for_new_width(exchange, screen)? {
-            let undo = self.undo_without_resize(screen, exchange.answers());
-            exchange.undos().push(Change::Width, undo);
+            let undo = self.undo_without_resize(screen, &exchange.answers);
+            exchange.undos.push(Change::Width, undo);
         }
         Ok(())
     }
 
     /// Each try starts from the user's width. Otherwise a second try would measure 132 against 132.
-    fn send(
-        &self,
-        catalogue: &'c Catalogue,
-        exchange: &mut Exchange<'c, '_>,
-        screen: &mut Screen,
-    ) -> Result<(), Stop> {
+    fn send(&self, exchange: &mut Exchange<'c>, screen: &mut Screen) -> Result<(), Stop> {
         for _ in 0..TRIES {
-            restore_width(catalogue, exchange, screen)?;
+            restore_width(exchange, screen)?;
             screen.may_have_resized = true;
-            let answers = exchange.answers();
+            let answers = &exchange.answers;
             let request = self.request(screen, answers).write(screen.to_origin());
             let request = request.leaving(Change::Width, self.undo_resize(screen, answers));
             if !exchange.ask_once(request)?.is_answered() {
                 continue;
             }
-            if !self.began_at_passing_width(screen, exchange.answers()) {
+            if !self.began_at_passing_width(screen, &exchange.answers) {
                 return Ok(());
             }
-            exchange.answers_mut().take(self.at);
+            exchange.answers.take(self.at);
         }
         exchange.give_up(self.at);
         Ok(())
@@ -163,11 +153,11 @@ impl<'c> ResizeProbe<'c> {
     }
 
     /// Measures again while a new width may be on its way. Returns whether the width changed, or may have.
-    fn wait_for_new_width(&self, exchange: &mut Exchange<'c, '_>, screen: &Screen) -> Result<bool, Stop> {
+    fn wait_for_new_width(&self, exchange: &mut Exchange<'c>, screen: &Screen) -> Result<bool, Stop> {
         let target = if screen.size.columns == WIDE { NARROW } else { WIDE };
         let began = exchange.stream.elapsed();
         loop {
-            let Some(report) = self.report(exchange.answers()) else { return Ok(true) };
+            let Some(report) = self.report(&exchange.answers) else { return Ok(true) };
             // DECCOLM homes the cursor if it is obeyed. DECSCPP gives no such sign.
             let was_ignored = report.effect == ResizeEffect::Ignored && self.resize.gated;
             let has_waited = exchange.stream.elapsed().saturating_sub(began) >= RESIZE_LAG;
@@ -181,7 +171,7 @@ impl<'c> ResizeProbe<'c> {
                 .write(TO_FAR_CORNER)
                 .script(self.probe, &[Part::Position]);
             exchange.ask(&mut [measure.write(screen.to_origin())])?;
-            exchange.answers_mut().update(self.at, |result| {
+            exchange.answers.update(self.at, |result| {
                 result
                     .sent
                     .get_or_insert_default()
@@ -193,14 +183,10 @@ impl<'c> ResizeProbe<'c> {
 }
 
 /// Undoes the last probe that may have changed the width, if there is one, and waits for the old width.
-fn restore_width<'c>(
-    catalogue: &'c Catalogue,
-    exchange: &mut Exchange<'c, '_>,
-    screen: &Screen,
-) -> Result<(), Stop> {
-    if exchange.undos().holds(Change::Width) {
-        exchange.undos().undo(Change::Width);
-        Inspection::new(catalogue, screen, exchange.answers()).ask_until_size_is_back(exchange)?;
+fn restore_width(exchange: &mut Exchange, screen: &Screen) -> Result<(), Stop> {
+    if exchange.undos.holds(Change::Width) {
+        exchange.undos.undo(Change::Width);
+        Inspection::new(screen, &exchange.answers).ask_until_size_is_back(exchange)?;
     }
     Ok(())
 }

@@ -7,7 +7,7 @@ use super::core::Core;
 use crate::analysis::Report;
 use crate::catalogue::Catalogue;
 use crate::model::{Event, ProbeResult};
-use crate::session::{self, Extras, Settings};
+use crate::session::{self, Settings};
 use crate::transport::Connection;
 
 /// What a test can do to the line.
@@ -166,7 +166,7 @@ pub fn run_without_keyboard(core: Core, settings: Settings, spoil: impl Spoil) -
 
 fn run_on(mut line: Line<impl Spoil>, settings: &Settings) -> Outcome {
     let (catalogue, state_before) = (Catalogue::builtin(), line.core.state());
-    let observation = session::run_with(&catalogue, settings, &mut line, Extras::default());
+    let observation = session::run_with(&catalogue, settings, &mut line, None, None);
     Outcome {
         events: observation.events.clone(),
         in_flight: observation.in_flight.iter().map(|request| request.label.clone()).collect(),
