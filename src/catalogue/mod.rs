@@ -32,7 +32,7 @@ pub(crate) use mistake::Mistake;
 pub(crate) use quirk::Quirk;
 pub(crate) use terminal::{Numbering, Resizing, Signature, TerminalEntry};
 
-use crate::model::{Condition, Error, ErrorKind, Probe, Risk};
+use crate::model::{Error, ErrorKind, Probe, Risk};
 use crate::suggest;
 use probe_list::ProbeList;
 
@@ -100,7 +100,7 @@ impl Catalogue {
         }
         for (at, file, offset) in added {
             let probe = &self.probes[at];
-            for id in probe.requires.iter().flat_map(Condition::probes).chain(probe.restores.as_deref()) {
+            for id in probe.prerequisites() {
                 if self.position(id).is_none() {
                     return Err(Mistake::new(offset, format!("there is no probe `{id}`")).into_error(file));
                 }

@@ -102,6 +102,11 @@ impl Probe {
         self.scenes.is_some() || self.risk == Risk::Disposable
     }
 
+    /// The ids of the probes that `requires` and `restores` name.
+    pub fn prerequisites(&self) -> impl Iterator<Item = &str> {
+        self.requires.iter().flat_map(Condition::probes).chain(self.restores.as_deref())
+    }
+
     pub fn shapes(&self) -> impl Iterator<Item = &Shape> {
         self.replies.iter().chain(&self.refusals).chain(&self.mistakes)
     }

@@ -15,8 +15,8 @@ mod settings;
 #[cfg(test)]
 pub(crate) mod tests;
 mod undo;
-mod unsent;
 
+use std::collections::BTreeMap;
 use std::panic::{self, AssertUnwindSafe};
 
 pub(crate) use exchange::*;
@@ -24,10 +24,10 @@ pub(crate) use screen::{AlternateScreen, Gap, Screen};
 pub(crate) use settings::{DEFAULT_TIMEOUT, Look, Settings};
 pub(crate) use undo::Change;
 
-use crate::catalogue::{Catalogue, Identity};
-use crate::model::{Observation, Probe, ProbeResult, Risk, Run, Size, ids};
+use crate::catalogue::{Catalogue, Choice, Identity};
+use crate::model::{Observation, Probe, ProbeResult, Risk, Run, Size, SkipCause, ids};
 use crate::transport::Connection;
-use schedule::{Canaries, Plan, Purpose, Schedule, SkipReason, Wave};
+use schedule::{Canaries, Plan, Purpose, Rules, Schedule, Wave, ruled_out_by_settings};
 use screen::{Canary, Check, Inspection};
 
 /// The size that is assumed until the terminal or the kernel says otherwise.
@@ -110,9 +110,8 @@ impl<'c> Session<'c> {
     /// The content probes that may be sent now, with their places in the catalogue. Their results may make
     /// further probes ready.
     fn content_probes(&self) -> Vec<(usize, &'c Probe)> {
-        let schedule = self.schedule();
-        let is_ready = |probe: &'c Probe| probe.scenes.is_some() && schedule.skip_reason(probe).is_none();
-        schedule.pending().filter(|(_, probe)| is_ready(probe)).collect()
+        let rules = Rules::new(self);
+        rules.pending().filter(|(_, probe)| probe.scenes.is_some() && rules.is_ready(probe)).collect()
     }
 
     fn probe(&mut self, task: Option<&mut dyn Task>) -> Result<(), Stop> {
@@ -133,22 +132,19 @@ impl<'c> Session<'c> {
             self.send_waves(true)?;
         }
         // The probes that resize come this late because the window may not take its old size back.
-        for resize in self.schedule().resize_probes() {
+        for resize in Schedule::new(self).resize_probes() {
             resize.run(&mut self.exchange, &mut self.screen)?;
         }
-        loop {
-            let wave = self.schedule().next_alone(|_, probe| probe.risk == Risk::Private);
-            if wave.requests.is_empty() {
-                return Ok(());
-            }
-            self.send_alone(wave)?;
-        }
+        while self.send_next_alone(|_, probe| probe.risk == Risk::Private)? {}
+        Ok(())
     }
 
     fn set_results_known_beforehand(&mut self) {
         // The handshake consults no schedule, and leaves out only the queries that have a result.
         for at in self.settings.avoid.iter().filter_map(|id| self.catalogue.position(id)) {
-            self.exchange.answers.set(at, SkipReason::Crashed.into_result());
+            if let Some(skip) = ruled_out_by_settings(&self.catalogue.probes[at], self.settings) {
+                self.exchange.answers.set(at, skip);
+            }
         }
         let Some(rules) = self.passthrough else { return };
         for at in (0..self.catalogue.probes.len()).filter(|&at| !self.catalogue.probes.is_optional(at)) {
@@ -174,39 +170,40 @@ impl<'c> Session<'c> {
         Ok(())
     }
 
-    fn schedule(&self) -> Schedule<'_, 'c> {
-        Schedule::new(self)
-    }
-
     /// Sends waves until none is left. Then waits for late replies where there may be some, and asks each
     /// ambiguous probe again. `may_reset` admits the disposable probes.
     fn send_waves(&mut self, may_reset: bool) -> Result<(), Stop> {
         // The disposable probes follow the wait for the ordinary ones, and need another only if any is sent.
         let mut has_waited = may_reset;
         loop {
-            let schedule = self.schedule();
+            let schedule = Schedule::new(self);
             let (pipelines, expects_late_replies) = (schedule.pipelines(), schedule.expects_late_replies());
             let wave = schedule.next_wave(may_reset);
             self.exchange.stream.timing.pipelines = pipelines;
-            if !wave.requests.is_empty() {
+            if !wave.is_empty() {
                 self.send_together(wave, pipelines)?;
                 has_waited = false;
             } else if expects_late_replies && !has_waited {
                 self.exchange.wait_for_late_replies()?;
                 has_waited = true;
             } else {
-                let answers = &self.exchange.answers;
-                let wave = self.schedule().next_alone(|at, _| answers.is_ambiguous(at));
-                if wave.requests.is_empty() {
+                let ambiguous = self.exchange.answers.ambiguous.clone();
+                if !self.send_next_alone(|at, _| ambiguous.contains(&at))? {
                     return Ok(());
                 }
-                self.send_alone(wave)?;
             }
         }
     }
 
+    /// Sends the first probe that is ready and passes the filter. Returns whether there was one.
+    fn send_next_alone(&mut self, filter: impl Fn(usize, &Probe) -> bool) -> Result<bool, Stop> {
+        let Some(next) = Schedule::new(self).next_alone(filter) else { return Ok(false) };
+        self.send(vec![next], |exchange, requests| exchange.ask_alone(&mut requests[0]))?;
+        Ok(true)
+    }
+
     fn send_together(&mut self, wave: Wave<'c>, pipelines: bool) -> Result<(), Stop> {
-        let purposes = || wave.requests.iter().map(|(purpose, _)| purpose);
+        let purposes = || wave.iter().map(|(purpose, _)| purpose);
         let queries = purposes().filter(|purpose| matches!(purpose, Purpose::Query)).count();
         let has_canaries = purposes().any(|purpose| matches!(purpose, Purpose::Canary(_)));
         // A lost batch hides what its canaries printed. So the queries go first, and reveal a small buffer.
@@ -238,20 +235,15 @@ impl<'c> Session<'c> {
         Ok(())
     }
 
-    fn send_alone(&mut self, wave: Wave<'c>) -> Result<(), Stop> {
-        self.send(wave, |exchange, requests| exchange.ask_alone(&mut requests[0]))
-    }
-
     /// Learns from the requests that were answered even if `ask` fails, since the clean-up depends on them.
     fn send(
         &mut self,
         wave: Wave<'c>,
         ask: impl FnOnce(&mut Exchange<'c>, &mut Vec<Request<'c>>) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
-        self.canaries = wave.canaries;
         self.check = None;
         self.push_undo_of_cursor_and_modes();
-        let (purposes, mut requests): (Vec<Purpose>, Vec<Request>) = wave.requests.into_iter().unzip();
+        let (purposes, mut requests): (Vec<Purpose>, Vec<Request>) = wave.into_iter().unzip();
         let outcome = ask(&mut self.exchange, &mut requests);
 
         self.screen.learn(&self.exchange.answers);
@@ -273,12 +265,14 @@ impl<'c> Session<'c> {
         outcome
     }
 
-    /// Records how a canary moved the cursor. Returns the bytes that erase the canary, if it was printed.
+    /// Records a canary and how it moved the cursor. Returns the bytes that erase it, if it was printed.
     fn note_canary(&mut self, canary: Canary, request: &Request) -> Option<String> {
-        let (at, moved) = (request.probe?, Canary::movement(request)?);
+        let (at, probes) = (request.probe?, &self.catalogue.probes);
+        self.canaries.extend(probes[at].families.iter().map(|family| (family.as_str(), at)));
+        let moved = Canary::movement(request)?;
         self.exchange.answers.update(at, |result| result.moved = Some(moved));
         if moved.to.row > moved.from.row && self.screen.alternate != AlternateScreen::Confirmed {
-            self.not_restored.push(format!("{} may have drawn on the screen", self.catalogue.probes[at].id));
+            self.not_restored.push(format!("{} may have drawn on the screen", probes[at].id));
         }
         canary.undo(moved)
     }
@@ -332,19 +326,14 @@ impl<'c> Session<'c> {
     }
 
     fn into_observation(mut self, stop: Option<Stop>) -> Observation {
-        let schedule = self.schedule();
-        let unsent = self.plan.reported.iter().filter(|&&at| self.exchange.answers.at(at).is_none());
-        let skips: Vec<_> = unsent
-            .filter_map(|&at| Some((at, unsent::skip(&self, &schedule, at, stop.is_some())?)))
-            .collect();
-        let is_checked = self.is_restoration_checked(&schedule);
-        let terminal = schedule.into_identity().terminal(None);
-        for (at, skip) in skips {
-            self.exchange.answers.set(at, skip);
-        }
-        let answers = &mut self.exchange.answers;
-        let result = |&at: &usize| Some((String::from(&self.catalogue.probes[at].id), answers.take(at)?));
-        let results = self.plan.reported.iter().filter_map(result).collect();
+        let rules = Rules::new(&self);
+        let mut skips = self.skips(&rules, stop.is_some());
+        let (is_checked, terminal) = (self.is_restoration_checked(&rules), rules.identity.terminal(None));
+        let results = self.plan.reported.iter().filter_map(|&at| {
+            let result = self.exchange.answers.take(at).or_else(|| skips.remove(&at))?;
+            Some((self.catalogue.probes[at].id.clone(), result))
+        });
+        let results = results.collect();
 
         self.not_restored.extend(self.check.into_iter().flat_map(|check| check.differences));
         let traffic = self.exchange.into_observation();
@@ -359,9 +348,36 @@ impl<'c> Session<'c> {
         Observation { results, run, terminal, ..traffic }
     }
 
-    fn is_restoration_checked(&self, schedule: &Schedule) -> bool {
+    /// The results of the reported probes that were not sent, by their places in the catalogue.
+    fn skips(&self, rules: &Rules, has_stopped: bool) -> BTreeMap<usize, ProbeResult> {
+        let (probes, answers) = (&self.catalogue.probes, &self.exchange.answers);
+        let has_read_screen =
+            self.plan.probes.iter().any(|&at| answers.at(at).is_some() && probes[at].scenes.is_some());
+        let run_ended = || ProbeResult::skipped(SkipCause::RunEnded, "the run ended before its turn");
+        let no_reader =
+            || ProbeResult::skipped(SkipCause::Reader, "needs a reader of the screen; see --look");
+        let skip = |at: usize| {
+            let probe = &probes[at];
+            if has_stopped {
+                return Some(ruled_out_by_settings(probe, self.settings).unwrap_or_else(run_ended));
+            }
+            if probe.scenes.is_none() {
+                return Some(rules.skipped(probe).unwrap_or_else(run_ended));
+            }
+            // A run that read no screen leaves the content probes out, but for those that the user named.
+            let skip = rules.skipped(probe).filter(|_| self.plan.contains(at));
+            if self.settings.choices[at] != Choice::Wanted {
+                return skip.filter(|_| has_read_screen);
+            }
+            Some(skip.or_else(|| ruled_out_by_settings(probe, self.settings)).unwrap_or_else(no_reader))
+        };
+        let unsent = self.plan.reported.iter().filter(|&&at| answers.at(at).is_none());
+        unsent.filter_map(|&at| Some((at, skip(at)?))).collect()
+    }
+
+    fn is_restoration_checked(&self, rules: &Rules) -> bool {
         // A resize may have cleared the history, and no query can tell.
-        if self.screen.may_have_resized && schedule.resizing().is_none() {
+        if self.screen.may_have_resized && rules.resizing().is_none() {
             return false;
         }
         match &self.check {

@@ -1,7 +1,7 @@
 //! Adds to the files of earlier releases what today's rules need of them.
 
 use crate::catalogue::Catalogue;
-use crate::model::{Condition, ProbeResult, Results, Run, SkipCause, Unread};
+use crate::model::{ProbeResult, Results, Run, SkipCause, Unread};
 
 /// Up to revision 1, a skip did not name its blockers, and a run did not say why it read no picture.
 pub(super) fn from_revision_1(catalogue: &Catalogue, results: &mut Results, run: &mut Run) {
@@ -17,9 +17,7 @@ pub(super) fn from_revision_1(catalogue: &Catalogue, results: &mut Results, run:
                 .is_some_and(|canary| canary.families.iter().any(|it| probe.families.contains(it)))
         };
         let blockers: Vec<&str> = match cause {
-            SkipCause::Requirement => {
-                probe.requires.iter().flat_map(Condition::probes).chain(probe.restores.as_deref()).collect()
-            }
+            SkipCause::Requirement => probe.prerequisites().collect(),
             SkipCause::Canary => misread.iter().map(String::as_str).filter(shares_family).collect(),
             _ => cause.blockers().to_vec(),
         };

@@ -13,7 +13,7 @@ pub(crate) struct Answers<'c> {
     /// Every probe that has been sent.
     pub(super) asked: Vec<usize>,
     /// The probes that a late reply may or may not belong to. Each must be asked again alone.
-    pub(super) ambiguous: Vec<usize>,
+    pub ambiguous: Vec<usize>,
     /// The probe that is being asked alone. Any reply that fits this probe is its own.
     pub(super) asked_alone: Option<usize>,
     /// Some reply came after its fence.

@@ -29,6 +29,7 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use scene::{Scene, USUAL_STATE};
 
+use super::schedule::Rules;
 use super::{AlternateScreen, Look, Session, Settings, Stop, Task, run_with};
 use crate::catalogue::{Catalogue, Choice};
 use crate::model::{
@@ -169,13 +170,11 @@ impl Task for ContentTask<'_> {
 
     fn run(&mut self, session: &mut Session) -> Result<(), Stop> {
         if session.content_probes().is_empty() {
-            let schedule = session.schedule();
-            let content = schedule.pending().filter(|(_, probe)| probe.scenes.is_some());
-            // These causes are in the screen, so they would hold for any content probe.
-            let is_in_screen =
-                |skip: &ProbeResult| skip.cause.is_some_and(|cause| !cause.blockers().is_empty());
-            let mut skips = content.filter_map(|(_, probe)| schedule.skip_reason(probe));
-            self.obstacle = skips.find_map(|reason| Some(reason.into_result()).filter(is_in_screen));
+            let rules = Rules::new(session);
+            let content = rules.pending().filter(|(_, probe)| probe.scenes.is_some());
+            // A cause with blockers of its own lies in the screen or the fences, and holds for every scene.
+            let mut skips = content.filter_map(|(_, probe)| rules.objection(probe));
+            self.obstacle = skips.find(|skip| skip.cause.is_some_and(|cause| !cause.blockers().is_empty()));
             return Ok(());
         }
         let mut is_reported = true;

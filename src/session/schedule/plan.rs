@@ -1,15 +1,16 @@
-//! Which probes a run sends: those that are wanted, and those that they depend on.
+//! Which probes a run sends: the wanted probes, and the probes that they depend on.
 
-use super::SkipReason;
+use std::collections::BTreeSet;
+
 use crate::catalogue::{Catalogue, Choice, TerminalEntry};
-use crate::model::{Area, Condition, Probe, Risk, SkipCause, ids};
+use crate::model::{Area, Probe, ProbeResult, Risk, SkipCause, ids};
 use crate::session::Settings;
 use crate::wire::Kind;
 
 const NAMING_PROBES: [&str; 2] = [ids::XTVERSION, ids::DA3];
-/// Nearly every terminal answers one of these. If neither comes, the replies to any OSC may be late.
+/// Nearly every terminal answers one of these two queries. Silence to both suggests that OSC replies are late.
 const ANSWERED_BY_MOST: [&str; 2] = [ids::BACKGROUND, ids::PALETTE_RED];
-// What the session reads before it touches the screen, so that it can put it back.
+// The safety checks: the state that the session reads before it touches the screen, in order to put it back.
 const READ_FOR_LINE: [&str; 2] = [ids::SIZE, ids::MODE_INSERT];
 const READ_FOR_ALTERNATE: [&str; 2] = [ids::MODE_ALTERNATE_SCREEN, ids::SIZE];
 const READ_FOR_SCREEN: [&str; 6] = [
@@ -25,14 +26,14 @@ const READ_FOR_CONTENT: [&str; 2] = [ids::MODE_CURSOR_VISIBLE, ids::MODE_REVERSE
 
 /// Probes are named by their places in the catalogue, and listed in its order.
 pub(in crate::session) struct Plan<'c> {
-    /// Those that the report holds.
+    /// The probes that the report holds.
     pub reported: Vec<usize>,
-    /// Those that are sent, unless something turns out to be in the way.
+    /// The probes that are sent, unless a rule holds them back.
     pub probes: Vec<usize>,
     /// The ids of the probes that read a setting which is put back later.
-    setting_readers: Vec<&'c str>,
-    /// Those that are sent only if a terminal that is suspected has them in its signature.
-    for_signatures: Vec<usize>,
+    pub(super) setting_readers: Vec<&'c str>,
+    /// The probes that are sent only if they may tell which of several suspected terminals this is.
+    pub(super) for_signatures: Vec<usize>,
     /// No probe draws, or needs the alternate screen.
     pub is_queries_only: bool,
 }
@@ -46,11 +47,12 @@ impl<'c> Plan<'c> {
         };
         let is_reported = |&at: &usize| match settings.choices[at] {
             Choice::Wanted => true,
-            // The first test spares unpacking the probe.
+            // The settings are tested first, since looking at a probe unpacks it.
             Choice::IfPossible => (reads_screen || settings.disposable) && is_possible(&probes[at]),
             Choice::Unwanted | Choice::Excluded => false,
         };
-        let mut reported: Vec<usize> = (0..probes.len()).filter(is_reported).collect();
+        let mut queue: Vec<usize> = (0..probes.len()).filter(is_reported).collect();
+        let mut reported = queue.clone();
 
         let is_allowed = |at: usize| {
             settings.choices[at] != Choice::Excluded
@@ -58,22 +60,19 @@ impl<'c> Plan<'c> {
                 && ruled_out_by_settings(&probes[at], settings).is_none()
         };
         let mut is_planned = vec![false; probes.len()];
-        let mut queue = reported.clone();
         let naming_probes = NAMING_PROBES.iter().filter_map(|id| catalogue.position(id));
         let mut needs_name = settings.identifies;
         if needs_name {
             queue.extend(naming_probes.clone());
         }
         if settings.reports_blockers {
-            // The handshake sends the fences in any case.
+            // Any probe may be blocked by a missing fence. The handshake sends the fences in any case.
             queue.extend(SkipCause::NoFence.blockers().iter().filter_map(|id| catalogue.position(id)));
         }
-        let mut families_with_canary: Vec<&String> = Vec::new();
+        let mut families_with_canary = BTreeSet::new();
         while let Some(at) = queue.pop() {
-            if settings.reports_blockers
-                && settings.choices[at] == Choice::Unwanted
-                && is_possible(&probes[at])
-            {
+            let is_blocker = settings.reports_blockers && settings.choices[at] == Choice::Unwanted;
+            if is_blocker && is_possible(&probes[at]) {
                 reported.push(at);
             }
             if is_planned[at] || !is_allowed(at) {
@@ -81,26 +80,21 @@ impl<'c> Plan<'c> {
             }
             is_planned[at] = true;
             let probe = &probes[at];
-            queue.extend(prerequisites(probe).filter_map(|id| catalogue.position(id)));
-            if !needs_name
-                && (probe.area == Area::Screen || catalogue.quirks.iter().any(|quirk| quirk.covers(probe)))
-            {
+            queue.extend(needed_by(probe).filter_map(|id| catalogue.position(id)));
+            let has_quirk = || catalogue.quirks.iter().any(|quirk| quirk.covers(probe));
+            if !needs_name && (probe.area == Area::Screen || has_quirk()) {
                 needs_name = true;
                 queue.extend(naming_probes.clone());
             }
-            // A probe of several sequences cannot be a canary, so its strings need one.
+            // A probe of several sequences cannot be a canary, so a plain query of the same family is added.
+            let strings = probe.families.iter().filter(|family| !family.starts_with("CSI"));
             for family in
-                probe.families.iter().filter(|family| !probe.is_plain_query() && !family.starts_with("CSI"))
+                strings.filter(|&family| !probe.is_plain_query() && families_with_canary.insert(family))
             {
-                if !families_with_canary.contains(&family) {
-                    families_with_canary.push(family);
-                    let can_be_canary =
-                        |at: usize| probes[at].is_plain_query() && probes[at].families.contains(family);
-                    queue.extend(
-                        (0..probes.len())
-                            .find(|&at| !probes.is_optional(at) && can_be_canary(at) && is_allowed(at)),
-                    );
-                }
+                let can_be_canary =
+                    |at: usize| probes[at].is_plain_query() && probes[at].families.contains(family);
+                let mut ordinary = (0..probes.len()).filter(|&at| !probes.is_optional(at));
+                queue.extend(ordinary.find(|&at| can_be_canary(at) && is_allowed(at)));
             }
         }
         reported.sort_unstable();
@@ -108,9 +102,7 @@ impl<'c> Plan<'c> {
         let mut for_signatures = Vec::new();
         if catalogue.position(ids::XTVERSION).is_some_and(|at| is_planned[at]) {
             let signatures = catalogue.terminals.iter().flat_map(TerminalEntry::all_signatures);
-            for at in
-                signatures.flat_map(|signature| signature.keys()).filter_map(|id| catalogue.position(id))
-            {
+            for at in signatures.flatten().filter_map(|(id, _)| catalogue.position(id)) {
                 if !is_planned[at] && is_allowed(at) {
                     is_planned[at] = true;
                     for_signatures.push(at);
@@ -128,44 +120,39 @@ impl<'c> Plan<'c> {
         }
     }
 
-    pub(super) fn is_only_for_signature(&self, at: usize) -> bool {
-        self.for_signatures.contains(&at)
-    }
-
     pub fn contains(&self, at: usize) -> bool {
         self.probes.binary_search(&at).is_ok()
     }
-
-    pub(super) fn reads_setting_to_restore(&self, probe: &Probe) -> bool {
-        self.setting_readers.contains(&probe.id.as_str())
-    }
 }
 
-/// Why the user's options rule a probe out, if they do.
-pub(in crate::session) fn ruled_out_by_settings<'c>(
-    probe: &Probe,
-    settings: &Settings,
-) -> Option<SkipReason<'c>> {
-    match probe.risk {
-        _ if settings.avoids(&probe.id) => Some(SkipReason::Crashed),
-        Risk::Intrusive if settings.allows_intrusion() => None,
-        Risk::Intrusive if probe.resize.is_some() => Some(SkipReason::MayResize),
-        Risk::Intrusive => Some(SkipReason::MayNotBeUndone),
-        Risk::Private if !settings.selection.only.contains(&probe.id) => Some(SkipReason::Private),
-        Risk::Disposable if !settings.disposable => Some(SkipReason::NotDisposable),
-        _ => None,
+/// The probe's skip, if the user's options rule it out.
+pub(in crate::session) fn ruled_out_by_settings(probe: &Probe, settings: &Settings) -> Option<ProbeResult> {
+    if settings.avoids(&probe.id) {
+        return Some(ProbeResult::skipped(SkipCause::Crash, "it made the terminal crash or hang"));
     }
+    let reason = match probe.risk {
+        Risk::Intrusive if settings.allows_intrusion() => return None,
+        Risk::Intrusive if probe.resize.is_some() => "may resize the window; run with --intrusive",
+        Risk::Intrusive => "its effect may not be fully undone; run with --intrusive",
+        Risk::Private if !settings.selection.only.contains(&probe.id) => {
+            "reads private data; give its exact id to --only"
+        }
+        Risk::Disposable if !settings.disposable => {
+            "resets the terminal; run with --launch, --stdio or --disposable"
+        }
+        _ => return None,
+    };
+    Some(ProbeResult::skipped(SkipCause::Option, reason))
 }
 
-/// The ids of the probes whose answers this one needs.
-fn prerequisites(probe: &Probe) -> impl Iterator<Item = &str> {
-    let required = probe.requires.iter().flat_map(Condition::probes).chain(probe.restores.as_deref());
+/// The ids of the probes that are planned along with `probe`, since the session needs their answers.
+fn needed_by(probe: &Probe) -> impl Iterator<Item = &str> {
     let may_be_late = probe.risk == Risk::Safe && probe.is_answered_by(|kind| kind == Kind::Osc);
     let signs_of_lateness: &[&str] = if may_be_late { &ANSWERED_BY_MOST } else { &[] };
-    required.chain(safety_checks(probe)).chain(signs_of_lateness.iter().copied())
+    probe.prerequisites().chain(safety_checks(probe)).chain(signs_of_lateness.iter().copied())
 }
 
-/// The ids of the probes that say what this one would disturb, and what to put back after it.
+/// The ids of the probes that say what `probe` would disturb, and what to put back after it.
 pub(super) fn safety_checks<'a>(probe: &Probe) -> impl Iterator<Item = &'a str> + use<'a> {
     let checks: [(bool, &[&str]); 5] = [
         (probe.id == ids::ALTERNATE_SCREEN_TEST, &READ_FOR_ALTERNATE),

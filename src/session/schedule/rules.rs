@@ -1,13 +1,14 @@
-//! The rules that say whether a probe may be sent now.
+//! The rules that say whether a probe may be sent now. A rule that objects gives the probe's skip.
 
-use super::plan::safety_checks;
-use super::skip_reason::CanaryFault;
-use super::{Schedule, SkipReason, ruled_out_by_settings};
-use crate::catalogue::{Choice, Quirk, Resizing};
-use crate::model::{Area, Condition, Probe, ProbeResult, Risk, SkipCause, Status, ids};
-use crate::session::PassthroughRules;
+use foldhash::HashMap;
+
+use super::plan::{ruled_out_by_settings, safety_checks};
+use crate::catalogue::{Choice, Identity, Quirk, Resizing};
+use crate::decode::restoring_sequence;
+use crate::model::{Area, Probe, ProbeResult, Risk, SkipCause, Status, ids};
 use crate::session::screen::resize::{NARROW, WIDE};
-use crate::session::screen::{AlternateScreen, Canary, LINE_PROBE_CELLS, SMALLEST_WINDOW};
+use crate::session::screen::{AlternateScreen, Canary, LINE_PROBE_CELLS, SMALLEST_WINDOW, Screen};
+use crate::session::{Answers, PassthroughRules, Session};
 
 /// Families that every terminal in the snapshots either answers or skips.
 const NEVER_PRINTED: [&str; 4] = ["CSI t", "CSI ?n", "CSI >q", "CSI x"];
@@ -15,43 +16,118 @@ const NEVER_PRINTED: [&str; 4] = ["CSI t", "CSI ?n", "CSI >q", "CSI x"];
 const FIRST_CONFORMANCE_LEVEL: u32 = 61;
 /// The test of the alternate screen names cells up to here.
 const COLUMNS_FOR_ALTERNATE_TEST: u32 = 30;
-/// A user's probes may require each other in a circle.
+/// Requirements are followed no further than this, since a user's probes may require each other in a circle.
 const LONGEST_CHAIN_OF_REQUIREMENTS: usize = 4;
 
-impl<'c> Schedule<'_, 'c> {
-    /// Why the probe cannot be sent now, if it cannot.
-    pub fn skip_reason(&self, probe: &'c Probe) -> Option<SkipReason<'c>> {
-        if let Some(rules) = self.passthrough {
-            return self.passthrough_reason(rules, probe);
+/// For each syntax family, the place in the catalogue of the probe that was sent first.
+pub(in crate::session) type Canaries<'c> = HashMap<&'c str, usize>;
+
+pub(in crate::session) struct Rules<'a, 'c> {
+    session: &'a Session<'c>,
+    answers: &'a Answers<'c>,
+    screen: &'a Screen,
+    pub identity: Identity<'c>,
+    /// The quirks that hold for this terminal.
+    quirks: Vec<&'c Quirk>,
+    /// The terminal is known to print no part of a query.
+    pub(super) swallows: bool,
+    /// The session's canaries, and those of the wave that is being built.
+    pub(super) canaries: Canaries<'c>,
+}
+
+impl<'a, 'c> Rules<'a, 'c> {
+    pub fn new(session: &'a Session<'c>) -> Self {
+        let Session { catalogue, settings, exchange, screen, canaries, .. } = session;
+        let identity = Identity::of(catalogue, |id| exchange.answers.get(id));
+        let mut quirks = identity.quirks(catalogue);
+        let is_lifted =
+            |quirk: &Quirk| settings.no_quirks || (quirk.only_measured && settings.allows_intrusion());
+        quirks.retain(|quirk| !is_lifted(quirk));
+        let swallows = identity.surely(|entry| entry.swallows);
+        Self {
+            session,
+            answers: &exchange.answers,
+            screen,
+            identity,
+            quirks,
+            swallows,
+            canaries: canaries.clone(),
         }
-        ruled_out_by_settings(probe, self.settings)
-            .or_else(|| self.quirk_for(probe).map(SkipReason::Quirk))
+    }
+
+    /// The planned probes that have no result yet, with their places in the catalogue.
+    pub fn pending(&self) -> impl Iterator<Item = (usize, &'c Probe)> {
+        let without_result = self.session.plan.probes.iter().filter(|&&at| self.answers.at(at).is_none());
+        without_result.map(|&at| (at, &self.session.catalogue.probes[at]))
+    }
+
+    pub fn is_ready(&self, probe: &Probe) -> bool {
+        self.objection(probe).is_none()
+    }
+
+    /// The skip from the first rule that holds the probe back, if any does.
+    pub fn objection(&self, probe: &Probe) -> Option<ProbeResult> {
+        if let Some(passthrough) = self.session.passthrough {
+            return self.unsafe_through_multiplexer(passthrough, probe);
+        }
+        ruled_out_by_settings(probe, self.session.settings)
+            .or_else(|| self.held_back_by_quirk(probe))
             .or_else(|| self.excluded_check(probe))
             .or_else(|| self.unmet_requirement(probe))
             .or_else(|| self.failed_canary(probe))
             .or_else(|| self.missing_fence(probe))
-            .or_else(|| self.screen_reason(probe))
+            .or_else(|| self.unfit_screen(probe))
     }
 
-    /// The result of a probe that was not sent. If that is only because we held back a probe that it
-    /// needs, it has that probe's cause, since the terminal is not to blame.
-    pub fn skipped(&self, probe: &'c Probe) -> Option<ProbeResult> {
-        let reason = self.skip_reason(probe)?;
-        let mut result = reason.into_result();
-        if reason.cause() == SkipCause::Requirement {
-            result.cause = self.cause_of_prerequisite(probe, LONGEST_CHAIN_OF_REQUIREMENTS).or(result.cause);
+    /// The result of a probe that was not sent. If we held back one of its prerequisites ourselves, the skip
+    /// takes that prerequisite's cause, since the terminal is not to blame.
+    pub fn skipped(&self, probe: &Probe) -> Option<ProbeResult> {
+        let mut skip = self.objection(probe)?;
+        if skip.cause == Some(SkipCause::Requirement) {
+            skip.cause = self.cause_of_prerequisite(probe, LONGEST_CHAIN_OF_REQUIREMENTS).or(skip.cause);
         }
-        Some(result)
+        Some(skip)
+    }
+
+    /// What DECCOLM was measured to do in this terminal.
+    pub fn resizing(&self) -> Option<Resizing> {
+        let resizing = self.identity.entry()?.resizing;
+        resizing.filter(|_| self.identity.surely(|suspect| suspect.resizing.is_some()))
+    }
+
+    /// The place in the catalogue of the alternate screen's test, if that test is due and ready.
+    pub(super) fn alternate_test(&self) -> Option<usize> {
+        let Session { catalogue, plan, .. } = self.session;
+        let at = catalogue.position(ids::ALTERNATE_SCREEN_TEST)?;
+        let is_due = plan.contains(at) && self.screen.alternate == AlternateScreen::Untried;
+        (is_due && self.is_ready(&catalogue.probes[at])).then_some(at)
+    }
+
+    /// Whether the probe would be the first query of its syntax family.
+    pub(super) fn needs_canary(&self, probe: &Probe) -> bool {
+        let is_new = |family: &String| !self.canaries.contains_key(family.as_str());
+        self.session.passthrough.is_none() && probe.is_plain_query() && probe.families.iter().any(is_new)
+    }
+
+    /// Whether the probe has a quirk in some terminal that only its name gives away.
+    pub(super) fn depends_on_name(&self, probe: &Probe) -> bool {
+        let catalogue = self.session.catalogue;
+        catalogue.quirks.iter().any(|quirk| quirk.covers(probe) && quirk.needs_name(catalogue))
+    }
+
+    /// The bytes that put back the setting which a probe changes.
+    pub(super) fn restoring_bytes(&self, probe: &Probe) -> Option<String> {
+        let id = probe.restores.as_ref()?;
+        restoring_sequence(self.session.catalogue.get(id)?, self.answers.get(id)?.value.as_ref()?)
     }
 
     fn cause_of_prerequisite(&self, probe: &Probe, depth: usize) -> Option<SkipCause> {
-        let needed = probe.requires.iter().flat_map(Condition::probes).chain(probe.restores.as_deref());
-        for id in needed.filter(|id| self.answers.get(id).is_none() && depth > 0) {
+        for id in probe.prerequisites().filter(|id| self.answers.get(id).is_none() && depth > 0) {
             if self.is_excluded(id) {
                 return Some(SkipCause::Excluded);
             }
-            let needed = self.catalogue.get(id)?;
-            match self.skip_reason(needed).map(SkipReason::cause) {
+            let needed = self.session.catalogue.get(id)?;
+            match self.objection(needed).and_then(|skip| skip.cause) {
                 Some(SkipCause::Requirement) => return self.cause_of_prerequisite(needed, depth - 1),
                 Some(cause) => return Some(cause),
                 None => {}
@@ -61,149 +137,159 @@ impl<'c> Schedule<'_, 'c> {
     }
 
     fn is_excluded(&self, id: &str) -> bool {
-        self.catalogue.position(id).is_some_and(|at| self.settings.choices[at] == Choice::Excluded)
+        let Session { catalogue, settings, .. } = self.session;
+        catalogue.position(id).is_some_and(|at| settings.choices[at] == Choice::Excluded)
     }
 
-    /// `--skip` never removes a safety check: what needs the skipped answer is skipped too.
-    fn excluded_check(&self, probe: &Probe) -> Option<SkipReason<'c>> {
-        if !self.has_exclusions {
-            return None;
-        }
-        let needs_name = |quirk: &Quirk| quirk.covers(probe) && quirk.needs_name(self.catalogue);
-        if self.is_excluded(ids::XTVERSION)
-            && !self.settings.no_quirks
-            && self.catalogue.quirks.iter().any(needs_name)
+    fn held_back_by_quirk(&self, probe: &Probe) -> Option<ProbeResult> {
+        let quirk = self.quirks.iter().find(|quirk| quirk.covers(probe))?;
+        let remedy = match self.session.passthrough {
+            Some(_) => "",
+            None if quirk.only_measured => "; run with --intrusive",
+            None => "; --no-quirks sends it",
+        };
+        skip(SkipCause::Quirk, format!("held back: {}{remedy}", quirk.symptom))
+    }
+
+    /// A probe is not sent without its safety checks, so `--skip` of a check skips the probe too.
+    fn excluded_check(&self, probe: &Probe) -> Option<ProbeResult> {
+        let settings = self.session.settings;
+        let id = if self.is_excluded(ids::XTVERSION) && !settings.no_quirks && self.depends_on_name(probe) {
+            ids::XTVERSION
+        } else {
+            // Nothing needs putting back in a disposable terminal.
+            safety_checks(probe).find(|id| !settings.disposable && self.is_excluded(id))?
+        };
+        let reason = format!("is safe only with the answer to {id}, which --skip rules out");
+        blocked(SkipCause::Excluded, reason, [id])
+    }
+
+    fn unmet_requirement(&self, probe: &Probe) -> Option<ProbeResult> {
+        if let Some(unmet) =
+            probe.requires.iter().find(|condition| !condition.holds(|id| self.answers.get(id)))
         {
-            return Some(SkipReason::CheckExcluded(ids::XTVERSION));
-        }
-        // Nothing needs putting back in a disposable terminal.
-        let excluded = safety_checks(probe).find(|id| self.is_excluded(id) && !self.settings.disposable);
-        excluded.map(SkipReason::CheckExcluded)
-    }
-
-    fn quirk_for(&self, probe: &Probe) -> Option<&'c Quirk> {
-        self.quirks.iter().copied().find(|quirk| quirk.covers(probe))
-    }
-
-    fn unmet_requirement(&self, probe: &'c Probe) -> Option<SkipReason<'c>> {
-        for condition in &probe.requires {
-            if !condition.holds(|id| self.answers.get(id)) {
-                let is_excluded = condition.probes().any(|id| self.is_excluded(id));
-                return Some(SkipReason::Unmet { condition, is_excluded });
+            if unmet.probes().any(|id| self.is_excluded(id)) {
+                let reason = format!("needs `{unmet}`, which --skip rules out");
+                return blocked(SkipCause::Excluded, reason, unmet.probes());
             }
+            return blocked(SkipCause::Requirement, format!("needs `{unmet}`"), unmet.probes());
         }
-        let id = probe.restores.as_ref()?;
-        self.restoring_bytes(probe).is_none().then_some(SkipReason::NothingToRestore(id))
+        let id = probe.restores.as_deref().filter(|_| self.restoring_bytes(probe).is_none())?;
+        blocked(SkipCause::Requirement, format!("{id} gave no setting to put back afterwards"), [id])
     }
 
-    fn failed_canary(&self, probe: &'c Probe) -> Option<SkipReason<'c>> {
-        for family in &probe.families {
-            let Some(&canary) = self.canaries.get(family.as_str()) else { continue };
-            if let Some(fault) = self.canary_fault(canary, probe) {
-                return Some(SkipReason::Canary { family, canary: &self.catalogue.probes[canary].id, fault });
-            }
-        }
-        None
+    fn failed_canary(&self, probe: &Probe) -> Option<ProbeResult> {
+        probe.families.iter().find_map(|family| {
+            let at = *self.canaries.get(family.as_str())?;
+            let (fault, id) = (self.canary_fault(at, probe)?, self.session.catalogue.probes[at].id.as_str());
+            blocked(SkipCause::Canary, format!("the first query of its kind ({family}), {id}, {fault}"), [id])
+        })
     }
 
-    fn canary_fault(&self, canary: usize, waiting: &Probe) -> Option<CanaryFault> {
+    /// Why the probe `waiting` cannot follow the canary, in words.
+    fn canary_fault(&self, canary: usize, waiting: &Probe) -> Option<&'static str> {
         let Some(result) = self.answers.at(canary) else {
             // An ambiguous canary has come back unprinted, and only its reply is in doubt.
             let has_passed = self.answers.is_ambiguous(canary);
-            // Others wait for this one's answer, so holding it back would cost a round trip.
-            let may_go_ahead = self.swallows && self.plan.reads_setting_to_restore(waiting);
-            return (!has_passed && !may_go_ahead).then_some(CanaryFault::NotBack);
+            // Further probes wait for a setting that they must put back, so delaying it costs a round trip.
+            let may_go_ahead =
+                self.swallows && self.session.plan.setting_readers.contains(&waiting.id.as_str());
+            return (!has_passed && !may_go_ahead).then_some("has not come back");
         };
         match (result.status, result.moved) {
-            (Status::Timeout, _) => Some(CanaryFault::NotBack),
-            (_, Some(moved)) if moved.printed_cells().is_some() => Some(CanaryFault::Printed),
-            (_, Some(_)) => Some(CanaryFault::MovedCursor),
-            (Status::Silent, None) if self.screen.origin.is_none() => Some(CanaryFault::SilentWithoutCpr),
+            (Status::Timeout, _) => Some("has not come back"),
+            (_, Some(moved)) if moved.printed_cells().is_some() => Some("was printed"),
+            (_, Some(_)) => Some("moved the cursor"),
+            (Status::Silent, None) if self.screen.origin.is_none() => {
+                Some("went unanswered and, without CPR, may have been printed")
+            }
             _ => None,
         }
     }
 
-    fn missing_fence(&self, probe: &Probe) -> Option<SkipReason<'c>> {
-        if !self.fences.can_enclose(probe) {
-            return Some(SkipReason::ResemblesOnlyFence);
-        }
+    fn missing_fence(&self, probe: &Probe) -> Option<ProbeResult> {
         let needs_cpr = probe.area != Area::None || probe.measures_cursor();
-        (needs_cpr && self.screen.origin.is_none()).then_some(SkipReason::NoCpr)
+        if !self.session.exchange.fences.can_enclose(probe) {
+            skip(
+                SkipCause::NoFence,
+                "its reply could not be told from that to the only fence that works here",
+            )
+        } else if needs_cpr && self.screen.origin.is_none() {
+            skip(SkipCause::NoFence, "needs CPR, which went unanswered")
+        } else {
+            None
+        }
     }
 
-    fn screen_reason(&self, probe: &Probe) -> Option<SkipReason<'c>> {
+    fn unfit_screen(&self, probe: &Probe) -> Option<ProbeResult> {
+        let screen = self.screen;
+        let may_be_printed = !self.swallows && screen.origin.is_some() && self.needs_canary(probe);
+        let is_alternate_test = probe.id == ids::ALTERNATE_SCREEN_TEST;
         match probe.area {
-            Area::None => {
-                let may_be_printed =
-                    self.needs_canary(probe) && !self.swallows && self.screen.origin.is_some();
-                (may_be_printed && !Canary::fits(self.screen, probe))
-                    .then_some(SkipReason::TooNarrowForCanary)
+            Area::None if may_be_printed && !Canary::fits(screen, probe) => {
+                skip(SkipCause::Window, "the window is too narrow to take the query back if it were printed")
             }
-            Area::Cursor if probe.id == ids::ALTERNATE_SCREEN_TEST => {
-                if self.screen.alternate == AlternateScreen::InUse {
-                    return Some(SkipReason::AlternateInUse);
-                }
-                (self.screen.size.columns < COLUMNS_FOR_ALTERNATE_TEST).then_some(SkipReason::WindowTooSmall)
+            Area::Cursor if is_alternate_test && screen.alternate == AlternateScreen::InUse => {
+                alternate_in_use()
             }
-            Area::Cursor => None,
-            Area::Line => {
-                self.screen.line_cell(LINE_PROBE_CELLS).is_none().then_some(SkipReason::NoRoomOnLine)
+            Area::Cursor if is_alternate_test && screen.size.columns < COLUMNS_FOR_ALTERNATE_TEST => {
+                small_window()
             }
-            Area::Screen if probe.resize.is_some() => self.resize_reason(),
-            Area::Screen => self.whole_screen_reason(),
+            Area::Line if screen.line_cell(LINE_PROBE_CELLS).is_none() => {
+                skip(SkipCause::Window, "there is no room on the cursor's line")
+            }
+            Area::Screen => self.no_free_screen(probe).or_else(|| self.harmful_resize(probe)),
+            Area::None | Area::Cursor | Area::Line => None,
         }
     }
 
-    fn whole_screen_reason(&self) -> Option<SkipReason<'c>> {
-        let size = self.screen.size;
+    fn no_free_screen(&self, probe: &Probe) -> Option<ProbeResult> {
+        let Screen { size, alternate, .. } = self.screen;
         if size.rows < SMALLEST_WINDOW.rows || size.columns < SMALLEST_WINDOW.columns {
-            return Some(SkipReason::WindowTooSmall);
+            return small_window();
         }
-        match self.screen.alternate {
-            AlternateScreen::Untried if self.alternate_test().is_some() => Some(SkipReason::AlternateUntried),
-            AlternateScreen::Confirmed => {
-                let is_set = |id| self.answers.mode(id) == Some(true);
-                (is_set(ids::MODE_ORIGIN) || is_set(ids::MODE_SIDE_MARGINS))
-                    .then_some(SkipReason::UnusualModes)
+        let is_set = |id| self.answers.mode(id) == Some(true);
+        let reason = match alternate {
+            AlternateScreen::Confirmed if is_set(ids::MODE_ORIGIN) || is_set(ids::MODE_SIDE_MARGINS) => {
+                return skip(SkipCause::ScreenInUse, "origin mode or side margins are in use");
             }
-            _ if self.settings.allows_intrusion() => None,
-            AlternateScreen::InUse => Some(SkipReason::AlternateInUse),
-            AlternateScreen::Untried | AlternateScreen::Unconfirmed => Some(SkipReason::AlternateUnconfirmed),
-        }
-    }
-
-    fn resize_reason(&self) -> Option<SkipReason<'c>> {
-        match self.whole_screen_reason() {
-            Some(SkipReason::AlternateInUse | SkipReason::AlternateUnconfirmed) => {
-                Some(SkipReason::WouldClearScreen)
+            AlternateScreen::Confirmed => return None,
+            _ if self.alternate_test().is_some() => "needs the alternate screen, which was not tried",
+            _ if self.session.settings.allows_intrusion() => return None,
+            _ if probe.resize.is_some() => {
+                "would clear the screen, since no alternate screen could be used; run with --intrusive"
             }
-            None if !self.settings.allows_intrusion() => self.column_switch_reason(),
-            other => other,
-        }
+            AlternateScreen::InUse => return alternate_in_use(),
+            _ => "needs the alternate screen, which could not be confirmed",
+        };
+        skip(SkipCause::NoAlternateScreen, reason)
     }
 
     /// In some terminals DECCOLM is a full reset, history included, at any width and on either screen.
-    fn column_switch_reason(&self) -> Option<SkipReason<'c>> {
-        let Some(resizing) = self.resizing() else { return Some(SkipReason::ColumnSwitchNotMeasured) };
-        let columns = self.screen.size.columns;
-        let is_harmless = match resizing {
-            Resizing::Never | Resizing::Reflows => true,
-            _ if self.answers.mode(ids::MODE_ALLOW_132_COLUMNS) == Some(false) => true,
+    fn harmful_resize(&self, probe: &Probe) -> Option<ProbeResult> {
+        if probe.resize.is_none() || self.session.settings.allows_intrusion() {
+            return None;
+        }
+        let harm = match self.resizing() {
+            None => "may reset a terminal that was not measured to bear it",
+            Some(Resizing::Never | Resizing::Reflows) => return None,
+            _ if self.answers.mode(ids::MODE_ALLOW_132_COLUMNS) == Some(false) => return None,
             // From 132 columns or more, the window would shrink and cut its lines.
-            Resizing::Restorable => columns < WIDE,
-            Resizing::Gated => columns == NARROW,
+            Some(Resizing::Restorable) if self.screen.size.columns < WIDE => return None,
+            Some(Resizing::Gated) if self.screen.size.columns == NARROW => return None,
+            Some(_) => "may resize the window for good, or cut its lines",
         };
-        (!is_harmless).then_some(SkipReason::MayResizeForGood)
+        skip(SkipCause::Option, format!("{harm}; run with --intrusive"))
     }
 
     /// Behind a multiplexer, nothing that is printed or moved can be put right.
-    fn passthrough_reason(&self, rules: &dyn PassthroughRules, probe: &'c Probe) -> Option<SkipReason<'c>> {
+    fn unsafe_through_multiplexer(&self, rules: &dyn PassthroughRules, probe: &Probe) -> Option<ProbeResult> {
         let changes_state = !probe.before.is_empty() || !probe.after.is_empty() || probe.restores.is_some();
         if !probe.is_plain_query() || changes_state || probe.risk != Risk::Safe {
-            return Some(SkipReason::NotReadOnly);
+            return skip(SkipCause::Multiplexer, "only read-only queries are sent through a multiplexer");
         }
-        if let Some(quirk) = self.quirk_for(probe) {
-            return Some(SkipReason::QuirkBehindMultiplexer(quirk));
+        if let Some(skip) = self.held_back_by_quirk(probe) {
+            return Some(skip);
         }
         let class = self.answers.get(ids::DA1).and_then(|da1| da1.number("class"));
         let is_never_printed = |family: &String| {
@@ -212,11 +298,33 @@ impl<'c> Schedule<'_, 'c> {
                 || rules.is_swallowed(family, &self.identity)
         };
         if !self.swallows && !probe.families.iter().all(is_never_printed) {
-            return Some(SkipReason::MayBePrintedBehindMultiplexer);
+            let reason = "this terminal might print it, which could not be undone through a multiplexer";
+            return skip(SkipCause::Multiplexer, reason);
         }
-        if !self.fences.can_enclose(probe) {
-            return Some(SkipReason::ResemblesOnlyFence);
-        }
-        self.unmet_requirement(probe)
+        self.missing_fence(probe).or_else(|| self.unmet_requirement(probe))
     }
+}
+
+fn skip(cause: SkipCause, reason: impl Into<String>) -> Option<ProbeResult> {
+    Some(ProbeResult::skipped(cause, reason))
+}
+
+/// A skip that names the probes whose results are in the way.
+fn blocked<'a>(
+    cause: SkipCause,
+    reason: String,
+    by: impl IntoIterator<Item = &'a str>,
+) -> Option<ProbeResult> {
+    let mut skip = ProbeResult::skipped(cause, reason);
+    skip.blocked_by.extend(by.into_iter().map(str::to_owned));
+    Some(skip)
+}
+
+fn alternate_in_use() -> Option<ProbeResult> {
+    skip(SkipCause::ScreenInUse, "another program is using the alternate screen")
+}
+
+fn small_window() -> Option<ProbeResult> {
+    let (columns, rows) = (SMALLEST_WINDOW.columns, SMALLEST_WINDOW.rows);
+    skip(SkipCause::Window, format!("needs a window of at least {columns} columns and {rows} rows"))
 }
