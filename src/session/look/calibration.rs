@@ -1,12 +1,13 @@
 //! Finds out what a reader can tell apart, from scenes that any terminal draws.
 
-use super::canvas::Canvas;
 use super::pictures::Pictures;
 use super::reader::{Abort, Problem};
 use super::scene::Scene;
-use crate::model::{ReaderKind, Visible};
+use crate::model::{ReaderKind, Visible, ids};
 
 const LABEL: &str = "look.calibration";
+/// The number by which a reply to DA1 announces sixel images.
+const SIXEL_EXTENSION: u64 = 4;
 
 type Pair = (&'static str, &'static str);
 
@@ -32,6 +33,7 @@ const TAB: [Pair; 1] = [("a\tb", "a\x1b[7Cb")];
 
 /// What a reader can tell apart.
 pub(super) struct Abilities {
+    pub kind: ReaderKind,
     /// Each aspect is tried when a probe first needs it.
     tried: Vec<(Visible, bool)>,
     has_colour: bool,
@@ -45,35 +47,33 @@ pub(super) struct Abilities {
 
 impl Abilities {
     /// Tries the abilities that every verdict depends on.
-    pub fn measure(canvas: &mut Canvas, pictures: &mut Pictures, kind: ReaderKind) -> Result<Self, Abort> {
-        let mut test = Test { canvas, pictures };
-        test.confirm(&[&TEXT[..], &COLOUR[..1], &SPACES].concat())?;
-        if !test.all_differ(&TEXT)? {
+    pub fn measure(pictures: &mut Pictures, kind: ReaderKind) -> Result<Self, Abort> {
+        confirm(pictures, &[&TEXT[..], &COLOUR[..1], &SPACES].concat())?;
+        if !all_differ(pictures, &TEXT)? {
             return Err(Problem::Blind.into());
         }
-        let has_colour = test.any_differs(&COLOUR)?;
-        let has_pixels = kind == ReaderKind::X11 || (has_colour && !test.any_differs(&UNSEEN_TEXT)?);
+        let has_colour = any_differs(pictures, &COLOUR)?;
+        let has_pixels = kind == ReaderKind::X11 || (has_colour && !any_differs(pictures, &UNSEEN_TEXT)?);
         // A dump that is made for copying text may join wrapped lines and keep tabs.
         let may_be_text = kind == ReaderKind::Command && !has_pixels;
         let mut false_difference = None;
-        if test.any_differs(&SPACES)? {
+        if any_differs(pictures, &SPACES)? {
             false_difference = Some("a space from an empty cell");
-        } else if may_be_text && test.any_differs(&WRAPPED_LINE)? {
+        } else if may_be_text && any_differs(pictures, &WRAPPED_LINE)? {
             false_difference = Some("a line that wrapped from one that did not");
         }
-        let sees_tabs = may_be_text && test.any_differs(&TAB)?;
-        Ok(Self { tried: Vec::new(), has_colour, has_pixels, false_difference, sees_tabs })
+        let sees_tabs = may_be_text && any_differs(pictures, &TAB)?;
+        Ok(Self { kind, tried: Vec::new(), has_colour, has_pixels, false_difference, sees_tabs })
     }
 
     pub fn first_unseen(
         &mut self,
-        canvas: &mut Canvas,
         pictures: &mut Pictures,
         needed: &[Visible],
     ) -> Result<Option<Visible>, Abort> {
         for &aspect in needed {
             if !self.tried.iter().any(|(tried, _)| *tried == aspect) {
-                let is_visible = self.sees(&mut Test { canvas, pictures }, aspect)?;
+                let is_visible = self.sees(pictures, aspect)?;
                 self.tried.push((aspect, is_visible));
             }
             if self.tried.contains(&(aspect, false)) {
@@ -83,61 +83,54 @@ impl Abilities {
         Ok(None)
     }
 
-    fn sees(&self, test: &mut Test, aspect: Visible) -> Result<bool, Abort> {
+    fn sees(&self, pictures: &mut Pictures, aspect: Visible) -> Result<bool, Abort> {
         Ok(match aspect {
             Visible::Text => true,
-            Visible::Position => test.all_differ(&POSITION)?,
-            Visible::Attributes => test.any_differs(&ATTRIBUTES)?,
+            Visible::Position => all_differ(pictures, &POSITION)?,
+            Visible::Attributes => any_differs(pictures, &ATTRIBUTES)?,
             Visible::Colour => self.has_colour,
-            Visible::Blink => !self.has_pixels && test.any_differs(&BLINK)?,
+            Visible::Blink => !self.has_pixels && any_differs(pictures, &BLINK)?,
             _ if self.has_pixels => true,
             Visible::Pixels => false,
-            Visible::ErasedColour => self.has_colour && !test.any_differs(&ERASED_COLOUR)?,
-            Visible::LineDrawing => !test.any_differs(&LINE_DRAWING)?,
+            Visible::ErasedColour => self.has_colour && !any_differs(pictures, &ERASED_COLOUR)?,
+            Visible::LineDrawing => !any_differs(pictures, &LINE_DRAWING)?,
             Visible::Images => {
-                test.canvas.has_sixel() && test.any_differs(&SIXELS)? && !test.any_differs(&SAME_SIXEL)?
+                has_sixel(pictures) && any_differs(pictures, &SIXELS)? && !any_differs(pictures, &SAME_SIXEL)?
             }
         })
     }
 }
 
-/// Draws pairs of scenes, and tells whether the reader sees them differ.
-struct Test<'t, 's, 'c> {
-    canvas: &'t mut Canvas<'s, 'c>,
-    pictures: &'t mut Pictures,
+fn has_sixel(pictures: &Pictures) -> bool {
+    let da1 = pictures.canvas.session.exchange.answers.get(ids::DA1);
+    let extensions = da1.and_then(|da1| da1.field("extensions")?.as_array());
+    extensions.is_some_and(|list| list.contains(&SIXEL_EXTENSION.into()))
 }
 
-impl Test<'_, '_, '_> {
-    fn all_differ(&mut self, pairs: &[Pair]) -> Result<bool, Abort> {
-        self.confirm(pairs)?;
-        for &pair in pairs {
-            if !self.differs(pair)? {
-                return Ok(false);
-            }
+fn all_differ(pictures: &mut Pictures, pairs: &[Pair]) -> Result<bool, Abort> {
+    confirm(pictures, pairs)?;
+    for &pair in pairs {
+        if !any_differs(pictures, &[pair])? {
+            return Ok(false);
         }
-        Ok(true)
     }
+    Ok(true)
+}
 
-    fn any_differs(&mut self, pairs: &[Pair]) -> Result<bool, Abort> {
-        for &pair in pairs {
-            if self.differs(pair)? {
-                return Ok(true);
-            }
+fn any_differs(pictures: &mut Pictures, pairs: &[Pair]) -> Result<bool, Abort> {
+    for &pair in pairs {
+        confirm(pictures, &[pair])?;
+        let picture = |text| pictures.get(&Scene::new(LABEL, text)).cloned().unwrap_or(Err(Problem::Stale));
+        if picture(pair.0)? != picture(pair.1)? {
+            return Ok(true);
         }
-        Ok(false)
     }
+    Ok(false)
+}
 
-    fn differs(&mut self, pair: Pair) -> Result<bool, Abort> {
-        self.confirm(&[pair])?;
-        let picture =
-            |text| self.pictures.get(&Scene::new(LABEL, text)).cloned().unwrap_or(Err(Problem::Stale));
-        Ok(picture(pair.0)? != picture(pair.1)?)
-    }
-
-    /// Each scene must look the same twice. Reading many at once saves the checks between batches.
-    fn confirm(&mut self, pairs: &[Pair]) -> Result<(), Abort> {
-        let texts = pairs.iter().flat_map(|&(first, second)| [first, second]);
-        let scenes: Vec<Scene> = texts.map(|text| Scene::new(LABEL, text)).collect();
-        self.pictures.confirm(self.canvas, &scenes.iter().collect::<Vec<_>>())
-    }
+/// Each scene must look the same twice. Reading many at once saves the checks between batches.
+fn confirm(pictures: &mut Pictures, pairs: &[Pair]) -> Result<(), Abort> {
+    let texts = pairs.iter().flat_map(|&(first, second)| [first, second]);
+    let scenes: Vec<Scene> = texts.map(|text| Scene::new(LABEL, text)).collect();
+    pictures.confirm(&scenes.iter().collect::<Vec<_>>())
 }

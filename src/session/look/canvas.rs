@@ -9,21 +9,19 @@ use super::scene::{CLEAR, Scene, USUAL_STATE};
 use crate::model::{Size, ids};
 use crate::session::exchange::scenes::{self, Checksums};
 use crate::session::screen::{ENTER_ALTERNATE, LEAVE_ALTERNATE, SMALLEST_WINDOW, TO_FAR_CORNER};
-use crate::session::{AlternateScreen, Change, Request, Session};
+use crate::session::{AlternateScreen, Change, Request, Session, Stop};
 
 const LABEL: &str = "look.screen";
 /// What the scene that is showing has left set.
 const SCENE: Change = Change::Task("scene");
 const SCENES: Change = Change::Task("scenes");
 const MAIN_SCREEN: Change = Change::Task("main screen");
-const CHECKSUM_STYLE: Change = Change::Task("checksum style");
+pub(super) const CHECKSUM_STYLE: Change = Change::Task("checksum style");
 /// A terminal that reports a larger size than this is not believed.
 const LARGEST_WINDOW: Size = Size { rows: 500, columns: 2000 };
 const LIKELY_CHECKSUM_LENGTH: usize = 16;
 /// Queries are numbered up to here, which fits the smallest parameters that terminals have.
 const HIGHEST_QUERY_NUMBER: u32 = 9999;
-/// The number by which a reply to DA1 announces sixel images.
-const SIXEL_EXTENSION: u64 = 4;
 
 /// A rectangle of cells.
 #[derive(Clone, Debug)]
@@ -36,38 +34,19 @@ pub(super) struct Cells {
 pub(super) type ChecksumQuery<'q> = (&'q Scene<'q>, Vec<Cells>);
 pub(super) type Sums = Result<Vec<u64>, Problem>;
 
-/// Ways to get rid of what a scene left behind, the mildest first.
-#[derive(Clone, Copy)]
-pub(super) enum Repair {
-    /// Many terminals drop an image when text covers it, or when it scrolls away.
-    Overwrite,
-    SwitchScreens,
-    Reset,
-}
-
-impl Repair {
-    pub const ALL: [Self; 3] = [Self::Overwrite, Self::SwitchScreens, Self::Reset];
-}
-
+/// Dropping the canvas leaves the screen as the session had it, but blank.
 pub(super) struct Canvas<'s, 'c> {
     pub session: &'s mut Session<'c>,
-    /// Whether the run has asked for the alternate screen. A disposable terminal need not have one.
-    has_alternate: bool,
     pub is_on_main: bool,
     pub size: Size,
     last_query_number: u32,
 }
 
 impl<'s, 'c> Canvas<'s, 'c> {
-    pub fn new(session: &'s mut Session<'c>) -> Self {
-        let has_alternate = session.screen.alternate != AlternateScreen::Untried;
-        Self { size: session.screen.size, session, has_alternate, is_on_main: false, last_query_number: 0 }
-    }
-
     /// Brings about the state that scenes start from.
-    pub fn prepare(&mut self) -> Result<(), Abort> {
-        let mut undo = format!("\x1b[m\x1b[H\x1b[2J{}", self.session.screen.to_origin());
-        let exchange = &mut self.session.exchange;
+    pub fn prepare(session: &'s mut Session<'c>) -> Result<Self, Stop> {
+        let mut undo = format!("\x1b[m\x1b[H\x1b[2J{}", session.screen.to_origin());
+        let exchange = &mut session.exchange;
         exchange.stream.hide_progress();
         let mut setup = USUAL_STATE.to_owned();
         if exchange.answers.mode(ids::MODE_CURSOR_VISIBLE) != Some(false) {
@@ -81,19 +60,11 @@ impl<'s, 'c> Canvas<'s, 'c> {
         // A disposable terminal may not have taken its size back after the probes that change it.
         let mut request = [Request::new(LABEL).write(setup + TO_FAR_CORNER).ask_position()];
         exchange.ask(&mut request)?;
-        if let Some(corner) = request[0].position(0) {
-            self.size.rows = corner.row.clamp(SMALLEST_WINDOW.rows, LARGEST_WINDOW.rows);
-            self.size.columns = corner.column.clamp(SMALLEST_WINDOW.columns, LARGEST_WINDOW.columns);
-        }
-        Ok(())
-    }
-
-    /// Leaves the screen as the session had it, but blank.
-    pub fn finish(&mut self) {
-        let undos = &mut self.session.exchange.undos;
-        for change in [SCENE, MAIN_SCREEN, CHECKSUM_STYLE, SCENES] {
-            undos.undo(change);
-        }
+        let size = request[0].position(0).map_or(session.screen.size, |corner| Size {
+            rows: corner.row.clamp(SMALLEST_WINDOW.rows, LARGEST_WINDOW.rows),
+            columns: corner.column.clamp(SMALLEST_WINDOW.columns, LARGEST_WINDOW.columns),
+        });
+        Ok(Self { session, size, is_on_main: false, last_query_number: 0 })
     }
 
     pub fn now(&self) -> Duration {
@@ -108,15 +79,10 @@ impl<'s, 'c> Canvas<'s, 'c> {
         Ok(self.session.exchange.stream.pause(time)?)
     }
 
-    pub fn has_sixel(&self) -> bool {
-        let extensions = self.session.exchange.answers.get(ids::DA1).and_then(|da1| da1.field("extensions"));
-        extensions.and_then(|list| list.as_array()).is_some_and(|list| list.contains(&SIXEL_EXTENSION.into()))
-    }
-
     /// Scenes that switch screens or reset the terminal start on the main screen.
     pub fn switch_screens(&mut self, to_main: bool) -> Result<(), Abort> {
         self.is_on_main = to_main;
-        if !self.has_alternate {
+        if !self.has_alternate() {
             return Ok(());
         }
         if to_main {
@@ -128,21 +94,24 @@ impl<'s, 'c> Canvas<'s, 'c> {
         }
     }
 
-    /// Returns false, and sends nothing, if this repair is not allowed on this screen or terminal.
-    pub fn repair(&mut self, repair: Repair) -> Result<bool, Abort> {
-        let enter = if self.has_alternate && !self.is_on_main { ENTER_ALTERNATE } else { "" };
-        let Size { rows, columns } = self.size;
-        let (label, bytes) = match repair {
-            Repair::Overwrite => {
-                let row = " ".repeat(columns as usize) + "\r\n";
-                (LABEL, format!("{USUAL_STATE}{CLEAR}{}", row.repeat(2 * rows as usize)))
-            }
-            Repair::SwitchScreens if !enter.is_empty() => (LABEL, format!("{LEAVE_ALTERNATE}{enter}")),
-            Repair::Reset if self.session.settings.disposable => ("look.reset", format!("\x1bc{enter}")),
-            Repair::SwitchScreens | Repair::Reset => return Ok(false),
-        };
-        self.send(label, (bytes + USUAL_STATE).as_bytes())?;
-        Ok(true)
+    /// Whether the run has asked for the alternate screen. A disposable terminal need not have one.
+    fn has_alternate(&self) -> bool {
+        self.session.screen.alternate != AlternateScreen::Untried
+    }
+
+    /// The ways to get rid of what a scene left behind that are allowed here, the mildest first, with labels.
+    pub fn repairs(&self) -> Vec<(&'static str, String)> {
+        let enter = if self.has_alternate() && !self.is_on_main { ENTER_ALTERNATE } else { "" };
+        // Many terminals drop an image when text covers it, or when it scrolls away.
+        let spaces = (" ".repeat(self.size.columns as usize) + "\r\n").repeat(2 * self.size.rows as usize);
+        let mut repairs = vec![(LABEL, format!("{USUAL_STATE}{CLEAR}{spaces}{USUAL_STATE}"))];
+        if !enter.is_empty() {
+            repairs.push((LABEL, format!("{LEAVE_ALTERNATE}{enter}{USUAL_STATE}")));
+        }
+        if self.session.settings.disposable {
+            repairs.push(("look.reset", format!("\x1bc{enter}{USUAL_STATE}")));
+        }
+        repairs
     }
 
     /// Sends bytes, and waits until the terminal has read them.
@@ -180,21 +149,6 @@ impl<'s, 'c> Canvas<'s, 'c> {
             _ => {}
         }
         outcome
-    }
-
-    /// What the library's transport says is on the screen.
-    pub fn library_dump(&mut self) -> Result<Vec<u8>, Problem> {
-        match self.session.exchange.stream.connection.screen() {
-            Some(Ok(dump)) => Ok(dump),
-            Some(Err(error)) => {
-                Err(Problem::Failed(format!("the transport could not read the screen: {}", error.kind())))
-            }
-            None => Err(Problem::Failed("the transport does not read the screen".to_owned())),
-        }
-    }
-
-    pub fn undo_checksum_style_at_end(&mut self, undo: &str) {
-        self.session.exchange.undos.push(CHECKSUM_STYLE, undo.to_owned());
     }
 
     /// Draws each scene and asks for its checksums, in as few writes as the terminal bears.
@@ -239,11 +193,8 @@ impl<'s, 'c> Canvas<'s, 'c> {
                 numbers_of_scene.push(number);
             }
             if !rectangles.is_empty() {
-                let clean_up = scene.clean_up(self.size);
-                requests.push((
-                    scene.label,
-                    [&scene.drawing(), queries.as_bytes(), clean_up.as_bytes()].concat(),
-                ));
+                let after_drawing = queries + &scene.clean_up(self.size);
+                requests.push((scene.label, [scene.drawing(), after_drawing.into_bytes()].concat()));
             }
             numbers.push(numbers_of_scene);
         }
@@ -265,5 +216,13 @@ impl<'s, 'c> Canvas<'s, 'c> {
     /// Fails for bytes that made the terminal crash or hang in an earlier try.
     fn check_allowed(&self, label: &str) -> Result<(), Problem> {
         if self.session.settings.avoids(label) { Err(Problem::Crashed) } else { Ok(()) }
+    }
+}
+
+impl Drop for Canvas<'_, '_> {
+    fn drop(&mut self) {
+        for change in [SCENE, MAIN_SCREEN, CHECKSUM_STYLE, SCENES] {
+            self.session.exchange.undos.undo(change);
+        }
     }
 }

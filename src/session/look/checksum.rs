@@ -7,7 +7,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::canvas::{Canvas, Cells};
+use super::canvas::{CHECKSUM_STYLE, Canvas, Cells};
 use super::reader::{Abort, Pace, Picture, Problem, Reader, Shot};
 use super::scene::Scene;
 use crate::model::Size;
@@ -47,15 +47,14 @@ impl ChecksumReader {
             Abort::Reader(Problem::LostChecksum) => Problem::NoChecksum.into(),
             other => other,
         })?;
-        let [spaces, letter] = reader.whole_sums(canvas, &["  ", "a"])?[..] else {
-            return Err(Problem::LostChecksum.into());
-        };
+        let sums = reader.whole_sums(canvas, &["  ", "a"])?;
+        let (blank, spaces, letter) = (blank[0], sums[0], sums[1]);
         // VTE and Konsole answer 0000 to everything.
-        if blank == [letter] {
+        if blank == letter {
             return Err(Problem::NoChecksum.into());
         }
-        if blank != [spaces] {
-            canvas.undo_checksum_style_at_end(COUNT_AS_DEC);
+        if blank != spaces {
+            canvas.session.exchange.undos.push(CHECKSUM_STYLE, COUNT_AS_DEC.to_owned());
             reader.setup = COUNT_AS_SEEN;
         }
         let mut sums = reader.whole_sums(canvas, &ARRANGEMENTS)?;
@@ -67,6 +66,7 @@ impl ChecksumReader {
         Ok(reader)
     }
 
+    /// The checksum of the whole screen for each text.
     fn whole_sums(&self, canvas: &mut Canvas, texts: &[&str]) -> Result<Vec<u64>, Abort> {
         let scenes: Vec<Scene> = texts.iter().map(|text| Scene::new(LABEL, text)).collect();
         let queries: Vec<_> = scenes.iter().map(|scene| (scene, vec![self.screen.clone()])).collect();

@@ -25,7 +25,12 @@ impl Reader for LibraryReader {
         for scene in scenes {
             let dump = canvas.showing(scene, "", |canvas| {
                 canvas.await_terminal()?;
-                Ok(canvas.library_dump()?)
+                let reason = match canvas.session.exchange.stream.connection.screen() {
+                    Some(Ok(dump)) => return Ok(dump),
+                    Some(Err(error)) => format!("the transport could not read the screen: {}", error.kind()),
+                    None => "the transport does not read the screen".to_owned(),
+                };
+                Err(Problem::Failed(reason).into())
             })?;
             shots.push(Ok(Picture::of(&dump)));
         }
@@ -61,10 +66,8 @@ impl CommandReader {
     }
 
     fn dump(&self, canvas: &Canvas) -> Result<Picture, Problem> {
-        match transport::shell_output(&self.command, canvas.timeout()) {
-            Ok(output) => Ok(Picture::of(&output)),
-            Err(error) => Err(Problem::Failed(error)),
-        }
+        let output = transport::shell_output(&self.command, canvas.timeout()).map_err(Problem::Failed)?;
+        Ok(Picture::of(&output))
     }
 
     /// Shows a scene until the dump passes `is_due` and has stayed the same for `steady_for`.

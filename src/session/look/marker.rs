@@ -136,25 +136,15 @@ fn commonest_change(before: &Image, after: &Image) -> Option<((Rgb, Rgb), Rect)>
         return None;
     }
     let mut changes: HashMap<(Rgb, Rgb), (usize, Rect)> = HashMap::new();
-    let mut y = before.rect.top;
-    while y < before.rect.bottom() {
-        // Equal rows, and equal pixels in a row, are counted together.
-        let is_repeat = |row: &usize| before.row(*row) == before.row(y) && after.row(*row) == after.row(y);
-        let height = (y..before.rect.bottom()).take_while(is_repeat).count();
-        let mut x = before.rect.left;
-        while x < before.rect.right() && before.row(y) != after.row(y) {
-            let change = |x: usize| (before.pixel(x, y), after.pixel(x, y));
-            let colours = change(x);
-            let width = (x..before.rect.right()).take_while(|&next| change(next) == colours).count();
-            if colours.0 != colours.1 {
-                let run = Rect { left: x, top: y, width, height };
-                let (pixels, around) = changes.entry(colours).or_insert((0, run));
-                *pixels += width * height;
-                *around = enclosing(*around, run);
+    for top in before.rect.top..before.rect.bottom() {
+        for left in before.rect.left..before.rect.right() {
+            let (old, new) = (before.pixel(left, top), after.pixel(left, top));
+            if old != new {
+                let pixel = Rect { left, top, width: 1, height: 1 };
+                let (count, around) = changes.entry((old, new)).or_insert((0, pixel));
+                (*count, *around) = (*count + 1, enclosing(*around, pixel));
             }
-            x += width;
         }
-        y += height;
     }
     let (colours, (_, rect)) = changes.into_iter().max_by_key(|(_, (pixels, _))| *pixels)?;
     Some((colours, rect))

@@ -1,14 +1,13 @@
 //! Judges content probes by what the screen shows.
 //!
 //! A content probe is a `ReferenceTest`: its [`Scene`] must look like one reference and unlike others.
-//! `ContentTask` opens the `Reader` that a [`Look`] names, which draws scenes on the `Canvas` and gives
-//! a digest of each. `Abilities` first finds out what that reader can tell apart. `Pictures` then reads
-//! each distinct scene once, reads it again where a verdict hangs on it, and checks between batches
-//! that no scene has left anything behind. The reader of pixels saves frames by drawing plain scenes
-//! together, as a `Stack`.
+//! `ContentTask` opens the `Reader` that the user's [`Look`] names. The reader draws scenes on the `Canvas`
+//! and gives a digest of each, called a picture. `Abilities` finds out what the reader can tell apart.
+//! `Pictures` reads each distinct scene once, reads it again where a verdict depends on it, and checks that
+//! no scene has left anything behind. The reader of pixels draws plain scenes together, as a `Stack`.
 //!
-//! Only the digest of a wrong picture leaves this folder, so that a baseline can hold it. Whatever casts
-//! doubt on a picture is a `Problem`, which makes a skip and never a verdict.
+//! Nothing that was read leaves this folder, but for the digest of a wrong picture, which a baseline holds.
+//! Whatever casts doubt on a picture is a `Problem`, which makes a skip and never a verdict.
 
 mod calibration;
 mod canvas;
@@ -60,7 +59,7 @@ pub(crate) fn probe(
         Look::Command(_) => Some(ReaderKind::Command),
     };
     let named = settings.look != Look::Default || reader == Some(ReaderKind::Library);
-    let mut task = reader.map(|kind| ContentTask { look: &settings.look, kind, named, obstacle: None });
+    let mut task = reader.map(|kind| ContentTask { kind, named, obstacle: None });
     let mut observation =
         run_with(catalogue, settings, connection, None, task.as_mut().map(|task| task as &mut dyn Task));
     let has_judged = observation.results.values().any(|result| result.reader().is_some());
@@ -70,100 +69,34 @@ pub(crate) fn probe(
     observation
 }
 
-struct ContentTask<'s> {
-    look: &'s Look,
+struct ContentTask {
     kind: ReaderKind,
-    /// Whether the user asked for this reader. If the default try fails, the report leaves content probes out.
+    /// Whether the user asked for this reader. If a reader fails that nobody asked for, the report leaves
+    /// out the content probes.
     named: bool,
-    /// What kept the reader from going on, as the skip of any content probe.
+    /// Why the screen could not be read, in the form of a content probe's skip.
     obstacle: Option<ProbeResult>,
 }
 
-impl ContentTask<'_> {
-    fn open(&self, canvas: &mut Canvas) -> Result<(Pictures, Abilities), Abort> {
+impl ContentTask {
+    fn open<'s, 'c>(&self, session: &'s mut Session<'c>) -> Result<(Pictures<'s, 'c>, Abilities), Abort> {
         // Without a display, nothing need be drawn at all.
-        let desktop =
-            if self.kind == ReaderKind::X11 { Some(desktop::open_x11(canvas.timeout())?) } else { None };
-        canvas.prepare()?;
-        let reader: Box<dyn Reader> = match (self.look, desktop) {
-            (_, Some(desktop)) => Box::new(PixelReader::open(canvas, desktop)?),
-            (Look::Command(command), _) => Box::new(CommandReader::open(canvas, command)?),
+        let is_x11 = self.kind == ReaderKind::X11;
+        let desktop = if is_x11 { Some(desktop::open_x11(session.settings.timeout)?) } else { None };
+        let mut canvas = Canvas::prepare(session)?;
+        let reader: Box<dyn Reader> = match (&canvas.session.settings.look, desktop) {
+            (_, Some(desktop)) => Box::new(PixelReader::open(&mut canvas, desktop)?),
+            (Look::Command(command), _) => Box::new(CommandReader::open(&mut canvas, command)?),
             _ if self.kind == ReaderKind::Library => Box::new(LibraryReader),
-            _ => Box::new(ChecksumReader::open(canvas)?),
+            _ => Box::new(ChecksumReader::open(&mut canvas)?),
         };
         let mut pictures = Pictures::new(canvas, reader)?;
-        let abilities = Abilities::measure(canvas, &mut pictures, self.kind)?;
+        let abilities = Abilities::measure(&mut pictures, self.kind)?;
         Ok((pictures, abilities))
-    }
-
-    /// One result may let further probes run, so the probes are judged in rounds.
-    fn judge_all(
-        &self,
-        canvas: &mut Canvas,
-        pictures: &mut Pictures,
-        abilities: &mut Abilities,
-    ) -> Result<(), Abort> {
-        loop {
-            let ready = canvas.session.content_probes();
-            let Some(turn) = ready.iter().map(|(_, probe)| turn_of(probe)).min() else { return Ok(()) };
-            let (needs_main_screen, _) = turn;
-            if needs_main_screen != canvas.is_on_main {
-                canvas.switch_screens(needs_main_screen)?;
-                pictures.start_afresh(canvas)?;
-            }
-            let mut tests = Vec::new();
-            for (at, probe) in ready.into_iter().filter(|(_, probe)| turn_of(probe) == turn) {
-                let Some(test) = ReferenceTest::new(probe) else { continue };
-                match abilities.first_unseen(canvas, pictures, test.sees())? {
-                    Some(unseen) => {
-                        let reason = format!("the reader cannot see {}", unseen.description());
-                        canvas
-                            .session
-                            .exchange
-                            .answers
-                            .set(at, ProbeResult::skipped(SkipCause::Reader, reason));
-                    }
-                    None => tests.push((at, test)),
-                }
-            }
-            for ((at, test), outcome) in tests.iter().zip(outcomes(canvas, pictures, &tests)?) {
-                // Pixels depend on fonts, drivers and even the frame before, so their digests do not last.
-                let digests = test.digests(&outcome, pictures, canvas.size).filter(|_| !abilities.has_pixels);
-                let mut result = test.result(&outcome, self.kind, abilities, digests);
-                if result.conforms() == Some(false) {
-                    result.reason = self.save_pictures(canvas, pictures, test, &outcome)?;
-                }
-                canvas.session.exchange.answers.set(*at, result);
-            }
-        }
-    }
-
-    /// Saves a failure's pictures under `--pictures`. Returns the reason if that went wrong.
-    fn save_pictures(
-        &self,
-        canvas: &mut Canvas,
-        pictures: &mut Pictures,
-        test: &ReferenceTest,
-        outcome: &Outcome,
-    ) -> Result<Option<String>, Abort> {
-        let Look::X11 { pictures: Some(folder) } = self.look else { return Ok(None) };
-        let paths = picture_files(folder, &test.probe.id);
-        let Some((paths, reference)) = paths.zip(test.reference(outcome)) else { return Ok(None) };
-        for (path, scene) in paths.iter().zip([&test.drawn, reference]) {
-            let cause = match pictures.image(canvas, scene)?.map(|image| image.save_png(path)) {
-                Some(Ok(())) => continue,
-                Some(Err(error)) => error.kind().to_string(),
-                None => "the scene did not look the same again".to_owned(),
-            };
-            // A picture from an earlier run must not pass for this one's.
-            let _ = fs::remove_file(path);
-            return Ok(Some(format!("its pictures could not be saved: {cause}")));
-        }
-        Ok(None)
     }
 }
 
-impl Task for ContentTask<'_> {
+impl Task for ContentTask {
     fn reads_screen(&self) -> bool {
         true
     }
@@ -183,16 +116,11 @@ impl Task for ContentTask<'_> {
             let reason = "needs an alternate screen that is free and confirmed, or --disposable";
             Some(ProbeResult::skipped(SkipCause::NoAlternateScreen, reason))
         } else {
-            let mut canvas = Canvas::new(session);
-            let opened = self.open(&mut canvas);
+            let opened = self.open(session);
             is_reported = self.named || opened.is_ok();
-            let outcome = opened.and_then(|(mut pictures, mut abilities)| {
-                self.judge_all(&mut canvas, &mut pictures, &mut abilities)
-            });
-            canvas.finish();
-            match outcome {
+            match opened.and_then(|(pictures, abilities)| judge_all(pictures, abilities)) {
                 Ok(()) => None,
-                Err(Abort::Reader(problem)) => Some(verdict::skipped(&problem)),
+                Err(Abort::Reader(problem)) => Some(problem.to_skip()),
                 Err(Abort::Run(stop)) => return Err(stop),
             }
         };
@@ -209,18 +137,73 @@ impl Task for ContentTask<'_> {
     }
 }
 
-/// The order of content probes. Those that may leave most behind go last: images, and then resets.
+/// One result may let further probes run, so the probes are judged in rounds.
+fn judge_all(mut pictures: Pictures, mut abilities: Abilities) -> Result<(), Abort> {
+    loop {
+        let ready = pictures.canvas.session.content_probes();
+        let Some(turn) = ready.iter().map(|(_, probe)| turn_of(probe)).min() else { return Ok(()) };
+        let (needs_main_screen, _) = turn;
+        if needs_main_screen != pictures.canvas.is_on_main {
+            pictures.canvas.switch_screens(needs_main_screen)?;
+            pictures.start_afresh()?;
+        }
+        let mut tests = Vec::new();
+        for (at, probe) in ready.into_iter().filter(|(_, probe)| turn_of(probe) == turn) {
+            let Some(test) = ReferenceTest::new(probe) else { continue };
+            if let Some(unseen) = abilities.first_unseen(&mut pictures, &test.definition.sees)? {
+                let reason = format!("the reader cannot see {}", unseen.description());
+                pictures
+                    .canvas
+                    .session
+                    .exchange
+                    .answers
+                    .set(at, ProbeResult::skipped(SkipCause::Reader, reason));
+            } else {
+                tests.push((at, test));
+            }
+        }
+        for ((at, test), outcome) in tests.iter().zip(outcomes(&mut pictures, &tests)?) {
+            let mut result = test.result(&outcome, &pictures, &abilities);
+            if result.conforms() == Some(false) {
+                result.reason = save_pictures(&mut pictures, test, &outcome)?;
+            }
+            pictures.canvas.session.exchange.answers.set(*at, result);
+        }
+    }
+}
+
+/// Saves a failure's pictures under `--pictures`. Returns the reason if that went wrong.
+fn save_pictures(
+    pictures: &mut Pictures,
+    test: &ReferenceTest,
+    outcome: &Outcome,
+) -> Result<Option<String>, Abort> {
+    let Look::X11 { pictures: Some(folder) } = &pictures.canvas.session.settings.look else {
+        return Ok(None);
+    };
+    let paths = picture_files(folder, &test.probe.id);
+    let Some((paths, reference)) = paths.zip(test.reference(outcome)) else { return Ok(None) };
+    for (path, scene) in paths.iter().zip([&test.drawn, reference]) {
+        let cause = match pictures.image(scene)?.map(|image| image.save_png(path)) {
+            Some(Ok(())) => continue,
+            Some(Err(error)) => error.kind().to_string(),
+            None => "the scene did not look the same again".to_owned(),
+        };
+        // A picture from an earlier run must not pass for this one's.
+        let _ = fs::remove_file(path);
+        return Ok(Some(format!("its pictures could not be saved: {cause}")));
+    }
+    Ok(None)
+}
+
+/// The order of content probes. Probes that may leave most behind go last: images, and then resets.
 fn turn_of(probe: &Probe) -> (bool, bool) {
     let has_images = probe.scenes.as_ref().is_some_and(|scenes| scenes.sees.contains(&Visible::Images));
     (probe.risk == Risk::Disposable, has_images)
 }
 
 /// Reads the scenes of all the tests together, until each test has what it needs.
-fn outcomes(
-    canvas: &mut Canvas,
-    pictures: &mut Pictures,
-    tests: &[(usize, ReferenceTest)],
-) -> Result<Vec<Outcome>, Abort> {
+fn outcomes(pictures: &mut Pictures, tests: &[(usize, ReferenceTest)]) -> Result<Vec<Outcome>, Abort> {
     loop {
         let (mut unread, mut unconfirmed, mut failing) = (Vec::new(), Vec::new(), Vec::new());
         let mut outcomes = Vec::new();
@@ -233,10 +216,10 @@ fn outcomes(
             }
         }
         if !unread.is_empty() {
-            pictures.read(canvas, &unread)?;
+            pictures.read(&unread)?;
         } else if !unconfirmed.is_empty() || !failing.is_empty() {
             let in_place: Vec<Scene> = failing.into_iter().map(Scene::in_place).collect();
-            pictures.confirm(canvas, &in_place.iter().chain(unconfirmed).collect::<Vec<_>>())?;
+            pictures.confirm(&in_place.iter().chain(unconfirmed).collect::<Vec<_>>())?;
         } else {
             return Ok(outcomes);
         }
@@ -259,7 +242,7 @@ fn pass_on_skips(session: &mut Session) {
 }
 
 /// Where a failure's two pictures are: the one that it drew, and the reference.
-/// `None` for an id from a file that could lead out of the folder.
+/// `None` if the id, which may come from a user's file, could name a path outside the folder.
 pub(crate) fn picture_files(folder: &Path, id: &str) -> Option<[PathBuf; 2]> {
     let is_file_name = id.chars().all(|c| c.is_ascii_alphanumeric() || "._-".contains(c));
     is_file_name.then(|| ["drawn", "reference"].map(|which| folder.join(format!("{id}.{which}.png"))))

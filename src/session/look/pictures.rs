@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashMapExt, HashSet, HashSetExt};
 
-use super::canvas::{Canvas, Repair};
+use super::canvas::Canvas;
 use super::reader::{Abort, Pace, Picture, Problem, Reader, Shot};
 use super::scene::Scene;
 use crate::transport::desktop::Image;
@@ -20,7 +20,8 @@ struct Entry {
     was_moved: bool,
 }
 
-pub(super) struct Pictures {
+pub(super) struct Pictures<'s, 'c> {
+    pub canvas: Canvas<'s, 'c>,
     reader: Box<dyn Reader>,
     /// The control scene's picture on a clean screen.
     pub control: Picture,
@@ -28,19 +29,19 @@ pub(super) struct Pictures {
     entries: HashMap<Vec<u8>, Entry>,
 }
 
-impl Pictures {
-    pub fn new(canvas: &mut Canvas, reader: Box<dyn Reader>) -> Result<Self, Abort> {
-        let mut pictures = Self { reader, control: Picture::of(&()), entries: HashMap::new() };
-        pictures.start_afresh(canvas)?;
+impl<'s, 'c> Pictures<'s, 'c> {
+    pub fn new(canvas: Canvas<'s, 'c>, reader: Box<dyn Reader>) -> Result<Self, Abort> {
+        let mut pictures = Self { canvas, reader, control: Picture::of(&()), entries: HashMap::new() };
+        pictures.start_afresh()?;
         Ok(pictures)
     }
 
     /// Forgets all pictures, as is needed when the terminal has switched screens.
-    pub fn start_afresh(&mut self, canvas: &mut Canvas) -> Result<(), Abort> {
+    pub fn start_afresh(&mut self) -> Result<(), Abort> {
         self.entries.clear();
         let (control, blank) = (Scene::new(LABEL, CONTROL), Scene::new(LABEL, ""));
         for pace in [Pace::Careful, Pace::Slow] {
-            let shots = self.reader.read(canvas, &[&control, &blank, &control], pace)?;
+            let shots = self.reader.read(&mut self.canvas, &[&control, &blank, &control], pace)?;
             let pictures = shots.into_iter().collect::<Result<Vec<_>, _>>()?;
             if pictures[0] == pictures[2] {
                 self.control = pictures[0];
@@ -63,28 +64,28 @@ impl Pictures {
     }
 
     /// Reads the scenes that have not been read yet.
-    pub fn read(&mut self, canvas: &mut Canvas, scenes: &[&Scene]) -> Result<(), Abort> {
+    pub fn read(&mut self, scenes: &[&Scene]) -> Result<(), Abort> {
         let scenes = distinct(scenes, |scene| self.get(scene).is_none());
-        for (scene, shot) in scenes.iter().zip(self.read_in_batches(canvas, &scenes, Pace::Quick)?) {
+        for (scene, shot) in scenes.iter().zip(self.read_in_batches(&scenes, Pace::Quick)?) {
             self.keep(scene, shot, false);
         }
         Ok(())
     }
 
     /// Reads the scenes a second time, in the opposite order, so that each follows another scene than before.
-    pub fn confirm(&mut self, canvas: &mut Canvas, scenes: &[&Scene]) -> Result<(), Abort> {
-        self.read(canvas, scenes)?;
+    pub fn confirm(&mut self, scenes: &[&Scene]) -> Result<(), Abort> {
+        self.read(scenes)?;
         let mut scenes = distinct(scenes, |scene| match scene.may_be_moved {
             true => !self.is_confirmed(scene),
             false => !self.is_confirmed_in_place(scene),
         });
         scenes.reverse();
-        for (scene, shot) in scenes.iter().zip(self.read_in_batches(canvas, &scenes, Pace::Careful)?) {
+        for (scene, shot) in scenes.iter().zip(self.read_in_batches(&scenes, Pace::Careful)?) {
             if self.get(scene) == Some(&shot) {
                 self.keep(scene, shot, true);
             } else {
                 let scene = scene.in_place();
-                let shot = self.read_slowly(canvas, &scene)?;
+                let shot = self.read_slowly(&scene)?;
                 self.keep(&scene, shot, true);
             }
         }
@@ -92,10 +93,10 @@ impl Pictures {
     }
 
     /// The pixels of a scene, if the reader has them and they are those that were judged.
-    pub fn image(&mut self, canvas: &mut Canvas, scene: &Scene) -> Result<Option<Image>, Abort> {
-        let image = self.reader.image(canvas, scene)?;
-        if scene.has_image && !self.is_clean(canvas)? {
-            self.repair(canvas)?;
+    pub fn image(&mut self, scene: &Scene) -> Result<Option<Image>, Abort> {
+        let image = self.reader.image(&mut self.canvas, scene)?;
+        if scene.has_image && !self.is_clean()? {
+            self.repair()?;
         }
         Ok(image.filter(|(picture, _)| self.get(scene) == Some(&Ok(*picture))).map(|(_, image)| image))
     }
@@ -106,13 +107,13 @@ impl Pictures {
     }
 
     /// Settles what two readings disagreed on, by two more that each start from a checked screen.
-    fn read_slowly(&mut self, canvas: &mut Canvas, scene: &Scene) -> Result<Shot, Abort> {
-        let first = self.reader.read(canvas, &[scene], Pace::Slow)?;
+    fn read_slowly(&mut self, scene: &Scene) -> Result<Shot, Abort> {
+        let first = self.reader.read(&mut self.canvas, &[scene], Pace::Slow)?;
         // The control scene does not blink, so it need not be watched for as long.
-        if !self.is_clean(canvas)? {
-            self.repair(canvas)?;
+        if !self.is_clean()? {
+            self.repair()?;
         }
-        let second = self.read_checked(canvas, &[scene], Pace::Careful)?;
+        let second = self.read_checked(&[scene], Pace::Careful)?;
         Ok(match (&first[0], &second[0]) {
             (Ok(first), Ok(second)) if first != second => Err(Problem::Unsteady),
             (Ok(_), shot) | (shot, _) => shot.clone(),
@@ -121,54 +122,46 @@ impl Pictures {
 
     /// A scene with an image is a batch of its own. An image that stays would spoil the next scene, and a
     /// later scene could remove it before the control scene shows it.
-    fn read_in_batches(
-        &mut self,
-        canvas: &mut Canvas,
-        scenes: &[&Scene],
-        pace: Pace,
-    ) -> Result<Vec<Shot>, Abort> {
+    fn read_in_batches(&mut self, scenes: &[&Scene], pace: Pace) -> Result<Vec<Shot>, Abort> {
         let mut shots = Vec::new();
         for run in scenes.chunk_by(|first, second| !first.has_image && !second.has_image) {
             for batch in run.chunks(SCENES_IN_A_BATCH) {
-                shots.extend(self.read_checked(canvas, batch, pace)?);
+                shots.extend(self.read_checked(batch, pace)?);
             }
         }
         Ok(shots)
     }
 
     /// Every shot that is returned began on a clean screen, and the screen is clean afterwards.
-    fn read_checked(
-        &mut self,
-        canvas: &mut Canvas,
-        scenes: &[&Scene],
-        pace: Pace,
-    ) -> Result<Vec<Shot>, Abort> {
+    fn read_checked(&mut self, scenes: &[&Scene], pace: Pace) -> Result<Vec<Shot>, Abort> {
         let control = Scene::new(LABEL, CONTROL);
-        let mut shots = self.reader.read(canvas, &[scenes, &[&control]].concat(), pace)?;
+        let mut shots = self.reader.read(&mut self.canvas, &[scenes, &[&control]].concat(), pace)?;
         if shots.pop() == Some(Ok(self.control)) {
             return Ok(shots);
         }
-        self.repair(canvas)?;
+        self.repair()?;
         if scenes.len() == 1 {
             return Ok(shots);
         }
         let (first_half, second_half) = scenes.split_at(scenes.len() / 2);
-        shots = self.read_checked(canvas, first_half, pace)?;
-        shots.extend(self.read_checked(canvas, second_half, pace)?);
+        shots = self.read_checked(first_half, pace)?;
+        shots.extend(self.read_checked(second_half, pace)?);
         Ok(shots)
     }
 
-    fn repair(&mut self, canvas: &mut Canvas) -> Result<(), Abort> {
-        for repair in Repair::ALL {
-            if canvas.repair(repair)? && self.is_clean(canvas)? {
+    fn repair(&mut self) -> Result<(), Abort> {
+        for (label, bytes) in self.canvas.repairs() {
+            self.canvas.send(label, bytes.as_bytes())?;
+            if self.is_clean()? {
                 return Ok(());
             }
         }
         Err(Problem::Leftovers.into())
     }
 
-    fn is_clean(&mut self, canvas: &mut Canvas) -> Result<bool, Abort> {
-        Ok(self.reader.read(canvas, &[&Scene::new(LABEL, CONTROL)], Pace::Careful)? == [Ok(self.control)])
+    fn is_clean(&mut self) -> Result<bool, Abort> {
+        Ok(self.reader.read(&mut self.canvas, &[&Scene::new(LABEL, CONTROL)], Pace::Careful)?
+            == [Ok(self.control)])
     }
 }
 

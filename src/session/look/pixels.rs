@@ -23,14 +23,15 @@ const WAIT_WHILE_COVERED: Duration = Duration::from_millis(30);
 const IMAGE_DELAY: Duration = Duration::from_millis(60);
 /// Longer than either phase of blinking text.
 const BLINK: Duration = Duration::from_millis(700);
-/// Rows of pixels are compared with a blank one in pieces of this size.
-const PIECE_BYTES: usize = 256;
 /// So many scenes in a row that never show mean that the window is no longer drawn.
 const MOST_STALE_SCENES: usize = 4;
 
 const STACK_LABEL: &str = "look.stack";
 /// A scene with the glyphs and attributes that are likeliest to reach beyond their row.
 const STACK_TEST: &str = "\x1b[1;3;4;32;44mHgj_|\x1b[0;9;53m@Q\x1b[0;4:3mxy\x1b[m\x1b[1;999H\x1b[7m#";
+
+/// Whether a scene's frame has reached the window.
+type Shown = Result<(), Problem>;
 
 pub(super) struct PixelReader {
     desktop: Box<dyn Desktop>,
@@ -42,7 +43,7 @@ pub(super) struct PixelReader {
     /// How long the latest marker took to show.
     frame_time: Duration,
     stale_scenes: usize,
-    /// The last row of pixels of the first picture, which is blank. Pixels that equal it are not hashed.
+    /// The last row of pixels of the first picture, which is blank. Rows that equal it are not hashed.
     blank_row: Vec<u8>,
     /// Whether the terminal passed the test of stacks, which also tests `change_every_row`.
     uses_stacks: bool,
@@ -102,12 +103,7 @@ impl PixelReader {
     }
 
     /// Draws a scene, and leaves its frame in `self.image`.
-    fn shoot(
-        &mut self,
-        canvas: &mut Canvas,
-        scene: &Scene,
-        pace: Pace,
-    ) -> Result<Result<(), Problem>, Abort> {
+    fn shoot(&mut self, canvas: &mut Canvas, scene: &Scene, pace: Pace) -> Result<Shown, Abort> {
         self.code = (self.code + 1) % marker::CODES;
         let marker = marker::marker(self.code);
         let mut scene = scene.clone();
@@ -125,12 +121,7 @@ impl PixelReader {
     }
 
     /// Waits until the window shows the marker, is not covered, and has stopped changing.
-    fn await_frame(
-        &mut self,
-        canvas: &mut Canvas,
-        scene: &Scene,
-        pace: Pace,
-    ) -> Result<Result<(), Problem>, Abort> {
+    fn await_frame(&mut self, canvas: &mut Canvas, scene: &Scene, pace: Pace) -> Result<Shown, Abort> {
         let TextArea { window, area, marker } = self.place;
         let steady_for = match pace {
             Pace::Slow => BLINK,
@@ -182,19 +173,8 @@ impl PixelReader {
         if self.blank_row.is_empty() {
             self.blank_row = image.row(image.rect.bottom() - 1).to_vec();
         }
-        let mut drawn_on = Vec::new();
-        for (from_top, y) in rows.enumerate() {
-            if image.row(y) == self.blank_row {
-                continue;
-            }
-            let pieces = image.row(y).chunks(PIECE_BYTES).zip(self.blank_row.chunks(PIECE_BYTES));
-            for (nth, (piece, blank)) in pieces.enumerate() {
-                if piece != blank {
-                    drawn_on.push((from_top, nth, piece));
-                }
-            }
-        }
-        Picture::of(&drawn_on)
+        let numbered = rows.map(|y| image.row(y)).enumerate();
+        Picture::of(&numbered.filter(|(_, row)| *row != self.blank_row).collect::<Vec<_>>())
     }
 }
 

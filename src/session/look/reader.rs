@@ -1,10 +1,11 @@
-//! What all readers have in common.
+//! A reader draws scenes and gives a digest of the screen for each, or says why it cannot.
 
 use std::fmt;
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 
 use super::canvas::Canvas;
 use super::scene::Scene;
+use crate::model::{ProbeResult, SkipCause};
 use crate::session::Stop;
 use crate::transport::desktop::{DesktopError, Image};
 
@@ -14,9 +15,7 @@ pub(super) struct Picture(u64);
 
 impl Picture {
     pub fn of(content: &impl Hash) -> Self {
-        let mut hasher = DefaultHasher::new();
-        content.hash(&mut hasher);
-        Self(hasher.finish())
+        Self(BuildHasherDefault::<DefaultHasher>::new().hash_one(content))
     }
 }
 
@@ -26,7 +25,7 @@ impl fmt::Display for Picture {
     }
 }
 
-/// What came of reading one scene.
+/// One reading of one scene.
 pub(super) type Shot = Result<Picture, Problem>;
 
 /// How long a reader waits for the screen to settle.
@@ -35,7 +34,7 @@ pub(super) enum Pace {
     Quick,
     /// For a picture that a verdict depends on.
     Careful,
-    /// For a picture that has come out in two ways. It is watched for longer than a blink takes.
+    /// For a picture that has come out in two ways. The screen is watched for longer than a blink takes.
     Slow,
 }
 
@@ -48,7 +47,7 @@ pub(super) trait Reader {
         false
     }
 
-    /// The picture itself, from a reader that has one.
+    /// Draws a scene and returns its pixels with their digest, if this reader sees pixels.
     fn image(&mut self, _: &mut Canvas, _: &Scene) -> Result<Option<(Picture, Image)>, Abort> {
         Ok(None)
     }
@@ -100,6 +99,13 @@ pub(super) enum Problem {
     Stale,
     /// An earlier scene left something behind.
     Leftovers,
+}
+
+impl Problem {
+    pub fn to_skip(&self) -> ProbeResult {
+        let cause = if *self == Self::Crashed { SkipCause::Crash } else { SkipCause::Reader };
+        ProbeResult::skipped(cause, self.to_string())
+    }
 }
 
 impl fmt::Display for Problem {

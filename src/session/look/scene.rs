@@ -1,5 +1,7 @@
 //! The bytes that draw one picture, and the bytes that reset the modes which the drawing set.
 
+use indexmap::IndexSet;
+
 use crate::model::{Probe, Size};
 use crate::wire::{Frame, Kind, Position, tokenize};
 
@@ -8,19 +10,6 @@ pub(crate) const USUAL_STATE: &str = "\x1b[r\x1b[m\x1b[4l\x1b[?6l\x1b[?7h\x1b[?2
 /// Saving the cursor keeps a scene from restoring what an earlier one saved.
 pub(crate) const CLEAR: &str = "\x1b[H\x1b[2J\x1b7";
 const END_OF_STRING: &str = "\x1b\\";
-/// DCS, SOS, OSC, PM and APC, with ESC and as C1 controls in UTF-8.
-const STRING_STARTS: [&[u8]; 10] = [
-    b"\x1bP",
-    b"\x1bX",
-    b"\x1b]",
-    b"\x1b^",
-    b"\x1b_",
-    b"\xc2\x90",
-    b"\xc2\x98",
-    b"\xc2\x9d",
-    b"\xc2\x9e",
-    b"\xc2\x9f",
-];
 /// Reverse wrap in its two forms, side margins and synchronized output. All are off by default.
 const RARE_MODES: [u32; 4] = [45, 69, 1045, 2026];
 
@@ -97,17 +86,18 @@ fn is_image(frame: &Frame) -> bool {
     }
 }
 
+/// Whether two bytes are DCS, SOS, OSC, PM or APC, with ESC or as a C1 control in UTF-8.
+fn starts_string(pair: &[u8]) -> bool {
+    matches!(pair, [0x1b, b'P' | b'X' | b']' | b'^' | b'_'] | [0xc2, 0x90 | 0x98 | 0x9d..=0x9f])
+}
+
 /// A terminal may print a sequence that it does not know, so the rarer resets are sent only after
 /// bytes that used the same sequence themselves.
 fn back_to_usual(bytes: &[u8]) -> String {
-    let mut resets: Vec<String> = Vec::new();
-    let mut add = |reset: &str| {
-        if !resets.iter().any(|known| known == reset) {
-            resets.push(reset.to_owned());
-        }
-    };
+    let mut resets = IndexSet::new();
+    let mut add = |reset: &str| _ = resets.insert(reset.to_owned());
     // In some terminals only ST ends a control string, so a scene that cuts one short would swallow all.
-    if bytes.windows(2).any(|pair| STRING_STARTS.contains(&pair)) {
+    if bytes.windows(2).any(starts_string) {
         add(END_OF_STRING);
     }
     let mut has_saved = false;
@@ -134,7 +124,7 @@ fn back_to_usual(bytes: &[u8]) -> String {
     }
     // Some terminals keep the position of `CSI s` apart from that of `ESC 7`.
     let save = if has_saved { "\x1b[H\x1b[s" } else { "" };
-    resets.concat() + USUAL_STATE + save
+    String::from_iter(resets) + USUAL_STATE + save
 }
 
 #[cfg(test)]

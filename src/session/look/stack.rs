@@ -27,31 +27,28 @@ impl Stack {
         let mut stacks: Vec<Self> = Vec::new();
         for (place, scene) in scenes.iter().enumerate().filter(|(_, scene)| scene.may_be_moved) {
             let Some(plain) = PlainScene::of(scene, size) else { continue };
-            let with_room = stacks.iter().position(|stack| stack.room_for(plain.height, size).is_some());
-            let at = with_room.unwrap_or_else(|| {
-                stacks.push(Self::default());
-                stacks.len() - 1
-            });
-            if let Some(down) = stacks[at].room_for(plain.height, size) {
-                stacks[at].push(place, &plain, down);
+            if !stacks.iter_mut().any(|stack| stack.try_push(place, &plain, size)) {
+                let mut stack = Self::default();
+                stack.try_push(place, &plain, size);
+                stacks.push(stack);
             }
         }
         stacks.retain(|stack| stack.scenes.len() > 1);
         stacks
     }
 
-    /// How far down a scene of this height would go. Scenes keep clear of the marker, and of the last
-    /// row, where a line that wraps early would scroll the screen.
-    fn room_for(&self, height: u32, size: Size) -> Option<u32> {
-        let meets_marker = (self.rows_taken + 1..=self.rows_taken + height).contains(&marker::ROW);
+    /// Adds a scene at the bottom, and returns whether there was room. Scenes keep clear of the marker, and
+    /// of the last row, where a line that wraps early would scroll the screen.
+    fn try_push(&mut self, place: usize, scene: &PlainScene, size: Size) -> bool {
+        let meets_marker = (self.rows_taken + 1..=self.rows_taken + scene.height).contains(&marker::ROW);
         let down = if meets_marker { marker::ROW } else { self.rows_taken };
-        (down + height < size.rows).then_some(down)
-    }
-
-    fn push(&mut self, place: usize, scene: &PlainScene, down: u32) {
-        self.bytes.extend(scene.moved_down(down));
-        self.scenes.push((place, down));
-        self.rows_taken = down + scene.height + ROWS_BETWEEN;
+        let has_room = down + scene.height < size.rows;
+        if has_room {
+            self.bytes.extend(scene.moved_down(down));
+            self.scenes.push((place, down));
+            self.rows_taken = down + scene.height + ROWS_BETWEEN;
+        }
+        has_room
     }
 }
 

@@ -33,14 +33,11 @@ pub(super) fn find(canvas: &mut Canvas, desktop: &mut dyn Desktop) -> Result<Tex
     loop {
         let mut problem = Problem::NoWindow;
         for window in desktop.terminal_windows()? {
-            match locate(canvas, desktop, window, wait) {
-                Err(Abort::Reader(
-                    found @ (Problem::NoTextArea
-                    | Problem::Covered
-                    | Problem::Desktop(DesktopError::WindowGone)),
-                )) => problem = found,
+            problem = match locate(canvas, desktop, window, wait) {
+                Err(Abort::Reader(gone @ Problem::Desktop(DesktopError::WindowGone))) => gone,
+                Err(Abort::Reader(hidden @ (Problem::NoTextArea | Problem::Covered))) => hidden,
                 outcome => return outcome,
-            }
+            };
         }
         if canvas.now() >= deadline {
             return Err(problem.into());
@@ -57,22 +54,13 @@ fn locate(
     wait: Duration,
 ) -> Result<TextArea, Abort> {
     let (visible, size) = (desktop.visible_part(window)?, canvas.size);
-    let mut find = |block: Block| -> Result<Rect, Abort> {
-        match find_block(canvas, desktop, window, block, wait)? {
-            Some(rect) => Ok(rect),
-            None if desktop.is_covered(window, visible)? => Err(Problem::Covered.into()),
-            None => Err(Problem::NoTextArea.into()),
-        }
-    };
-    let marker = find(Block::MARKER)?;
-    let area = find(Block::screen(size))?;
-    if marker::fits(marker, area, size) {
-        Ok(TextArea { window, area, marker })
-    } else if desktop.is_covered(window, visible)? {
-        Err(Problem::Covered.into())
-    } else {
-        Err(Problem::NoTextArea.into())
+    if let Some(marker) = find_block(canvas, desktop, window, Block::MARKER, wait)?
+        && let Some(area) = find_block(canvas, desktop, window, Block::screen(size), wait)?
+        && marker::fits(marker, area, size)
+    {
+        return Ok(TextArea { window, area, marker });
     }
+    Err(if desktop.is_covered(window, visible)? { Problem::Covered } else { Problem::NoTextArea }.into())
 }
 
 /// Paints a block in two colours by turns, until two changes in a row show it in the same place.
@@ -90,20 +78,16 @@ fn find_block(
     let mut last_place = None;
     for turn in 0..MOST_PAINTINGS {
         canvas.send(LABEL, block.painting(turn).as_bytes())?;
-        let mut changed = None;
-        for _ in 0..MOST_WAITS_FOR_PAINTING {
+        let (mut after, mut waits) = (before.clone(), 0);
+        while after == before && waits < MOST_WAITS_FOR_PAINTING {
             canvas.pause(wait)?;
-            changed = Some(desktop.grab(window, visible)?).filter(|image| *image != before);
-            if changed.is_some() {
-                break;
-            }
+            after = desktop.grab(window, visible)?;
+            waits += 1;
         }
-        let after = match changed {
-            Some(after) => after,
-            // The window may still have shown the same painting from an earlier try.
-            None if turn == 0 => continue,
-            None => return Ok(None),
-        };
+        // At the first turn, the window may still have shown the same painting from an earlier try.
+        if after == before && turn > 0 {
+            return Ok(None);
+        }
         let place = block.find(&before, &after);
         if place.is_some() && place == last_place {
             return Ok(place);

@@ -6,7 +6,7 @@ use super::calibration::Abilities;
 use super::pictures::Pictures;
 use super::reader::{Picture, Problem};
 use super::scene::Scene;
-use crate::model::{Probe, ProbeResult, ReaderKind, Scenes, Size, SkipCause, Status, Visible};
+use crate::model::{Probe, ProbeResult, ReaderKind, Scenes, SkipCause, Status, Visible};
 
 /// A content probe's value.
 #[derive(Serialize)]
@@ -23,16 +23,16 @@ struct Value<'c> {
     digests: Option<Digests>,
 }
 
-/// What lets a later run tell whether a picture is still wrong in the same way.
+/// Digests by which a later run can tell whether a picture is still wrong in the same way.
 #[derive(Serialize)]
-pub(super) struct Digests {
+struct Digests {
     picture: String,
-    /// A digest of the scene's bytes, the window's size, and how two right pictures came out. Two `picture`s
-    /// can be compared only if their `basis` is the same, since the reader's digests may not last.
+    /// A digest of the scene's bytes, the window's size, and the pictures of the control scene and the
+    /// reference. A reader may change how it sums, so `picture`s are compared only if `basis` is the same.
     basis: String,
 }
 
-/// What a probe needs next.
+/// What must be done with which scenes before a probe can be judged. To confirm a scene is to read it again.
 pub(super) enum Need<'p, 'c> {
     Read(Vec<&'p Scene<'c>>),
     Confirm(Vec<&'p Scene<'c>>),
@@ -43,6 +43,7 @@ pub(super) enum Need<'p, 'c> {
 
 pub(super) enum Outcome {
     Conforms,
+    /// The scene looks like none of its `like` references.
     NotLike,
     /// The scene looks like the `unlike` reference at this index.
     SameAs(usize),
@@ -52,7 +53,7 @@ pub(super) enum Outcome {
 /// A content probe with its scenes.
 pub(super) struct ReferenceTest<'c> {
     pub probe: &'c Probe,
-    definition: &'c Scenes,
+    pub definition: &'c Scenes,
     pub drawn: Scene<'c>,
     like: Vec<Scene<'c>>,
     unlike: Vec<Scene<'c>>,
@@ -72,13 +73,9 @@ impl<'c> ReferenceTest<'c> {
         Some(Self { probe, definition, drawn, like, unlike })
     }
 
-    pub fn sees(&self) -> &'c [Visible] {
-        &self.definition.sees
-    }
-
     /// Two pictures do not come out the same by accident, so a match needs one reading of each.
     /// A difference may be a frame that was half drawn, so it needs two, and so does every failure.
-    /// A failure is also seen with each scene alone, just as its reproduction draws it.
+    /// For a failure each scene is also drawn alone, as the command that reproduces the failure draws it.
     pub fn need(&self, pictures: &Pictures) -> Need<'_, 'c> {
         let first: Vec<_> = [&self.drawn].into_iter().chain(self.like.first()).chain(&self.unlike).collect();
         if first.iter().any(|scene| pictures.get(scene).is_none()) {
@@ -114,7 +111,7 @@ impl<'c> ReferenceTest<'c> {
         Need::Nothing(same_as.map_or(Outcome::Conforms, Outcome::SameAs))
     }
 
-    /// The reference that a failure was held against.
+    /// The reference with which a failing scene was compared.
     pub fn reference(&self, outcome: &Outcome) -> Option<&Scene<'c>> {
         match outcome {
             Outcome::NotLike => self.like.first(),
@@ -123,27 +120,20 @@ impl<'c> ReferenceTest<'c> {
         }
     }
 
-    /// `None` unless the picture is unlike its reference.
-    pub fn digests(&self, outcome: &Outcome, pictures: &Pictures, size: Size) -> Option<Digests> {
-        let Outcome::NotLike = outcome else { return None };
-        let picture = |scene| pictures.get(scene)?.clone().ok();
+    fn digests(&self, pictures: &Pictures) -> Option<Digests> {
+        let (size, picture) = (pictures.canvas.size, |scene| pictures.get(scene)?.clone().ok());
         let basis =
             (&self.drawn.bytes, size.rows, size.columns, pictures.control, picture(self.like.first()?)?);
         Some(Digests { picture: picture(&self.drawn)?.to_string(), basis: Picture::of(&basis).to_string() })
     }
 
     /// A failure that may be the reader's doing is a skip.
-    pub fn result(
-        &self,
-        outcome: &Outcome,
-        reader: ReaderKind,
-        abilities: &Abilities,
-        digests: Option<Digests>,
-    ) -> ProbeResult {
-        let mut value = Value { conforms: false, reader, like: None, unlike: None, digests };
+    pub fn result(&self, outcome: &Outcome, pictures: &Pictures, abilities: &Abilities) -> ProbeResult {
+        let mut value =
+            Value { conforms: false, reader: abilities.kind, like: None, unlike: None, digests: None };
         match outcome {
             Outcome::Conforms => value.conforms = true,
-            Outcome::Unreadable(problem) => return skipped(problem),
+            Outcome::Unreadable(problem) => return problem.to_skip(),
             Outcome::NotLike => {
                 let has_tab = abilities.sees_tabs && self.drawn.bytes.contains(&b'\t');
                 if let Some(what) = abilities.false_difference.or(has_tab.then_some("a tab from empty cells"))
@@ -152,16 +142,16 @@ impl<'c> ReferenceTest<'c> {
                     return ProbeResult::skipped(SkipCause::Reader, reason);
                 }
                 value.like = self.definition.like.first().map(String::as_str);
+                // Pixels depend on fonts, drivers and even the frame before, so their digests do not last.
+                value.digests = self.digests(pictures).filter(|_| !abilities.has_pixels);
             }
             Outcome::SameAs(index) => {
                 // A reader that sees bold and letters may still miss italic and accents, as xterm's checksum does.
                 let is_plain = self.drawn.bytes.is_ascii()
-                    && self.sees().iter().all(|it| matches!(it, Visible::Text | Visible::Position));
+                    && self.definition.sees.iter().all(|it| matches!(it, Visible::Text | Visible::Position));
                 if !is_plain && !abilities.has_pixels {
-                    return ProbeResult::skipped(
-                        SkipCause::Reader,
-                        "the reader sees no difference: the terminal ignores this, or the reader leaves it out",
-                    );
+                    let reason = "the reader sees no difference: the terminal ignores this, or the reader leaves it out";
+                    return ProbeResult::skipped(SkipCause::Reader, reason);
                 }
                 value.unlike = self.definition.unlike.get(*index).map(String::as_str);
             }
@@ -172,12 +162,4 @@ impl<'c> ReferenceTest<'c> {
             ..ProbeResult::new(Status::Answered)
         }
     }
-}
-
-pub(super) fn skipped(problem: &Problem) -> ProbeResult {
-    let cause = match problem {
-        Problem::Crashed => SkipCause::Crash,
-        _ => SkipCause::Reader,
-    };
-    ProbeResult::skipped(cause, problem.to_string())
 }
