@@ -88,10 +88,8 @@ fn one_at_a_time_points_to_the_request_that_ends_the_terminal() {
         let mut settings =
             Settings { one_at_a_time: true, disposable: true, ..choosing(&["decxcpr", "cursor.cup"], &[]) };
         let outcome = run_with(Core::stranger(), &settings, die);
-        assert_eq!(
-            (outcome.report.run.failure, &outcome.in_flight[..]),
-            (Some(Failure::Closed), &[label.to_owned()][..])
-        );
+        assert_eq!(outcome.report.run.failure, Some(Failure::Closed));
+        assert_eq!(outcome.in_flight, [label]);
 
         settings.avoid = outcome.in_flight;
         let outcome = run_with(Core::stranger(), &settings, die).expect_complete();

@@ -1,26 +1,14 @@
 //! Every way for a run to end early: each is bounded and leaves through the clean-up.
 
-use std::mem;
 use std::time::Duration;
 
 use super::core::{Core, Rule};
-use super::line::{Outcome, Spoil, Wire, choosing, clean, run, run_with};
+use super::line::{Outcome, Spoil, Wire, choosing, clean, once_at, run, run_with};
 use crate::model::{Failure, Status};
 use crate::session::{DEFAULT_TIMEOUT, Settings};
 
 /// A query that is sent on the alternate screen, in the middle of the largest batch.
 const MIDWAY: &str = "^]4;5;";
-
-/// Acts once, when the terminal has read `query`. Replies lag, so that some are in flight.
-fn once_at(query: &'static str, action: impl Fn(&mut Wire)) -> impl Spoil {
-    let mut is_done = false;
-    move |replies: Vec<Vec<u8>>, core: &Core, wire: &mut Wire| {
-        if core.saw(query) && !mem::replace(&mut is_done, true) {
-            action(wire);
-        }
-        wire.send_after(30, replies.concat());
-    }
-}
 
 fn frozen_at(query: &'static str) -> impl Spoil {
     move |replies: Vec<Vec<u8>>, core: &Core, wire: &mut Wire| {
@@ -52,10 +40,8 @@ fn a_terminal_that_is_starting_gets_longer_for_its_first_reply_alone() {
     let settings = Settings { first_reply_timeout: Some(5 * DEFAULT_TIMEOUT), ..choosing(&["da3"], &[]) };
     let slow_from = |slow: &'static str| {
         move |replies: Vec<Vec<u8>>, core: &Core, wire: &mut Wire| {
-            wire.send_after(
-                if core.seen.len() == 5 || core.saw(slow) { 10_000 } else { 0 },
-                replies.concat(),
-            );
+            let is_slow = core.seen.len() == 5 || core.saw(slow);
+            wire.send_after(if is_slow { 10_000 } else { 0 }, replies.concat());
         }
     };
     run_with(Core::new(), &settings, slow_from("never")).expect_complete();
@@ -74,10 +60,8 @@ fn a_line_that_only_echoes_has_not_answered() {
 fn a_freeze_keeps_what_was_learned_and_names_the_batch() {
     let outcome = run(Core::stranger(), frozen_at(MIDWAY)).expect_harmless();
     assert_failure(&outcome, Failure::StoppedAnswering, "with a batch of");
-    assert_eq!(
-        (outcome.probe("decrqde").status, outcome.probe("color.palette.5").status),
-        (Status::Answered, Status::Timeout)
-    );
+    assert_eq!(outcome.probe("decrqde").status, Status::Answered);
+    assert_eq!(outcome.probe("color.palette.5").status, Status::Timeout);
     assert!(!outcome.report.run.restored && outcome.elapsed <= 2 * DEFAULT_TIMEOUT);
 }
 
@@ -99,7 +83,7 @@ fn a_freeze_behind_a_layer_that_answers_da1_is_still_a_freeze() {
 
 #[test]
 fn a_write_has_a_deadline() {
-    let outcome = run(Core::stranger(), once_at("^[>0q", |wire| wire.write_limit = Some(0)));
+    let outcome = run(Core::stranger(), once_at("^[>0q", 30, |_, wire| wire.write_limit = Some(0)));
     assert_failure(&outcome, Failure::StoppedAnswering, "");
     assert!(outcome.elapsed <= 2 * DEFAULT_TIMEOUT);
 }
@@ -115,7 +99,7 @@ fn floods_meet_a_stated_limit() {
     for (start, filler, pause, limit) in cases {
         let mut start = Some(start).filter(|start| !start.is_empty());
         let outcome = run(Core::new(), |_, core, wire| {
-            if core.saw("^[c") && wire.is_idle() {
+            if core.saw("^[c") && wire.queue.is_empty() {
                 wire.send_after(pause, start.take().map_or(filler, str::as_bytes));
             }
         });
@@ -126,7 +110,8 @@ fn floods_meet_a_stated_limit() {
 #[test]
 fn a_signal_at_any_stage_waits_for_the_replies_in_flight_and_undoes() {
     for stage in ["^[c", "^[>0q", "^[?2026$p", "^[?1049h", MIDWAY] {
-        let outcome = run(Core::stranger(), once_at(stage, |wire| wire.signal_after(10))).expect_harmless();
+        let outcome =
+            run(Core::stranger(), once_at(stage, 30, |_, wire| wire.signal_after(10))).expect_harmless();
         assert_failure(&outcome, Failure::Interrupted, "");
     }
 }
@@ -140,7 +125,7 @@ fn a_write_that_is_cut_short_ends_with_a_whole_request() {
         if is_stalled {
             wire.write_limit = Some(0);
             wire.signal_after(10);
-        } else if wire.write_limit == Some(0) && wire.elapsed() > Duration::from_millis(700) {
+        } else if wire.write_limit == Some(0) && wire.now > Duration::from_millis(700) {
             wire.write_limit = Some(usize::MAX);
         }
         wire.send(replies.concat());
@@ -165,7 +150,7 @@ fn a_signal_shortens_a_long_wait_and_a_second_one_ends_it() {
 
 #[test]
 fn a_closed_terminal_ends_the_wait() {
-    let outcome = run(Core::stranger(), once_at(MIDWAY, |wire| wire.is_closed = true));
+    let outcome = run(Core::stranger(), once_at(MIDWAY, 30, |_, wire| wire.is_closed = true));
     assert_failure(&outcome, Failure::Closed, "gone");
     assert!(outcome.elapsed < DEFAULT_TIMEOUT);
 }
@@ -173,10 +158,8 @@ fn a_closed_terminal_ends_the_wait() {
 #[test]
 fn what_was_not_put_back_is_reported() {
     let run = run(Core::stranger().with("^[?7h", Rule::Ignore), clean).report.run;
-    assert_eq!(
-        (run.restored, &run.not_restored[..]),
-        (false, &["mode.dec.7 is reset, not set".to_owned()][..])
-    );
+    assert!(!run.restored);
+    assert_eq!(run.not_restored, ["mode.dec.7 is reset, not set"]);
 }
 
 #[test]

@@ -6,16 +6,16 @@ use std::time::Duration;
 use super::core::Core;
 use crate::analysis::Report;
 use crate::catalogue::Catalogue;
-use crate::model::{Event, ProbeResult};
+use crate::model::{Event, ProbeResult, Selection};
 use crate::session::{self, Settings};
 use crate::transport::Connection;
 
 /// What a test can do to the line.
 #[derive(Default)]
 pub struct Wire {
-    now: Duration,
+    pub now: Duration,
     /// Pieces of input, in the order of their times of arrival. Each piece is a read of its own.
-    queue: Vec<(Duration, Vec<u8>)>,
+    pub queue: Vec<(Duration, Vec<u8>)>,
     signals: Vec<Duration>,
     /// The most bytes that one write takes.
     pub write_limit: Option<usize>,
@@ -38,14 +38,6 @@ impl Wire {
     pub fn signal_after(&mut self, milliseconds: u64) {
         self.signals.push(self.now + Duration::from_millis(milliseconds));
     }
-
-    pub fn elapsed(&self) -> Duration {
-        self.now
-    }
-
-    pub fn is_idle(&self) -> bool {
-        self.queue.is_empty()
-    }
 }
 
 /// Called on every turn, with the replies to what the core has read in that turn.
@@ -56,6 +48,25 @@ impl<F: FnMut(Vec<Vec<u8>>, &Core, &mut Wire)> Spoil for F {}
 /// Delivers each reply at once.
 pub fn clean(replies: Vec<Vec<u8>>, _: &Core, wire: &mut Wire) {
     wire.send(replies.concat());
+}
+
+/// Delivers each reply after as many milliseconds as `delay` gives for it.
+pub fn delaying(delay: impl Fn(&[u8]) -> u64) -> impl Spoil {
+    move |replies: Vec<Vec<u8>>, _: &Core, wire: &mut Wire| {
+        replies.into_iter().for_each(|reply| wire.send_after(delay(&reply), reply))
+    }
+}
+
+/// Acts once, on the replies to the write that holds `query`. All replies take `lag` milliseconds.
+pub fn once_at(query: &str, lag: u64, action: impl FnOnce(&mut Vec<u8>, &mut Wire)) -> impl Spoil {
+    let mut action = Some(action);
+    move |replies: Vec<Vec<u8>>, core: &Core, wire: &mut Wire| {
+        let mut replies = replies.concat();
+        if let Some(action) = action.take_if(|_| core.saw(query)) {
+            action(&mut replies, wire);
+        }
+        wire.send_after(lag, replies);
+    }
 }
 
 struct Line<F> {
@@ -146,8 +157,7 @@ impl Outcome {
 /// Settings as `--only` and `--skip` give them.
 pub fn choosing(only: &[&str], skip: &[&str]) -> Settings {
     let owned = |globs: &[&str]| globs.iter().map(ToString::to_string).collect::<Vec<_>>();
-    Settings::new(&Catalogue::builtin(), crate::model::Selection { only: owned(only), skip: owned(skip) })
-        .unwrap()
+    Settings::new(&Catalogue::builtin(), Selection { only: owned(only), skip: owned(skip) }).unwrap()
 }
 
 pub fn run(core: Core, spoil: impl Spoil) -> Outcome {

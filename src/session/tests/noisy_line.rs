@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::core::{Core, Rule, escaped};
-use super::line::{Outcome, Spoil, Wire, choosing, clean, run, run_with};
+use super::line::{Outcome, Spoil, Wire, choosing, clean, delaying, run, run_with};
 use crate::analysis::Report;
 use crate::model::Status;
 
@@ -22,10 +22,6 @@ fn same_as_clean(line: impl Spoil) -> Outcome {
 
 fn each_reply(mut spoil: impl FnMut(Vec<u8>, &mut Wire)) -> Outcome {
     same_as_clean(|replies, _, wire| replies.into_iter().for_each(|reply| spoil(reply, wire)))
-}
-
-fn is_string(reply: &[u8]) -> bool {
-    reply[1] != b'['
 }
 
 #[test]
@@ -49,7 +45,7 @@ fn split_at_every_byte() {
 
 #[test]
 fn delayed() {
-    each_reply(|reply, wire| wire.send_after(280, reply));
+    same_as_clean(delaying(|_| 280));
 }
 
 #[test]
@@ -78,7 +74,7 @@ fn ended_oddly() {
 
 #[test]
 fn strings_behind_their_fences() {
-    let outcome = each_reply(|reply, wire| wire.send_after(if is_string(&reply) { 15 } else { 0 }, reply));
+    let outcome = same_as_clean(delaying(|reply| if reply[1] == b'[' { 0 } else { 15 }));
     assert!(outcome.has_finding("reply-out-of-order"));
 }
 
@@ -86,11 +82,7 @@ fn strings_behind_their_fences() {
 fn late_colours_from_a_terminal_that_is_known_by_name() {
     for name in ["ghostty 1.3.0", "WezTerm 20240203", "iTerm2 3.6.5", "XTerm(398)"] {
         for only in ["color.*", "color.palette.255", "color.cursor"] {
-            let late = |replies: Vec<Vec<u8>>, _: &Core, wire: &mut Wire| {
-                replies
-                    .into_iter()
-                    .for_each(|reply| wire.send_after(if reply[1] == b']' { 5 } else { 0 }, reply));
-            };
+            let late = delaying(|reply| if reply[1] == b']' { 5 } else { 0 });
             let core = Core::stranger().answering("^[>0q", &format!("^P>|{name}^\\"));
             let outcome = run_with(core, &choosing(&[only], &[]), late).expect_complete();
             let id = if only == "color.*" { "color.background" } else { only };
@@ -101,7 +93,7 @@ fn late_colours_from_a_terminal_that_is_known_by_name() {
 
 #[test]
 fn da1_answered_early_by_a_layer_in_between() {
-    each_reply(|reply, wire| wire.send_after(if reply == b"\x1b[?6c" { 0 } else { 10 }, reply));
+    same_as_clean(delaying(|reply| if reply == b"\x1b[?6c" { 0 } else { 10 }));
 }
 
 #[test]
@@ -242,10 +234,8 @@ fn a_whole_string_of_no_known_shape_is_the_reply_of_the_query_in_its_place() {
     ];
     for (id, query, reply) in cases {
         let outcome = run(Core::stranger().answering(query, reply), clean).expect_complete();
-        assert_eq!(
-            (outcome.probe(id).status, outcome.probe(id).reply()),
-            (Status::Malformed, Some(&escaped(reply)[..]))
-        );
+        assert_eq!(outcome.probe(id).status, Status::Malformed);
+        assert_eq!(outcome.probe(id).reply(), Some(&escaped(reply)[..]));
         assert!(outcome.has_finding("reply-malformed") && outcome.report.run.discarded_bytes == 0, "{id}");
         for (other, expected) in CLEAN.probes().filter(|(other, _)| *other != id) {
             assert_eq!(outcome.probe(other).status, expected.status, "{other} beside {id}");

@@ -1,9 +1,7 @@
 //! A core that really changes its width, and the way back.
 
-use std::mem;
-
 use super::core::{Core, Rule};
-use super::line::{Outcome, choosing, clean, run, run_with};
+use super::line::{Outcome, choosing, clean, once_at, run, run_with};
 use crate::model::{Reading, ResizeEffect};
 use crate::session::Settings;
 
@@ -35,43 +33,22 @@ fn a_resize_is_measured_and_undone() {
 }
 
 #[test]
-fn a_resize_whose_replies_are_lost_is_undone_before_it_is_sent_again() {
-    let mut was_lost = false;
-    let outcome = run(resizing(), |replies, core, wire| {
-        if !core.saw("^[?3h") || mem::replace(&mut was_lost, true) {
-            wire.send(replies.concat());
-        }
-    });
-    assert_resized(&outcome);
-    assert_eq!(outcome.core.seen.iter().filter(|sequence| *sequence == "^[?3h").count(), 2);
-    assert_eq!(outcome.expect_complete().core.columns(), 100);
-}
-
-#[test]
-fn a_resize_that_begins_at_a_passing_width_is_measured_again() {
-    let mut was_narrow = false;
-    let outcome = run(resizing(), |replies, core, wire| {
-        let mut text = String::from_utf8(replies.concat()).unwrap();
-        if core.saw("^[?3h") && !mem::replace(&mut was_narrow, true) {
-            text = text.replacen("\x1b[30;100R", "\x1b[24;80R", 1);
-        }
-        wire.send(text);
-    });
-    assert_resized(&outcome);
-    assert_eq!(outcome.core.seen.iter().filter(|sequence| *sequence == "^[?3h").count(), 2);
-    assert_eq!(outcome.expect_complete().core.columns(), 100);
+fn a_resize_whose_replies_are_lost_or_begin_at_a_passing_width_is_undone_and_sent_again() {
+    let begin_narrow = |replies: &mut Vec<u8>| {
+        *replies = String::from_utf8_lossy(replies).replacen("\x1b[30;100R", "\x1b[24;80R", 1).into();
+    };
+    for spoil in [Vec::clear, begin_narrow] {
+        let outcome = run(resizing(), once_at("^[?3h", 0, |replies, _| spoil(replies)));
+        assert_resized(&outcome);
+        assert_eq!(outcome.core.seen.iter().filter(|sequence| *sequence == "^[?3h").count(), 2);
+        assert_eq!(outcome.expect_complete().core.columns(), 100);
+    }
 }
 
 #[test]
 fn a_signal_during_a_resize_gives_the_width_back() {
-    let mut is_sent = false;
-    let outcome = run(resizing(), |replies, core, wire| {
-        if core.saw("^[?3h") && !mem::replace(&mut is_sent, true) {
-            wire.signal_after(0);
-        }
-        wire.send_after(20, replies.concat());
-    });
-    assert!(is_sent);
+    let outcome = run(resizing(), once_at("^[?3h", 20, |_, wire| wire.signal_after(0)));
+    assert!(outcome.core.saw("^[?3h"));
     assert_eq!(outcome.expect_harmless().core.columns(), 100);
 }
 

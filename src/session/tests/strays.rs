@@ -3,20 +3,15 @@
 use std::mem;
 
 use super::core::{Core, escaped};
-use super::line::{Outcome, Spoil, Wire, choosing, clean, run_with, run_without_keyboard};
+use super::line::{Outcome, Spoil, Wire, choosing, clean, delaying, once_at, run_with, run_without_keyboard};
+use crate::session::Settings;
 
 /// A query in the middle of the run, which the core answers.
 const MIDWAY: &str = "^[?2026$p";
 
-/// Sends `extra` once, ahead of the replies to the write that holds `query`.
-fn once_at(query: &'static str, extra: &str) -> impl Spoil {
-    let mut extra = escaped(extra);
-    move |replies: Vec<Vec<u8>>, core: &Core, wire: &mut Wire| {
-        if core.saw(query) {
-            wire.send(mem::take(&mut extra));
-        }
-        wire.send(replies.concat());
-    }
+/// Sends `extra` once, ahead of the replies to the write that holds `MIDWAY`.
+fn midway(extra: &str) -> impl Spoil {
+    once_at(MIDWAY, 0, |_, wire| wire.send(escaped(extra)))
 }
 
 /// The run's strays, with `^` for ESC.
@@ -40,10 +35,9 @@ fn a_core_that_only_answers_has_none() {
 #[test]
 fn what_may_be_typing_is_a_stray_only_without_a_keyboard() {
     for extra in ["log: hello\n", "^[I", "^[A", "^[1;2R", "^OP", "^Punended", "^]what\x07", "^[12"] {
-        assert_eq!(strays_of_core(Core::stranger(), once_at(MIDWAY, extra)), [extra]);
-        let mut settings = choosing(&["mode.dec.20*"], &[]);
-        settings.disposable = true;
-        let typed = run_with(Core::stranger(), &settings, once_at(MIDWAY, extra));
+        assert_eq!(strays_of_core(Core::stranger(), midway(extra)), [extra]);
+        let settings = Settings { disposable: true, ..choosing(&["mode.dec.20*"], &[]) };
+        let typed = run_with(Core::stranger(), &settings, midway(extra));
         assert_eq!((strays(&typed), typed.report.run.discarded_bytes), (vec![], extra.len() as u64));
     }
 }
@@ -73,7 +67,7 @@ fn a_run_of_text_is_one_stray_however_it_is_cut_into_reads() {
 #[test]
 fn strays_are_bounded() {
     let log: String = (0..50).map(|line| format!("{line}{}\n", "x".repeat(500))).collect();
-    let strays = strays_of_core(Core::stranger(), once_at(MIDWAY, &log));
+    let strays = strays_of_core(Core::stranger(), midway(&log));
     assert_eq!(strays.iter().map(String::len).collect::<Vec<_>>(), [128; 8]);
 }
 
@@ -83,7 +77,7 @@ fn a_surplus_reply_is_a_stray() {
         let core = Core::stranger().answering(MIDWAY, &format!("^[?2026;2$y{extra}"));
         assert_eq!(strays_of_core(core, clean), [extra]);
     }
-    assert_eq!(strays_of_core(Core::stranger(), once_at(MIDWAY, "^[9;9R")), ["^[9;9R"]);
+    assert_eq!(strays_of_core(Core::stranger(), midway("^[9;9R")), ["^[9;9R"]);
 }
 
 #[test]
@@ -110,7 +104,7 @@ fn a_title_or_a_clipboard_is_kept_only_as_its_introducer() {
         ("^P7!~5EC2^\\", &["^P"]),
         ("^[200~secret^[201~", &["^[200~", "^[201~"]),
     ] {
-        assert_eq!(strays_of_core(Core::stranger(), once_at(MIDWAY, extra)), kept);
+        assert_eq!(strays_of_core(Core::stranger(), midway(extra)), kept);
     }
 }
 
@@ -124,9 +118,8 @@ fn the_answerback_message_is_no_stray() {
 #[test]
 fn replies_that_are_late_lost_or_interrupted_are_no_strays() {
     let everything = || choosing(&[], &[]);
-    let late = run_without_keyboard(Core::stranger(), everything(), |replies, _, wire| {
-        replies.into_iter().for_each(|reply| wire.send_after(if reply[1] == b'[' { 0 } else { 15 }, reply));
-    });
+    let late_strings = delaying(|reply| if reply[1] == b'[' { 0 } else { 15 });
+    let late = run_without_keyboard(Core::stranger(), everything(), late_strings);
     let slow = run_without_keyboard(Core::stranger(), everything(), |replies, _, wire| {
         wire.send_after(if replies.len() > 20 { 900 } else { 0 }, replies.concat());
     });

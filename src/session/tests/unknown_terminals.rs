@@ -24,11 +24,8 @@ fn deccolm_needs_a_terminal_that_was_measured_to_bear_it() {
         core.feed(b"narrow");
         core.show("^[?2004h");
         let outcome = run(core, clean).expect_complete();
-        assert!(
-            outcome.reason("deccolm").contains("--intrusive") && !outcome.core.saw("^[?3h"),
-            "{}",
-            outcome.reason("deccolm")
-        );
+        let reason = outcome.reason("deccolm");
+        assert!(reason.contains("--intrusive") && !outcome.core.saw("^[?3h"), "{reason}");
     }
     for core in terminals() {
         let settings = Settings { intrusive: true, ..choosing(&["deccolm"], &[]) };
@@ -94,10 +91,8 @@ fn skipping_a_check_skips_all_that_needs_it() {
         assert!(!outcome.core.saw("^[?1049h") && !outcome.core.saw("^[?1049l"), "{skip}");
     }
     let outcome = run_with(Core::stranger(), &choosing(&[], &["mode.*"]), clean).expect_complete();
-    assert!(
-        outcome.probe("cursor.cup").cause == Some(SkipCause::Excluded)
-            && outcome.reason("cursor.cup").contains("--skip")
-    );
+    assert_eq!(outcome.probe("cursor.cup").cause, Some(SkipCause::Excluded));
+    assert!(outcome.reason("cursor.cup").contains("--skip"));
 
     let foot = Core::new().answering("^[>0q", "^P>|foot(1.21.0)^\\");
     let settings = Settings { intrusive: true, ..choosing(&[], &["xtversion", "da3"]) };
@@ -131,10 +126,8 @@ fn a_terminal_that_answers_only_cpr_gets_no_strings() {
         ["^[c", "^[>c", "^[5n"].into_iter().fold(Core::new(), |core, query| core.with(query, Rule::Ignore));
     let outcome = run(core, clean).expect_complete();
     assert!(!["^P", "^]", "^_", "^Z"].iter().any(|query| outcome.core.saw(query)));
-    assert_eq!(
-        (outcome.report.terminal_name(), outcome.probe("cursor.cup").status),
-        (None, Status::Answered)
-    );
+    assert_eq!(outcome.report.terminal_name(), None);
+    assert_eq!(outcome.probe("cursor.cup").status, Status::Answered);
 }
 
 #[test]
