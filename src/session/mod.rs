@@ -18,6 +18,7 @@ mod undo;
 
 use std::collections::BTreeMap;
 use std::panic::{self, AssertUnwindSafe};
+use std::time::Duration;
 
 pub(crate) use exchange::*;
 pub(crate) use screen::{AlternateScreen, Gap, Screen};
@@ -115,11 +116,8 @@ impl<'c> Session<'c> {
     }
 
     fn probe(&mut self, task: Option<&mut dyn Task>) -> Result<(), Stop> {
-        self.exchange.stream.raise_limits(
-            0,
-            SEQUENCES_FOR_A_PROBE * self.plan.probes.len(),
-            Default::default(),
-        );
+        let sequences = SEQUENCES_FOR_A_PROBE * self.plan.probes.len();
+        self.exchange.stream.raise_limits(0, sequences, Duration::ZERO);
         self.set_results_known_beforehand();
         self.handshake()?;
         self.send_waves(false)?;

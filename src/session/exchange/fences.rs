@@ -48,12 +48,8 @@ pub(super) fn answers_fence(fence: &Probe, frame: &Frame) -> bool {
 /// A report whose numbers are missing or too large is malformed, but still answers the fence.
 /// <https://vt100.net/docs/vt510-rm/CPR.html>
 fn is_position_report(frame: &Frame) -> bool {
-    let is_number = |digits: &[u8]| digits.iter().all(u8::is_ascii_digit);
-    let Some(parameters) = frame.body().strip_suffix(b"R").filter(|_| frame.kind == Kind::Csi) else {
-        return false;
-    };
-    let Some(separator) = parameters.iter().position(|&byte| byte == b';') else { return false };
-    is_number(&parameters[..separator]) && is_number(&parameters[separator + 1..])
+    let Some(parameters) = frame.body().strip_suffix(b"R") else { return false };
+    frame.kind == Kind::Csi && parameters.iter().filter(|byte| !byte.is_ascii_digit()).eq(b";")
 }
 
 /// Whether a reply to the probe could be taken for one to the fence.

@@ -67,6 +67,11 @@ impl<'c> Request<'c> {
         self
     }
 
+    /// Sends a probe's `before`, its script and its `after`.
+    pub fn whole(self, probe: &'c Probe) -> Self {
+        self.write(&probe.before).script(probe, &probe.script).write(&probe.after)
+    }
+
     /// Sends a probe's script. The replies go into the probe's result.
     pub fn script(mut self, probe: &'c Probe, parts: &[Part]) -> Self {
         let mut pending = Vec::new();

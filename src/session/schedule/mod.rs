@@ -182,19 +182,19 @@ impl<'a, 'c> Schedule<'a, 'c> {
         if let Some(resize) = ResizeProbe::new(at, probe, self.rules.resizing()) {
             return (Purpose::Resize(resize), resize.request_with_undo(screen, &exchange.answers));
         }
-        let after = probe.after.to_string() + &self.rules.restoring_bytes(probe).unwrap_or_default();
-        let whole = |preparation: &str| {
-            let request = Request::for_probe(at, probe).write(preparation).write(&probe.before);
-            request.script(probe, &probe.script).write(&after)
+        let (purpose, opening, closing) = match probe.area {
+            Area::None => (Purpose::Query, String::new(), String::new()),
+            Area::Cursor => (Purpose::Query, String::new(), screen.to_origin()),
+            Area::Line => {
+                let gap = screen.line_gap(&exchange.answers);
+                let (open, close) = gap.map(|gap| (gap.open(), gap.close())).unwrap_or_default();
+                (Purpose::Behaviour, open, close + &screen.to_origin())
+            }
+            Area::Screen => {
+                (Purpose::Behaviour, screen.to_standard_state(&exchange.answers), screen.to_origin())
+            }
         };
-        match probe.area {
-            Area::None => (Purpose::Query, whole("")),
-            Area::Cursor => (Purpose::Query, whole("").write(screen.to_origin())),
-            Area::Line => (Purpose::Behaviour, screen.line_request(at, probe, &after, &exchange.answers)),
-            Area::Screen => (
-                Purpose::Behaviour,
-                whole(&screen.to_standard_state(&exchange.answers)).write(screen.to_origin()),
-            ),
-        }
+        let restoring = self.rules.restoring_bytes(probe).unwrap_or_default();
+        (purpose, Request::for_probe(at, probe).write(opening).whole(probe).write(restoring + &closing))
     }
 }

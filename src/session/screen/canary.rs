@@ -33,12 +33,7 @@ impl Canary {
         let request = Request::for_probe(at, probe);
         let Some(cell) = self.cell else {
             let (save, wipe) = if self.swallows { ("", "") } else { ("\x1b7", "\x1b8\x1b[K") };
-            return request
-                .write(save)
-                .write(&probe.before)
-                .script(probe, &probe.script)
-                .write(&probe.after)
-                .write(wipe);
+            return request.write(save).whole(probe).write(wipe);
         };
         let mut before = String::new();
         // A terminal may take such a query for SCORC (`CSI u`). With the cursor saved one cell to the left,

@@ -81,37 +81,23 @@ impl<'c> Inspection<'c> {
         }
     }
 
+    /// Compares the replies to `request` with what was read at the start.
     pub fn check(&self, request: &Request) -> Check {
-        Check { differences: self.differences(request), is_conclusive: self.is_conclusive(request) }
-    }
-
-    fn is_conclusive(&self, request: &Request) -> bool {
-        let positions = if self.size.is_some() { 2 } else { 1 };
-        self.origin.is_some()
-            && (0..positions).all(|nth| request.position(nth).is_some())
-            && (0..self.modes.len()).all(|nth| request.reply(positions + nth).is_some())
-    }
-
-    fn differences(&self, request: &Request) -> Vec<String> {
+        let mut differences = Vec::new();
         if !request.is_answered() {
-            return vec!["the undo was sent, but the terminal's answers did not confirm it".to_owned()];
+            differences.push("the undo was sent, but the terminal's answers did not confirm it".to_owned());
         }
-        let (mut differences, mut first_mode) = (Vec::new(), 0);
-        if let Some(then) = self.origin {
-            first_mode = if self.size.is_some() { 2 } else { 1 };
-            if let Some(now) = request.position(0).filter(|now| *now != then) {
-                let (now, then) = ((now.row, now.column), (then.row, then.column));
-                differences.push(format!("the cursor is at row and column {now:?}, not {then:?}"));
-            }
-            if let (Some(then), Some(now)) = (self.size, size_in(request))
-                && now != then
-            {
-                let cause =
-                    if self.may_have_resized { ": the terminal did not take its old size back" } else { "" };
-                differences.push(format!("the window is {now}, not {then}{cause}"));
-            }
+        if let Some((then, now)) = self.origin.zip(request.position(0)).filter(|(then, now)| now != then) {
+            let (now, then) = ((now.row, now.column), (then.row, then.column));
+            differences.push(format!("the cursor is at row and column {now:?}, not {then:?}"));
         }
-        for (nth, &(probe, then)) in (first_mode..).zip(&self.modes) {
+        if let Some((then, now)) = self.size.zip(size_in(request)).filter(|(then, now)| now != then) {
+            let cause =
+                if self.may_have_resized { ": the terminal did not take its old size back" } else { "" };
+            differences.push(format!("the window is {now}, not {then}{cause}"));
+        }
+        let positions = self.origin.map_or(0, |_| if self.size.is_some() { 2 } else { 1 });
+        for (nth, &(probe, then)) in (positions..).zip(&self.modes) {
             // `xterm -132` starts with mode 3 set at any width, which no sequence can bring back.
             let is_wide = self.size.is_some_and(|size| size.columns == WIDE);
             if probe.id == ids::MODE_132_COLUMNS && then == ModeState::Set && !is_wide {
@@ -122,7 +108,10 @@ impl<'c> Inspection<'c> {
                 differences.push(format!("{} is {}, not {}", probe.id, now.name(), then.name()));
             }
         }
-        differences
+        let is_conclusive = self.origin.is_some()
+            && (0..positions).all(|nth| request.position(nth).is_some())
+            && (0..self.modes.len()).all(|nth| request.reply(positions + nth).is_some());
+        Check { differences, is_conclusive }
     }
 }
 

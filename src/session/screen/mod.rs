@@ -17,7 +17,7 @@ pub(super) use inspection::{Check, Inspection};
 
 use super::exchange::{Answers, Exchange, Request};
 use super::undo::Change;
-use crate::model::{Probe, ProbeResult, Reading, Size, ids};
+use crate::model::{ProbeResult, Reading, Size, ids};
 use crate::wire::Position;
 
 /// Behaviour probes and scenes use cells up to here.
@@ -129,23 +129,12 @@ impl Screen {
         }
     }
 
-    /// Opens a gap on the cursor's line, runs the probe in the gap, and closes the gap again.
-    pub(super) fn line_request<'c>(
-        &self,
-        at: usize,
-        probe: &'c Probe,
-        after: &str,
-        answers: &Answers,
-    ) -> Request<'c> {
+    /// The gap on the cursor's line in which a line probe prints, if there is room for one.
+    pub(super) fn line_gap(&self, answers: &Answers) -> Option<Gap> {
         let is_surely_alternate = self.alternate == AlternateScreen::Confirmed
             && answers.mode(ids::ALTERNATE_SCREEN_MODE) == Some(true);
-        let gap = |start| Gap { start, cells: LINE_PROBE_CELLS, keeps_text: !is_surely_alternate };
-        let gap = self.line_cell(LINE_PROBE_CELLS).map(gap);
-        let (open, close) = gap.map(|gap| (gap.open(), gap.close())).unwrap_or_default();
-        Request::for_probe(at, probe)
-            .write(open + &probe.before)
-            .script(probe, &probe.script)
-            .write(format!("{after}{close}{}", self.to_origin()))
+        let start = self.line_cell(LINE_PROBE_CELLS)?;
+        Some(Gap { start, cells: LINE_PROBE_CELLS, keeps_text: !is_surely_alternate })
     }
 
     /// Finds the margins that the user has set. Many terminals have one pair for both screens, and

@@ -67,7 +67,10 @@ impl<'c> ResizeProbe<'c> {
     /// Each try starts from the user's width. Otherwise a second try would measure 132 against 132.
     fn send(&self, exchange: &mut Exchange<'c>, screen: &mut Screen) -> Result<(), Stop> {
         for _ in 0..TRIES {
-            restore_width(exchange, screen)?;
+            if exchange.undos.holds(Change::Width) {
+                exchange.undos.undo(Change::Width);
+                Inspection::new(screen, &exchange.answers).ask_until_size_is_back(exchange)?;
+            }
             screen.may_have_resized = true;
             let answers = &exchange.answers;
             let request = self.request(screen, answers).write(screen.to_origin());
@@ -172,21 +175,8 @@ impl<'c> ResizeProbe<'c> {
                 .script(self.probe, &[Part::Position]);
             exchange.ask(&mut [measure.write(screen.to_origin())])?;
             exchange.answers.update(self.at, |result| {
-                result
-                    .sent
-                    .get_or_insert_default()
-                    .0
-                    .extend(TO_FAR_CORNER.as_bytes().iter().chain(CPR_QUERY));
+                result.sent.get_or_insert_default().0.extend([TO_FAR_CORNER.as_bytes(), CPR_QUERY].concat());
             });
         }
     }
-}
-
-/// Undoes the last probe that may have changed the width, if there is one, and waits for the old width.
-fn restore_width(exchange: &mut Exchange, screen: &Screen) -> Result<(), Stop> {
-    if exchange.undos.holds(Change::Width) {
-        exchange.undos.undo(Change::Width);
-        Inspection::new(screen, &exchange.answers).ask_until_size_is_back(exchange)?;
-    }
-    Ok(())
 }
