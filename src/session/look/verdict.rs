@@ -146,11 +146,12 @@ impl<'c> ReferenceTest<'c> {
                 value.digests = self.digests(pictures).filter(|_| !abilities.has_pixels);
             }
             Outcome::SameAs(index) => {
-                // A reader that sees bold and letters may still miss italic and accents, as xterm's checksum does.
+                // A reader may see bold and letters but miss italic and accents, as xterm's checksum does.
                 let is_plain = self.drawn.bytes.is_ascii()
                     && self.definition.sees.iter().all(|it| matches!(it, Visible::Text | Visible::Position));
                 if !is_plain && !abilities.has_pixels {
-                    let reason = "the reader sees no difference: the terminal ignores this, or the reader leaves it out";
+                    let reason = "the reader sees no difference: the terminal ignores this, or the reader \
+                                  leaves it out";
                     return ProbeResult::skipped(SkipCause::Reader, reason);
                 }
                 value.unlike = self.definition.unlike.get(*index).map(String::as_str);

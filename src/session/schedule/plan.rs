@@ -8,7 +8,7 @@ use crate::session::Settings;
 use crate::wire::Kind;
 
 const NAMING_PROBES: [&str; 2] = [ids::XTVERSION, ids::DA3];
-/// Nearly every terminal answers one of these two queries. Silence to both suggests that OSC replies are late.
+/// Nearly every terminal answers one of these queries. Silence to both suggests that OSC replies are late.
 const ANSWERED_BY_MOST: [&str; 2] = [ids::BACKGROUND, ids::PALETTE_RED];
 // The safety checks: the state that the session reads before it touches the screen, in order to put it back.
 const READ_FOR_LINE: [&str; 2] = [ids::SIZE, ids::MODE_INSERT];
