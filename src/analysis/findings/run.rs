@@ -5,7 +5,9 @@ use crate::analysis::Report;
 use crate::catalogue::{Catalogue, Identity};
 use crate::wire::{Bytes, Kind, tokenize};
 
-/// In bytes, with the introducer. It is enough for `ESC P 1 $ r`.
+/// The shape of every stray that is no sequence.
+const TEXT: &str = "text";
+/// A string without a `;` is known by this many of its first bytes, which is enough for `ESC P 1 $ r`.
 const LONGEST_STRING_NAME: usize = 5;
 
 pub(super) fn crashes(catalogue: &Catalogue, report: &Report) -> Vec<Finding> {
@@ -41,7 +43,8 @@ pub(super) fn circumstances(report: &Report) -> Vec<Finding> {
         findings.push(Finding::new("replies-dropped", message, expected, CONTRADICTION));
     }
     for stray in &report.run.strays {
-        let message = format!("the reply `{stray:.60}` fits no query", stray = stray.to_string());
+        let what = if shape(stray) == TEXT { TEXT } else { "reply" };
+        let message = format!("the {what} `{stray:.60}` fits no query", stray = stray.to_string());
         let finding = Finding::new("reply-unexpected", message, "only replies to what was asked", ECMA_48);
         findings.push(Finding { reply: Some(stray.clone()), ..finding.caused_by(shape(stray)) });
     }
@@ -55,7 +58,7 @@ pub(super) fn circumstances(report: &Report) -> Vec<Finding> {
 /// A stray without what may change from run to run: the numbers of a sequence, and all of a text.
 fn shape(stray: &[u8]) -> String {
     let Some(frame) = tokenize(stray).into_iter().find(|frame| frame.kind != Kind::Text) else {
-        return "text".to_owned();
+        return TEXT.to_owned();
     };
     let mut shape = frame.raw.clone();
     // Only the first word of a string names it. The rest is data, such as a colour.

@@ -38,6 +38,8 @@ pub(super) struct PixelReader {
     place: TextArea,
     /// The latest frame.
     image: Image,
+    /// The frame before the latest.
+    earlier_image: Image,
     /// The number in the latest marker.
     code: u8,
     /// How long the latest marker took to show.
@@ -56,6 +58,7 @@ impl PixelReader {
             desktop,
             place,
             image: Image::black(place.area),
+            earlier_image: Image::black(place.area),
             code: 0,
             frame_time: Duration::ZERO,
             stale_scenes: 0,
@@ -142,14 +145,15 @@ impl PixelReader {
                 continue;
             }
             let now = canvas.now();
-            let earlier_image = mem::replace(&mut self.image, self.desktop.grab(window, area)?);
+            mem::swap(&mut self.image, &mut self.earlier_image);
+            self.desktop.grab_into(window, &mut self.image)?;
             self.image.blank_out(marker);
             match unchanged_since {
                 None => {
                     self.frame_time = now - began;
                     unchanged_since = Some(now);
                 }
-                Some(_) if self.image != earlier_image => {
+                Some(_) if self.image != self.earlier_image => {
                     problem = Problem::Unsteady;
                     unchanged_since = Some(now);
                     canvas.pause(POLL_INTERVAL)?;

@@ -6,6 +6,8 @@
 
 #[cfg(feature = "cli")]
 mod owners;
+#[cfg(all(feature = "cli", unix))]
+mod shared_memory;
 #[cfg(feature = "cli")]
 mod x11;
 
@@ -30,8 +32,15 @@ pub(crate) trait Desktop {
     /// Whether another window lies over any of `part`.
     fn is_covered(&mut self, window: WindowId, part: Rect) -> Result<bool, DesktopError>;
 
-    /// Copies the pixels of `part`.
-    fn grab(&mut self, window: WindowId, part: Rect) -> Result<Image, DesktopError>;
+    /// Fills the image with the part of the window that its `rect` names. Using one image again and again
+    /// is much faster than getting new memory for each frame.
+    fn grab_into(&mut self, window: WindowId, image: &mut Image) -> Result<(), DesktopError>;
+
+    fn grab(&mut self, window: WindowId, part: Rect) -> Result<Image, DesktopError> {
+        let mut image = Image::black(part);
+        self.grab_into(window, &mut image)?;
+        Ok(image)
+    }
 }
 
 /// Why a window cannot be read. The messages name no display, host or path, since they go into reports.

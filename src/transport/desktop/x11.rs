@@ -3,22 +3,22 @@
 use std::collections::HashMap;
 use std::sync::mpsc::{self, Sender};
 use std::time::Duration;
-use std::{env, thread};
+use std::{env, mem, thread};
 
 use x11rb::connection::Connection;
 use x11rb::errors::{ConnectionError, ReplyError};
 use x11rb::protocol::res::{ClientIdMask, ClientIdSpec, ConnectionExt as _};
-use x11rb::protocol::xproto::{
-    ConnectionExt as _, GetImageReply, ImageFormat, ImageOrder, MapState, WindowClass,
-};
+use x11rb::protocol::xproto::{ConnectionExt as _, ImageFormat, ImageOrder, MapState, WindowClass};
 use x11rb::rust_connection::RustConnection;
 
-use super::{BYTES_PER_PIXEL, Desktop, DesktopError, Image, Rect, WindowId, owners};
+#[cfg(unix)]
+use super::shared_memory::SharedMemory;
+use super::{Desktop, DesktopError, Image, Rect, WindowId, owners};
 
 /// How deep window managers nest a program's window in their frames.
 const DEEPEST_FRAME: usize = 4;
 /// This mask leaves out the fourth byte of a pixel, which is padding or opacity.
-const COLOUR_PLANES: u32 = 0x00ff_ffff;
+pub(super) const COLOUR_PLANES: u32 = 0x00ff_ffff;
 
 type Call = Box<dyn FnOnce(&Server) + Send>;
 
@@ -36,7 +36,7 @@ impl X11 {
         let (calls, received) = mpsc::channel::<Call>();
         let serve = move || {
             let Ok((connection, screen)) = x11rb::connect(None) else { return };
-            let server = Server { root: connection.setup().roots[screen].root, connection };
+            let server = Server::new(connection, screen);
             for call in received {
                 call(&server);
             }
@@ -71,8 +71,10 @@ impl Desktop for X11 {
         self.call(move |server| server.is_covered(window, part))
     }
 
-    fn grab(&mut self, window: WindowId, part: Rect) -> Result<Image, DesktopError> {
-        self.call(move |server| server.grab(window, part))
+    fn grab_into(&mut self, window: WindowId, image: &mut Image) -> Result<(), DesktopError> {
+        let mut lent = mem::replace(image, Image::black(Rect { height: 0, ..image.rect }));
+        *image = self.call(move |server| server.grab(window, &mut lent).map(|()| lent))?;
+        Ok(())
     }
 }
 
@@ -115,9 +117,25 @@ impl Extent {
 struct Server {
     connection: RustConnection,
     root: WindowId,
+    /// The memory is large enough for a picture of the whole display.
+    #[cfg(unix)]
+    shared_memory: Option<SharedMemory>,
 }
 
 impl Server {
+    fn new(connection: RustConnection, screen: usize) -> Self {
+        let screen = &connection.setup().roots[screen];
+        Self {
+            root: screen.root,
+            #[cfg(unix)]
+            shared_memory: {
+                let pixels = usize::from(screen.width_in_pixels) * usize::from(screen.height_in_pixels);
+                SharedMemory::open(&connection, pixels * super::BYTES_PER_PIXEL)
+            },
+            connection,
+        }
+    }
+
     fn terminal_windows(&self) -> Result<Vec<WindowId>, DesktopError> {
         let mut by_process: HashMap<u32, Vec<WindowId>> = HashMap::new();
         let processes = self.processes();
@@ -223,18 +241,32 @@ impl Server {
         Ok(false)
     }
 
-    fn grab(&self, window: WindowId, part: Rect) -> Result<Image, DesktopError> {
-        let (format, left, top) = (ImageFormat::Z_PIXMAP, part.left as i16, part.top as i16);
-        let (width, height) = (part.width as u16, part.height as u16);
-        let asked = self.connection.get_image(format, window, left, top, width, height, COLOUR_PLANES)?;
-        let GetImageReply { depth, data: mut bytes, .. } = asked.reply()?;
+    fn grab(&self, window: WindowId, image: &mut Image) -> Result<(), DesktopError> {
+        let depth = self.copy_pixels(window, image)?;
+        if self.connection.setup().image_byte_order == ImageOrder::MSB_FIRST {
+            image.bytes.chunks_exact_mut(4).for_each(<[u8]>::reverse);
+        }
         // With fewer bits, colours that a terminal does tell apart would look the same.
-        if !matches!(depth, 24 | 32) || bytes.len() != part.width * part.height * BYTES_PER_PIXEL {
+        if matches!(depth, 24 | 32) { Ok(()) } else { Err(DesktopError::FewColours) }
+    }
+
+    /// Fills the image, and returns the window's colour depth.
+    fn copy_pixels(&self, window: WindowId, image: &mut Image) -> Result<u8, DesktopError> {
+        #[cfg(unix)]
+        if let Some(memory) = &self.shared_memory
+            && let Some(depth) = memory.grab(&self.connection, window, image)
+        {
+            return Ok(depth);
+        }
+        let (part, format) = (image.rect, ImageFormat::Z_PIXMAP);
+        let (left, top, width, height) =
+            (part.left as i16, part.top as i16, part.width as u16, part.height as u16);
+        let reply =
+            self.connection.get_image(format, window, left, top, width, height, COLOUR_PLANES)?.reply()?;
+        if reply.data.len() != image.bytes.len() {
             return Err(DesktopError::FewColours);
         }
-        if self.connection.setup().image_byte_order == ImageOrder::MSB_FIRST {
-            bytes.chunks_exact_mut(BYTES_PER_PIXEL).for_each(<[u8]>::reverse);
-        }
-        Ok(Image { rect: part, bytes })
+        image.bytes = reply.data;
+        Ok(reply.depth)
     }
 }
