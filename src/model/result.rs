@@ -213,7 +213,8 @@ impl ProbeResult {
 
     /// The reader of the screen that judged a content probe. `None` for any other result.
     pub(crate) fn reader(&self) -> Option<ReaderKind> {
-        ReaderKind::deserialize(self.field("reader")?).ok()
+        let Reading::Fields(fields) = self.reading()? else { return None };
+        ReaderKind::deserialize(fields.get("reader")?).ok()
     }
 
     pub(crate) fn field(&self, name: &str) -> Option<&serde_json::Value> {

@@ -29,7 +29,7 @@ use crate::catalogue::{Catalogue, Choice, Identity};
 use crate::model::{Observation, Probe, ProbeResult, Risk, Run, Size, SkipCause, ids};
 use crate::transport::Connection;
 use schedule::{Canaries, Plan, Purpose, Rules, Schedule, Wave, ruled_out_by_settings};
-use screen::{Canary, Check, Inspection};
+use screen::{Canary, Inspection, Restoration};
 
 /// The size that is assumed until the terminal or the kernel says otherwise.
 const USUAL_SIZE: Size = Size { rows: 24, columns: 80 };
@@ -71,7 +71,7 @@ pub(crate) struct Session<'c> {
     /// What could not be put back, in words.
     not_restored: Vec<String>,
     /// What the last inspection found. `None` again as soon as anything more is sent.
-    check: Option<Check>,
+    check: Option<Restoration>,
 }
 
 /// Runs one session. Success, errors, signals and panics all leave through `clean_up`.

@@ -126,6 +126,9 @@ impl Formatter for Layout {
         if self.in_key && self.depth == 1 {
             self.in_nested_document = ["outer", "mode2027", "baseline"].contains(&fragment);
         }
+        if fragment.bytes().all(|byte| byte < 0x7f) {
+            return out.write_all(fragment.as_bytes());
+        }
         fragment.encode_utf16().try_for_each(|unit| match u8::try_from(unit) {
             Ok(byte @ ..0x7f) => out.write_all(&[byte]),
             _ => write!(out, "\\u{unit:04x}"),

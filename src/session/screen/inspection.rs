@@ -24,7 +24,7 @@ const TOUCHED_MODES: [&str; 12] = [
 ];
 
 /// What an inspection found.
-pub(in crate::session) struct Check {
+pub(in crate::session) struct Restoration {
     /// What is not as it was, in words.
     pub differences: Vec<String>,
     /// The cursor, and all else that was read at the start, could be read again.
@@ -82,7 +82,7 @@ impl<'c> Inspection<'c> {
     }
 
     /// Compares the replies to `request` with what was read at the start.
-    pub fn check(&self, request: &Request) -> Check {
+    pub fn check(&self, request: &Request) -> Restoration {
         let mut differences = Vec::new();
         if !request.is_answered() {
             differences.push("the undo was sent, but the terminal's answers did not confirm it".to_owned());
@@ -111,7 +111,7 @@ impl<'c> Inspection<'c> {
         let is_conclusive = self.origin.is_some()
             && (0..positions).all(|nth| request.position(nth).is_some())
             && (0..self.modes.len()).all(|nth| request.reply(positions + nth).is_some());
-        Check { differences, is_conclusive }
+        Restoration { differences, is_conclusive }
     }
 }
 

@@ -13,7 +13,7 @@ pub(super) mod resize;
 
 pub(super) use canary::Canary;
 pub(crate) use gap::Gap;
-pub(super) use inspection::{Check, Inspection};
+pub(super) use inspection::{Inspection, Restoration};
 
 use super::exchange::{Answers, Exchange, Request};
 use super::undo::Change;
