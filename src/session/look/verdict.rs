@@ -147,8 +147,7 @@ impl<'c> ReferenceTest<'c> {
             }
             Outcome::SameAs(index) => {
                 // A reader may see bold and letters but miss italic and accents, as xterm's checksum does.
-                let is_plain = self.drawn.bytes.is_ascii()
-                    && self.definition.sees.iter().all(|it| matches!(it, Visible::Text | Visible::Position));
+                let is_plain = self.drawn.bytes.is_ascii() && self.definition.is_of_text_alone();
                 if !is_plain && !abilities.has_pixels {
                     let reason = "the reader sees no difference: the terminal ignores this, or the reader \
                                   leaves it out";
