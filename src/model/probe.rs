@@ -126,6 +126,11 @@ impl Probe {
             && self.area == Area::None
     }
 
+    /// How many replies the script asks for, the cursor's positions included.
+    pub fn reply_count(&self) -> usize {
+        self.script.iter().filter(|part| !matches!(part, Part::Bytes(_))).count()
+    }
+
     pub fn measures_cursor(&self) -> bool {
         self.script.iter().any(|part| matches!(part, Part::Position))
     }

@@ -15,7 +15,7 @@ use super::request::{Recipient, Request};
 use super::strays::{may_be_private, no_key_sends};
 use super::stream::{Arrival, Role, Stream};
 use crate::model::{Probe, Risk, Status, ids};
-use crate::wire::{Frame, Kind};
+use crate::wire::{Frame, Kind, tokenize};
 
 /// Moves replies from the stream's arrivals into the answers. An arrival is named by its index.
 pub(super) struct Matcher<'a, 'c> {
@@ -201,8 +201,8 @@ impl<'c> Matcher<'_, 'c> {
     fn place_surplus(&mut self, probes: &[usize], at: usize, is_late: bool) {
         self.answers.saw_surplus = true;
         let may_be_private = probes.iter().any(|&probe| self.probe(probe).risk == Risk::Private);
-        let is_owed = |&probe: &usize| self.lacks_reply(probe) || self.answers.is_ambiguous(probe);
-        self.stream.arrivals[at].is_surplus = !probes.iter().any(is_owed);
+        let is_surplus = !probes.iter().any(|&probe| self.is_owed_a_reply(probe));
+        self.stream.arrivals[at].is_surplus = is_surplus;
         self.stream.arrivals[at].role = if may_be_private { Role::Private } else { Role::Reply };
         // Fences are asked all the time, so one more reply to a fence says nothing about a probe.
         if probes.iter().any(|&probe| FENCE_IDS.contains(&self.probe(probe).id.as_str())) {
@@ -210,7 +210,7 @@ impl<'c> Matcher<'_, 'c> {
         }
         if let [only] = *probes {
             let bytes = &self.stream.arrivals[at].frame.raw;
-            self.answers.update(only, |result| result.doubled |= result.reply() == Some(bytes));
+            self.answers.update(only, |result| result.doubled |= is_surplus && result.reply() == Some(bytes));
         } else if is_late {
             self.answers.saw_late_reply = true;
             for &probe in probes {
@@ -243,6 +243,14 @@ impl<'c> Matcher<'_, 'c> {
 
     fn lacks_reply(&self, probe: usize) -> bool {
         self.answers.at(probe).is_some_and(|result| matches!(result.status, Status::Silent | Status::Timeout))
+    }
+
+    /// Whether one of the probe's queries is still unanswered. A probe that asks several times may get
+    /// the same bytes for each, so a late copy of its first reply is not a doubled reply.
+    fn is_owed_a_reply(&self, probe: usize) -> bool {
+        let reply = self.answers.at(probe).and_then(|result| result.reply());
+        let has_too_few = reply.is_some_and(|bytes| tokenize(bytes).len() < self.probe(probe).reply_count());
+        has_too_few || self.lacks_reply(probe) || self.answers.is_ambiguous(probe)
     }
 
     fn probes_accepting(&self, frame: &Frame) -> Vec<usize> {

@@ -6,6 +6,7 @@ use super::core::{Core, Rule, escaped};
 use super::line::{Outcome, Spoil, Wire, choosing, clean, delaying, run, run_with};
 use crate::analysis::Report;
 use crate::model::Status;
+use crate::session::Settings;
 
 static CLEAN: LazyLock<Report> = LazyLock::new(|| run(Core::stranger(), clean).expect_complete().report);
 
@@ -89,6 +90,21 @@ fn late_colours_from_a_terminal_that_is_known_by_name() {
             assert_eq!(outcome.probe(id).status, Status::Answered, "{name} {id}");
         }
     }
+}
+
+/// GNU screen relays each of the three OSC 11 queries of this probe, and their replies trail the fences.
+#[test]
+fn equal_late_replies_to_a_probe_that_asks_several_times_are_not_doubled() {
+    let core = Core::stranger().answering("^]11;?^\\", "^]11;rgb:1212/3434/5656^\\");
+    let settings = Settings { disposable: true, ..choosing(&["state.color.background"], &[]) };
+    let colours_late_in_one_read = |replies: Vec<Vec<u8>>, _: &Core, wire: &mut Wire| {
+        let (colours, others): (Vec<_>, Vec<_>) = replies.into_iter().partition(|reply| reply[1] == b']');
+        wire.send(others.concat());
+        wire.send_after(5, colours.concat());
+    };
+    let outcome = run_with(core, &settings, colours_late_in_one_read).expect_complete();
+    assert!(outcome.probe("state.color.background").late);
+    assert!(!outcome.has_finding("reply-doubled"));
 }
 
 #[test]
