@@ -66,6 +66,9 @@ pub struct Report {
     /// A snapshot's `run_findings`.
     #[serde(skip)]
     pub(crate) listed_findings: Vec<FindingKind>,
+    /// Whether the run looked up the terminfo entry of `TERM`, and so could have findings about it.
+    #[serde(skip)]
+    pub(crate) terminfo_checked: bool,
     /// A snapshot's `observed`, as it was read. Only `--update` needs it, to write it back.
     #[serde(skip)]
     pub(crate) observed: Option<serde_json::Value>,
@@ -168,6 +171,7 @@ impl Report {
         };
         let features = Judge::new(catalogue, &probes).features(answerer, environment.as_ref());
         let unicode = Unicode::of(catalogue.probes.ids(), &probes);
+        let terminfo_checked = environment.as_ref().is_some_and(|it| it.terminfo_found.is_some());
         let mut report = Self {
             schema: SCHEMA,
             tool: Tool::default(),
@@ -184,6 +188,7 @@ impl Report {
             outer: None,
             hidden_features: Vec::new(),
             listed_findings: Vec::new(),
+            terminfo_checked,
             observed: None,
             is_from_elsewhere: true,
             pictures: None,

@@ -7,6 +7,7 @@ use crate::analysis::{Finding, Report};
 
 const FROM_EARLIER_RELEASE: &str =
     "an earlier release wrote the baseline, and kept no finding of this kind; --update accepts it";
+const WITHOUT_TERMINFO: &str = "the baseline's run looked up no terminfo entry; --update accepts it";
 const NOT_IN_BASELINE: &str =
     "the baseline has no result for the probes of this finding; --update accepts it";
 
@@ -48,6 +49,10 @@ pub(super) fn add_to(
         }
         if finding.is_of_run && !baseline.tool.keeps_run_findings() {
             add_note(comparison, finding, FROM_EARLIER_RELEASE);
+            continue;
+        }
+        if finding.is_about_terminfo() && !baseline.terminfo_checked {
+            add_note(comparison, finding, WITHOUT_TERMINFO);
             continue;
         }
         let is_relayed = !probes.is_empty() && probes.iter().all(|id| pair.is_relayed(id));

@@ -203,6 +203,21 @@ fn pictures_are_lost_only_if_the_baselines_reader_was_tried_and_failed() {
 }
 
 #[test]
+fn a_terminfo_finding_is_new_only_if_the_baselines_run_looked_at_terminfo() {
+    let probes = || json!({"dsr": reply("^[0n")});
+    let with_entry = |found: bool| {
+        let environment = json!({"os": "linux", "term": "odd", "ssh": false, "terminfo_found": found});
+        report(probes(), json!({"environment": environment}))
+    };
+    for baseline in [with_entry(true), report(probes(), json!({"terminfo_checked": true}))] {
+        assert_eq!(failures(&[], &baseline, &with_entry(false)).len(), 1);
+    }
+    let comparison = compare(&[], &of(probes()), &with_entry(false));
+    assert!(comparison.passed());
+    assert!(comparison.not_compared.iter().any(|it| it.probe == "terminfo-missing" && it.note.is_some()));
+}
+
+#[test]
 fn a_crash_fails_unless_the_baseline_has_it() {
     let crashing = |during| run(json!({"crashes": [{"kind": "crashed", "during": during, "sent": "^[&u"}]}));
     assert_eq!(failures(&[], &run(json!({})), &crashing("decrqupss")).len(), 1);

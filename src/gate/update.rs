@@ -83,6 +83,7 @@ fn keep_unmeasured(new: &mut Report, old: &Report, is_whole_run: bool) -> usize 
     if !is_whole_run {
         // A part of a run cannot show that a finding is gone, nor make up for an older release's gaps.
         new.listed_findings = old.run_findings();
+        new.terminfo_checked = old.terminfo_checked;
         new.tool.revision = old.tool.revision;
     }
     count

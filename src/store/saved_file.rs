@@ -31,6 +31,8 @@ pub(crate) struct SavedFile {
     crashes: Vec<Crash>,
     #[serde(default)]
     run_findings: Vec<FindingKind>,
+    #[serde(default)]
+    terminfo_checked: bool,
     observed: Option<serde_json::Value>,
     outer: Option<Box<SavedFile>>,
     /// Why the outer terminal could not be asked. An `outer` that has this field has no other.
@@ -64,7 +66,9 @@ impl SavedFile {
         let listed_findings = std::mem::take(&mut self.run_findings);
         // A documented snapshot has no `tool`. It has no `run_findings` either, like a file of revision 1.
         let tool = self.tool.clone().unwrap_or(Tool { revision: 1, ..Tool::default() });
-        let report = Report::of(catalogue, self.into_observation(catalogue));
+        let snapshot_checked_terminfo = self.terminfo_checked;
+        let mut report = Report::of(catalogue, self.into_observation(catalogue));
+        report.terminfo_checked |= snapshot_checked_terminfo;
         Report { name, provenance, tool, listed_findings, observed, ..report }
     }
 

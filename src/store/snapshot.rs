@@ -26,6 +26,9 @@ pub(crate) struct Snapshot {
     /// The findings that rest on more than the replies, so that a check can tell a new one.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     run_findings: Vec<FindingKind>,
+    /// Whether the run looked up the terminfo entry of `TERM`. If not, no finding about terminfo is new.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    terminfo_checked: bool,
     /// By feature: what was seen with real keys, a mouse or a clipboard, which no probe can show.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(with = "IndexMap<String, Observed>")]
@@ -68,6 +71,7 @@ impl Snapshot {
                 .map(|crash| Crash { stderr: Vec::new(), ..crash.clone() })
                 .collect(),
             run_findings: report.run_findings(),
+            terminfo_checked: report.terminfo_checked,
             observed: report.observed.clone(),
         }
     }

@@ -111,6 +111,10 @@ impl Finding {
         FindingKind { id: self.id.to_owned(), cause: self.cause.clone() }
     }
 
+    pub(crate) fn is_about_terminfo(&self) -> bool {
+        self.id.starts_with("terminfo-")
+    }
+
     pub(crate) fn is_crash(&self) -> bool {
         [CrashKind::Crashed, CrashKind::Hung].map(CrashKind::finding_id).contains(&self.id)
     }
