@@ -171,9 +171,14 @@ fn spawn(folder: &Folder, command_line: &[&str], slave: &OwnedFd) -> Pid {
         .env("TERMINAL", termios::ttyname(&slave, Vec::new()).unwrap().to_str().unwrap())
         .env_remove("TERM")
         .env_remove("TMUX");
-    // SAFETY: both calls are plain system calls, which are safe between fork and exec.
+    // SAFETY: all three calls are plain system calls, which are safe between fork and exec.
     unsafe {
         command.pre_exec(move || {
+            // Tests that are started by `nohup` or with `&` inherit ignored signals, and termprobe would
+            // leave them ignored.
+            for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGQUIT, libc::SIGTSTP] {
+                libc::signal(signal, libc::SIG_DFL);
+            }
             Ok(rustix::process::setsid().and_then(|_| rustix::process::ioctl_tiocsctty(&slave))?)
         });
     }
