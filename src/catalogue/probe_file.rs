@@ -164,7 +164,7 @@ impl Entry {
         for scene in scenes.iter().flat_map(|scenes| scenes.like.iter().chain(&scenes.unlike)) {
             script::add_families(&mut families, &script::whole_frames(scene.as_bytes())?);
         }
-        let asks = script.iter().any(|part| !matches!(part, Part::Bytes(_)));
+        let asks = script.iter().any(Part::expects_reply);
         if asks && scenes.is_some() {
             return Err("a probe with `like` or `unlike` only draws: it has no `reply` or {cpr}".to_owned());
         }

@@ -44,6 +44,12 @@ pub(crate) enum Part {
     Reply(Frame),
 }
 
+impl Part {
+    pub fn expects_reply(&self) -> bool {
+        matches!(self, Self::Position | Self::Reply(_))
+    }
+}
+
 /// The sequences of a probe that changes the window's width to 132 or 80 columns.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Resize {
@@ -128,7 +134,7 @@ impl Probe {
 
     /// How many replies the script asks for, the cursor's positions included.
     pub fn reply_count(&self) -> usize {
-        self.script.iter().filter(|part| !matches!(part, Part::Bytes(_))).count()
+        self.script.iter().filter(|part| part.expects_reply()).count()
     }
 
     pub fn measures_cursor(&self) -> bool {

@@ -213,6 +213,7 @@ impl ProbeResult {
 
     /// The reader of the screen that judged a content probe. `None` for any other result.
     pub(crate) fn reader(&self) -> Option<ReaderKind> {
+        // A run asks every result for its reader, and `field` would make the JSON of each value.
         let Reading::Fields(fields) = self.reading()? else { return None };
         ReaderKind::deserialize(fields.get("reader")?).ok()
     }

@@ -71,7 +71,7 @@ pub(crate) struct Session<'c> {
     /// What could not be put back, in words.
     not_restored: Vec<String>,
     /// What the last inspection found. `None` again as soon as anything more is sent.
-    check: Option<Restoration>,
+    restoration: Option<Restoration>,
 }
 
 /// Runs one session. Success, errors, signals and panics all leave through `clean_up`.
@@ -92,7 +92,7 @@ pub(crate) fn run_with(
         screen: Screen::new(size),
         canaries: Canaries::default(),
         not_restored: Vec::new(),
-        check: None,
+        restoration: None,
     };
     match panic::catch_unwind(AssertUnwindSafe(|| session.probe(task))) {
         Ok(outcome) => {
@@ -122,7 +122,7 @@ impl<'c> Session<'c> {
         self.handshake()?;
         self.send_waves(false)?;
         if let Some(task) = task {
-            self.check = None;
+            self.restoration = None;
             self.push_undo_of_cursor_and_modes();
             task.run(self)?;
         }
@@ -220,16 +220,16 @@ impl<'c> Session<'c> {
     /// be the last, the clean-up needs no round trip.
     fn send_with_check(&mut self, wave: Wave<'c>) -> Result<(), Stop> {
         let inspection = Inspection::new(&self.screen, &self.exchange.answers);
-        let mut check = None;
+        let mut restoration = None;
         self.send(wave, |exchange, requests| {
             requests.push(inspection.request());
             let outcome = exchange.ask(requests);
-            check = requests.pop().map(|request| inspection.check(&request));
+            restoration = requests.pop().map(|request| inspection.check(&request));
             outcome
         })?;
         let has_users_modes = self.screen.to_users_state(&self.exchange.answers) != self.screen.to_origin();
         let needs_undo = has_users_modes || self.exchange.undos.holds(Change::PrintedText);
-        self.check = check.filter(|check| check.differences.is_empty() && !needs_undo);
+        self.restoration = restoration.filter(|it| it.differences.is_empty() && !needs_undo);
         Ok(())
     }
 
@@ -239,7 +239,7 @@ impl<'c> Session<'c> {
         wave: Wave<'c>,
         ask: impl FnOnce(&mut Exchange<'c>, &mut Vec<Request<'c>>) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
-        self.check = None;
+        self.restoration = None;
         self.push_undo_of_cursor_and_modes();
         let (purposes, mut requests): (Vec<Purpose>, Vec<Request>) = wave.into_iter().unzip();
         let outcome = ask(&mut self.exchange, &mut requests);
@@ -299,7 +299,7 @@ impl<'c> Session<'c> {
         let is_abandoned =
             self.settings.disposable && matches!(stop, Some(Stop::Closed(_) | Stop::StoppedAnswering(_)));
         let mut outcome = Ok(());
-        if has_changes && !is_abandoned && self.check.is_none() {
+        if has_changes && !is_abandoned && self.restoration.is_none() {
             outcome = self.check_undo(was_cut_short);
         }
         if outcome.is_err() || (has_changes && is_abandoned) {
@@ -319,7 +319,7 @@ impl<'c> Session<'c> {
         } else {
             inspection.ask_until_size_is_back(&mut self.exchange)?
         };
-        self.check = Some(inspection.check(&request));
+        self.restoration = Some(inspection.check(&request));
         Ok(())
     }
 
@@ -333,7 +333,7 @@ impl<'c> Session<'c> {
         });
         let results = results.collect();
 
-        self.not_restored.extend(self.check.into_iter().flat_map(|check| check.differences));
+        self.not_restored.extend(self.restoration.into_iter().flat_map(|it| it.differences));
         let traffic = self.exchange.into_observation();
         let run = Run {
             complete: stop.is_none(),
@@ -378,8 +378,8 @@ impl<'c> Session<'c> {
         if self.screen.may_have_resized && rules.resizing().is_none() {
             return false;
         }
-        match &self.check {
-            Some(check) => check.is_conclusive,
+        match &self.restoration {
+            Some(restoration) => restoration.is_conclusive,
             // Only the handshake was sent, which reads the cursor before and after its queries.
             None => self.canaries.is_empty() && self.screen.origin.is_some() && self.not_restored.is_empty(),
         }

@@ -126,6 +126,7 @@ impl Formatter for Layout {
         if self.in_key && self.depth == 1 {
             self.in_nested_document = ["outer", "mode2027", "baseline"].contains(&fragment);
         }
+        // Nearly all text needs no escape, and is quicker to write in one piece.
         if fragment.bytes().all(|byte| byte < 0x7f) {
             return out.write_all(fragment.as_bytes());
         }
