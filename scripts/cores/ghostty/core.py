@@ -9,6 +9,7 @@ The library answers for colours, sizes and its terminfo name only once its embed
 import sys
 from typing import Any
 
+from events import recorders, to_bytes
 from picture import Reader
 
 # Installed in a virtual environment of its own, and without type hints.
@@ -25,7 +26,7 @@ TERMINFO_NAME = b"xterm-ghostty"
 def version() -> str:
     text = ffi.new("GhosttyString*")
     check(lib.ghostty_build_info(lib.GHOSTTY_BUILD_INFO_VERSION_STRING, text), "build_info")
-    return bytes(ffi.buffer(text.ptr, text.len)).decode()
+    return to_bytes(text).decode()
 
 
 def main() -> None:
@@ -46,17 +47,34 @@ def main() -> None:
         scheme[0] = lib.GHOSTTY_COLOR_SCHEME_DARK
         return True
 
+    events: list[object] = []
     # The library keeps pointers to these, so they must live as long as it runs.
     name = ffi.from_buffer("uint8_t[]", TERMINFO_NAME)
     options = {
         lib.GHOSTTY_TERMINAL_OPT_SIZE: ffi.callback("GhosttyTerminalSizeFn", report_size),
         lib.GHOSTTY_TERMINAL_OPT_COLOR_SCHEME: ffi.callback("GhosttyTerminalColorSchemeFn", report_scheme),
         lib.GHOSTTY_TERMINAL_OPT_TERMINFO_NAME: ffi.new("GhosttyString*", (name, len(name))),
+        **recorders(terminal, events),
     }
     for option, value in options.items():
         check(lib.ghostty_terminal_set(terminal._t[0], option, value), f"option {option}")
 
-    serve(terminal.feed, Reader(terminal).picture)
+    reader = Reader(terminal._t[0])
+
+    def feed(data: bytes) -> None:
+        reader.is_stale = True
+        terminal.feed(data)
+
+    def resize(rows: int, columns: int) -> None:
+        reader.is_stale = True
+        terminal.resize(columns, rows, CELL_WIDTH, CELL_HEIGHT)
+
+    def hidden() -> str:
+        description = f"{reader.hidden()} {events}"
+        events.clear()
+        return description
+
+    serve(feed, reader.picture, hidden, resize)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ const { renameSync, writeFileSync } = require("node:fs");
 const { terminal } = require("./core.cjs");
 
 const { HISTORY, STATE } = process.env;
-terminal.options.windowOptions = { setWinLines: true };
+terminal.options.windowOptions = { ...terminal.options.windowOptions, setWinLines: true };
 
 if (HISTORY) {
   const lines = Array.from({ length: Number(HISTORY) + terminal.rows }, (_, index) => `line ${index + 1}`);
@@ -17,7 +17,7 @@ if (HISTORY) {
 
 if (STATE) {
   // Replies wait for the file, so whoever has read a reply finds the file up to date.
-  process.stdin.on("data", () => process.stdout.cork());
+  process.stdin.prependListener("data", () => process.stdout.cork());
   terminal.onWriteParsed(() => {
     const state = {
       history: terminal.buffer.normal.baseY,

@@ -2,9 +2,12 @@
 //!
 //! Usage: `wezterm-core COLUMNS ROWS VERSION`
 
-mod checksum;
+mod events;
+mod hidden;
+mod picture;
 
 use std::error::Error;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, Read, Write};
 use std::mem;
 use std::sync::{Arc, Mutex, mpsc};
@@ -13,11 +16,14 @@ use tattoy_wezterm_escape_parser::csi::{CSI, Window};
 use tattoy_wezterm_escape_parser::parser::Parser;
 use tattoy_wezterm_escape_parser::{Action, ControlCode, OneBased};
 use tattoy_wezterm_term::color::ColorPalette;
-use tattoy_wezterm_term::{Terminal, TerminalConfiguration, TerminalSize};
+use tattoy_wezterm_term::{Clipboard, Terminal, TerminalConfiguration, TerminalSize};
+
+use events::Events;
 
 /// A cell's size depends on the font, so this one is only plausible.
 const CELL_WIDTH: usize = 8;
 const CELL_HEIGHT: usize = 16;
+const HIDDEN_PAGE: i64 = 2;
 
 /// The application's defaults, where they bear on replies.
 #[derive(Debug, Default)]
@@ -58,25 +64,38 @@ impl Write for Replies {
     }
 }
 
-/// Performs the actions, but answers DECRQCRA with our own digest.
-fn perform(terminal: &mut Terminal, settings: &Settings, actions: Vec<Action>) {
-    let index = |position: OneBased| position.as_zero_based() as usize;
+fn size(rows: usize, cols: usize) -> TerminalSize {
+    TerminalSize { cols, rows, pixel_width: cols * CELL_WIDTH, pixel_height: rows * CELL_HEIGHT, dpi: 96 }
+}
+
+/// Performs the actions, but resizes on `CSI 8 t` and answers DECRQCRA with our own digest.
+fn perform(terminal: &mut Terminal, settings: &Settings, events: &Events, actions: Vec<Action>) {
+    let span = |first: OneBased, last: OneBased| first.as_zero_based() as usize..last.as_one_based() as usize;
     let mut waiting = Vec::new();
     for action in actions {
-        if let Action::CSI(CSI::Window(window)) = &action
-            && let Window::ChecksumRectangularArea { request_id, top, left, bottom, right, .. } = **window
-        {
-            terminal.perform_actions(mem::take(&mut waiting));
-            let digest = checksum::digest(
-                terminal.screen_mut(),
-                index(top)..=index(bottom),
-                index(left)..=index(right),
-            );
-            *settings.answerback.lock().expect("no thread has panicked") =
-                format!("\x1bP{request_id}!~{digest:04X}\x1b\\");
-            waiting.push(Action::Control(ControlCode::Enquiry));
-        } else {
+        let Action::CSI(CSI::Window(window)) = &action else {
             waiting.push(action);
+            continue;
+        };
+        match **window {
+            Window::ResizeWindowCells { height: Some(rows @ 1..=1000), width: Some(cols @ 1..=1000) } => {
+                terminal.perform_actions(mem::take(&mut waiting));
+                terminal.resize(size(rows as usize, cols as usize));
+            }
+            Window::ChecksumRectangularArea { request_id, page_number, top, left, bottom, right } => {
+                terminal.perform_actions(mem::take(&mut waiting));
+                let mut hasher = DefaultHasher::new();
+                if page_number == HIDDEN_PAGE {
+                    hidden::hash(terminal, &mut hasher);
+                    events.take().hash(&mut hasher);
+                } else {
+                    picture::hash(terminal.screen_mut(), span(top, bottom), span(left, right), &mut hasher);
+                }
+                *settings.answerback.lock().expect("no thread has panicked") =
+                    format!("\x1bP{request_id}!~{:08X}\x1b\\", hasher.finish() as u32);
+                waiting.push(Action::Control(ControlCode::Enquiry));
+            }
+            _ => waiting.push(action),
         }
     }
     terminal.perform_actions(waiting);
@@ -87,25 +106,21 @@ fn main() -> Result<(), Box<dyn Error>> {
     let [_, columns, rows, version] = args.as_slice() else {
         return Err("usage: wezterm-core COLUMNS ROWS VERSION".into());
     };
-    let (cols, rows) = (columns.parse()?, rows.parse()?);
-    let size = TerminalSize {
-        cols,
-        rows,
-        pixel_width: cols * CELL_WIDTH,
-        pixel_height: rows * CELL_HEIGHT,
-        dpi: 96,
-    };
+    let size = size(rows.parse()?, columns.parse()?);
     let settings = Arc::new(Settings::default());
     let (alive, finished) = mpsc::channel();
     let replies = Box::new(Replies { _alive: alive });
     let mut terminal = Terminal::new(size, settings.clone(), "WezTerm", version, replies);
+    let events = Events::default();
+    terminal.set_notification_handler(Box::new(events.clone()));
+    terminal.set_clipboard(&(Arc::new(events.clone()) as Arc<dyn Clipboard>));
 
     let mut parser = Parser::new();
-    let mut buffer = [0; 4096];
+    let mut buffer = vec![0; 65536];
     loop {
         match io::stdin().read(&mut buffer)? {
             0 => break,
-            length => perform(&mut terminal, &settings, parser.parse_as_vec(&buffer[..length])),
+            length => perform(&mut terminal, &settings, &events, parser.parse_as_vec(&buffer[..length])),
         }
     }
     drop(terminal);

@@ -1,27 +1,28 @@
-//! The digest that lets termprobe read the screen. WezTerm's own checksum adds up characters and nothing else.
+//! Page 1 of DECRQCRA: how cells look. WezTerm's own checksum adds up characters and nothing else.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
-use std::ops::RangeInclusive;
+use std::hash::{Hash, Hasher};
+use std::ops::Range;
 
 use tattoy_wezterm_term::color::ColorAttribute;
-use tattoy_wezterm_term::{CellAttributes, Screen, SemanticType, Underline};
+use tattoy_wezterm_term::{CellAttributes, Line, Screen, SemanticType, Underline};
 
 /// Rows and columns count from 0, and may pass the screen's edge.
-pub fn digest(screen: &mut Screen, rows: RangeInclusive<usize>, columns: RangeInclusive<usize>) -> u16 {
-    let (height, width) = (screen.physical_rows, screen.physical_cols);
-    let mut hasher = DefaultHasher::new();
-    for row in rows.take_while(|row| *row < height) {
+pub fn hash(screen: &mut Screen, rows: Range<usize>, columns: Range<usize>, hasher: &mut impl Hasher) {
+    let columns = columns.start..columns.end.min(screen.physical_cols);
+    for row in rows.start..rows.end.min(screen.physical_rows) {
         let index = screen.phys_row(row as i64);
-        for cell in screen.line_mut(index).visible_cells() {
-            let column = cell.cell_index();
-            let shows = cell.str() != " " || shows_on_a_space(cell.attrs());
-            if shows && column < width && columns.contains(&column) {
-                (row, column, cell.str(), cell.width()).hash(&mut hasher);
-                visible(cell.attrs(), cell.str()).compute_shape_hash(&mut hasher);
-            }
+        hash_line(screen.line_mut(index), row, &columns, hasher);
+    }
+}
+
+pub fn hash_line(line: &Line, row: usize, columns: &Range<usize>, hasher: &mut impl Hasher) {
+    for cell in line.visible_cells() {
+        let (column, text) = (cell.cell_index(), cell.str());
+        if columns.contains(&column) && (text != " " || shows_on_a_space(cell.attrs())) {
+            (row, column, text, cell.width()).hash(hasher);
+            visible(cell.attrs(), text).compute_shape_hash(hasher);
         }
     }
-    hasher.finish() as u16
 }
 
 fn shows_on_a_space(attributes: &CellAttributes) -> bool {
