@@ -15,6 +15,7 @@ from pathlib import Path
 from bug_files import FOLDER, SETS, BenchmarkError, Edit
 
 ADAPTERS = FOLDER.parent / "cores"
+SHARED = (ADAPTERS / "shared", FOLDER / "adapters")
 NOT_INPUTS = {"__pycache__", "target", *(f"{name}.toml" for name in SETS)}
 
 
@@ -27,8 +28,7 @@ def executable(core: str, edits: tuple[Edit, ...] = ()) -> Path:
         (folder / "out").mkdir()
         run_build(core, "make", folder / "source", folder / "out")
 
-    key = digest([FOLDER / core, ADAPTERS / core, ADAPTERS / "shared"], repr(edits))
-    return cached(core, key, make) / "out" / "core"
+    return cached(core, digest(core, repr(edits)), make) / "out" / "core"
 
 
 def release(core: str) -> Path:
@@ -36,7 +36,7 @@ def release(core: str) -> Path:
         (folder / "source").mkdir()
         run_build(core, "fetch", folder / "source")
 
-    return cached(core, "release-" + digest([FOLDER / core]), fetch) / "source"
+    return cached(core, "release-" + digest(core), fetch) / "source"
 
 
 def apply(edit: Edit, source: Path) -> None:
@@ -53,7 +53,10 @@ def run_build(core: str, verb: str, *folders: Path) -> None:
         raise BenchmarkError(f"{core}: `build {verb}` failed")
 
 
-def digest(folders: list[Path], extra: str = "") -> str:
+def digest(core: str, extra: str = "") -> str:
+    """Hashes all that a core is built from. A shared folder counts if the core's `build` names it."""
+    script = (FOLDER / core / "build").read_text()
+    folders = [FOLDER / core, ADAPTERS / core, *(folder for folder in SHARED if folder.name in script)]
     files = [
         (str(path.relative_to(folder)), path.read_bytes())
         for folder in folders
