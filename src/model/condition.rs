@@ -45,20 +45,20 @@ struct Clause {
     is_negated: bool,
 }
 
-/// A condition holds when all of its clauses do.
+/// A condition holds when all the clauses of one of its alternatives do. ` | ` stands between alternatives.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Condition {
     text: String,
-    clauses: Vec<Clause>,
+    alternatives: Vec<Vec<Clause>>,
 }
 
 impl Condition {
     pub fn probes(&self) -> impl Iterator<Item = &str> {
-        self.clauses.iter().map(|clause| clause.probe.as_str())
+        self.alternatives.iter().flatten().map(|clause| clause.probe.as_str())
     }
 
     pub fn holds<'a>(&self, result_of: impl Fn(&str) -> Option<&'a ProbeResult>) -> bool {
-        self.clauses.iter().all(|clause| clause.truth(result_of(&clause.probe)) == Some(Truth::True))
+        self.truth(result_of, |_| Truth::Open) == Truth::True
     }
 
     /// `if_not_run` gives the truth of a clause whose probe did not run.
@@ -67,12 +67,11 @@ impl Condition {
         result_of: impl Fn(&str) -> Option<&'a ProbeResult>,
         if_not_run: impl Fn(&str) -> Truth,
     ) -> Truth {
-        let mut least = Truth::True;
-        for clause in &self.clauses {
-            let truth = clause.truth(result_of(&clause.probe));
-            least = least.min(truth.unwrap_or_else(|| if_not_run(&clause.probe)));
-        }
-        least
+        let of_clause = |clause: &Clause| {
+            clause.truth(result_of(&clause.probe)).unwrap_or_else(|| if_not_run(&clause.probe))
+        };
+        let of_all = |clauses: &Vec<Clause>| clauses.iter().map(of_clause).min().unwrap_or(Truth::True);
+        self.alternatives.iter().map(of_all).max().unwrap_or(Truth::False)
     }
 }
 
@@ -146,8 +145,8 @@ impl FromStr for Condition {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        match text.split(" & ").map(Clause::parse).collect() {
-            Some(clauses) => Ok(Self { text: text.into(), clauses }),
+        match text.split(" | ").map(|all| all.split(" & ").map(Clause::parse).collect()).collect() {
+            Some(alternatives) => Ok(Self { text: text.into(), alternatives }),
             None => Err(format!("condition {text:?} is not `PROBE STATUS` or `PROBE FIELD=VALUE`")),
         }
     }
@@ -159,8 +158,8 @@ impl<'de> Deserialize<'de> for Condition {
         if deserializer.is_human_readable() {
             return String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom);
         }
-        let (text, clauses) = Deserialize::deserialize(deserializer)?;
-        Ok(Self { text, clauses })
+        let (text, alternatives) = Deserialize::deserialize(deserializer)?;
+        Ok(Self { text, alternatives })
     }
 }
 
@@ -181,6 +180,10 @@ fn a_clause_is_open_until_its_probe_tells() {
         ("a row>=5 & a row!=6", &answered, Truth::True),
         ("a row>=6 & b answered", &answered, Truth::False),
         ("a row=5 & b answered", &answered, Truth::Open),
+        ("a row=6 | a row=5 & a answered", &answered, Truth::True),
+        ("b answered | a row=5", &answered, Truth::True),
+        ("a row=6 | b answered", &answered, Truth::Open),
+        ("a row=6 | a silent", &answered, Truth::False),
         ("a column=5", &answered, Truth::Open),
         ("a row!=5", &silent, Truth::False),
         ("not a row=5", &silent, Truth::True),

@@ -1,4 +1,8 @@
 //! Finds out what a reader can tell apart, from scenes that any terminal draws.
+//!
+//! The scenes rest on no movement but CUP, CR and LF. A fault in another function would pass for the reader's,
+//! and skip probes that never send it. CUF and CUB only bring back a cursor that CUP has put past the edge,
+//! as WezTerm's does.
 
 use super::pictures::Pictures;
 use super::reader::{Abort, Problem};
@@ -13,7 +17,7 @@ type Pair = (&'static str, &'static str);
 
 const TEXT: [Pair; 2] = [("abc", "abd"), ("abc", "")];
 const POSITION: [Pair; 4] =
-    [("abc", "cba"), ("abc", "\x1b[2Cabc"), ("abc", "\r\nabc"), ("\x1b[999;999H\x1b[Da", "")];
+    [("abc", "cba"), ("abc", "\x1b[1;3Habc"), ("abc", "\r\nabc"), ("\x1b[999;999H\x1b[Da", "")];
 /// One pair that differs is enough, since the terminal may lack some of the attributes.
 const ATTRIBUTES: [Pair; 3] = [("\x1b[1mabc", "abc"), ("\x1b[4mabc", "abc"), ("\x1b[7mabc", "abc")];
 const COLOUR: [Pair; 2] = [("\x1b[31mabc", "\x1b[32mabc"), ("\x1b[41mabc", "\x1b[42mabc")];
@@ -27,9 +31,9 @@ const SIXELS: [Pair; 1] = [(RED_SIXEL, "\x1bPq#1;2;0;100;0#1~~~~\x1b\\")];
 /// One image in two encodings. A terminal that printed them as text would show a difference.
 const SAME_SIXEL: [Pair; 1] = [(RED_SIXEL, "\x1bPq#1;2;100;0;0#1!4~\x1b\\")];
 /// The two scenes of each pair from here on look the same, and differ only in how they were drawn.
-const SPACES: [Pair; 2] = [("a  b", "a\x1b[2Cb"), ("abc  ", "abc")];
-const WRAPPED_LINE: [Pair; 1] = [("\x1b[999Cab", "\x1b[999Ca\r\nb")];
-const TAB: [Pair; 1] = [("a\tb", "a\x1b[7Cb")];
+const SPACES: [Pair; 2] = [("a  b", "a\x1b[1;4Hb"), ("abc  ", "abc")];
+const WRAPPED_LINE: [Pair; 1] = [("\x1b[1;999H\x1b[Cab", "\x1b[1;999H\x1b[Ca\r\nb")];
+const TAB: [Pair; 1] = [("a\tb", "a\x1b[1;9Hb")];
 
 /// What a reader can tell apart.
 pub(super) struct Abilities {
