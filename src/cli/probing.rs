@@ -10,7 +10,7 @@ use super::options::{ChoiceOptions, ProbingOptions, TerminalOptions};
 use super::output::{Exit, Format, Output, print};
 use crate::analysis::{Outer, Report, add_known};
 use crate::catalogue::Catalogue;
-use crate::compare::{Comparison, area_scores, attach_nearest};
+use crate::compare::{Comparison, Conformance, attach_nearest};
 use crate::gate;
 use crate::model::{Selection, Support};
 use crate::render::{self, conformance};
@@ -146,14 +146,14 @@ fn show(catalogue: &Catalogue, mut report: Report, format: Format, output: &Outp
     attach_nearest(catalogue, &mut report);
     // Whoever has a disposable terminal is working on it, and wants to know what to fix first.
     let shows_areas = report.run.disposable && matches!(format, Format::Text | Format::Markdown);
-    let areas = if shows_areas { area_scores(catalogue, &report) } else { Vec::new() };
+    let checks = if shows_areas { Conformance::of(catalogue, &report) } else { Conformance::default() };
     output.write(&match format {
         Format::Json => json::to_string(&report),
-        Format::Markdown => render::bug_report::summary(catalogue, &report) + &conformance::markdown(&areas),
+        Format::Markdown => render::bug_report::summary(catalogue, &report) + &conformance::markdown(&checks),
         Format::Html => render::matrix::html(catalogue, std::slice::from_ref(&report)),
         _ => {
             render::summary::text(catalogue, &report, output.style(), output.verbose)
-                + &conformance::text(&areas, output.style())
+                + &conformance::text(&checks, output.style(), output.verbose)
         }
     })?;
     Ok(exit_of_run(&report))

@@ -1,6 +1,12 @@
 //! For each area of the catalogue, how many checks a terminal gets right, beside the best built-in snapshot.
 //!
 //! A check is a probe that has a right answer. An area is the first part of a probe's id, such as `cursor`.
+//! `causes` says what to fix first, in terms of the control `functions` that the probes send.
+
+mod causes;
+mod functions;
+#[cfg(test)]
+mod tests;
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
@@ -12,6 +18,21 @@ use crate::analysis::Report;
 use crate::catalogue::Catalogue;
 use crate::model::{Decoder, Origin, Probe, ProbeResult, SkipCause, Status, Visible};
 use crate::store::{BUILTINS, BuiltinAnswers};
+pub(crate) use causes::Cause;
+
+#[derive(Debug, Default)]
+pub(crate) struct Conformance<'a> {
+    pub areas: Vec<AreaScore<'a>>,
+    /// Why the terminal falls short of the best snapshots, in the order in which to fix it.
+    pub causes: Vec<Cause<'a>>,
+}
+
+impl<'a> Conformance<'a> {
+    pub fn of(catalogue: &Catalogue, report: &'a Report) -> Self {
+        let areas = area_scores(catalogue, report);
+        Self { causes: causes::in_order(catalogue, report, &areas), areas }
+    }
+}
 
 #[derive(Debug, Default)]
 pub(crate) struct AreaScore<'a> {
@@ -30,12 +51,12 @@ pub(crate) struct BestSnapshot<'a> {
     pub conforming: usize,
     /// How many checks the snapshot gets right in all areas, which decides a tie.
     overall: usize,
-    /// The checks that the snapshot gets right, and that this terminal ran and got wrong.
-    pub to_fix: Vec<&'a str>,
+    /// The checks that the snapshot gets right, and this terminal does not.
+    to_fix: Vec<&'a str>,
 }
 
 /// Scores each area, and puts the one with the most to fix first.
-pub(crate) fn area_scores<'a>(catalogue: &Catalogue, report: &'a Report) -> Vec<AreaScore<'a>> {
+fn area_scores<'a>(catalogue: &Catalogue, report: &'a Report) -> Vec<AreaScore<'a>> {
     let mut areas: IndexMap<&str, AreaScore> = IndexMap::new();
     for (id, result) in &report.probes {
         let Some(probe) = catalogue.get(id).filter(|probe| has_right_answer(probe)) else { continue };
@@ -68,7 +89,7 @@ pub(crate) fn area_scores<'a>(catalogue: &Catalogue, report: &'a Report) -> Vec<
             let conforming = right.len();
             let to_beat = area.best.as_ref().map_or((1, 0), |best| (best.conforming, best.overall));
             if (conforming, overall) >= to_beat {
-                right.retain(|id| was_run(&report.probes[*id]) && !works(&report.probes[*id]));
+                right.retain(|id| !works(&report.probes[*id]));
                 area.best = Some(BestSnapshot { name: builtin.name, conforming, overall, to_fix: right });
             }
         }

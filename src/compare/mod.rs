@@ -18,7 +18,7 @@ use std::collections::HashSet;
 
 use serde::Serialize;
 
-pub(crate) use conformance::{AreaScore, area_scores};
+pub(crate) use conformance::{AreaScore, Cause, Conformance};
 pub(crate) use difference::{Aspect, Change, Difference, works};
 use loss::Losses;
 pub(crate) use nearest::attach_nearest;

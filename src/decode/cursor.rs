@@ -24,7 +24,7 @@ pub(super) fn position(reply: &Reply) -> Decoding {
     Ok(Reading::Landing(landing).into())
 }
 
-pub(super) fn expected_positions(expect: &str, corner: Position) -> Option<Vec<Position>> {
+pub(crate) fn expected_positions(expect: &str, corner: Position) -> Option<Vec<Position>> {
     expect.split(' ').map(|text| expected_position(text, corner)).collect()
 }
 

@@ -23,6 +23,7 @@ use serde_json::json;
 
 use crate::model::{Decoder, Probe, ProbeResult, Reading, Risk, Status, Value};
 use crate::wire::{Frame, Position, tokenize};
+pub(crate) use cursor::expected_positions;
 use mismatch::quote;
 
 enum Problem {
@@ -133,7 +134,7 @@ pub(crate) fn check_probe(probe: &Probe) -> Result<(), String> {
     match probe.decoder {
         Decoder::Position if !probe.expect.is_empty() => {
             let corner = Position { row: 100, column: 100 };
-            match cursor::expected_positions(&probe.expect, corner) {
+            match expected_positions(&probe.expect, corner) {
                 Some(_) => Ok(()),
                 None => Err(format!("`expect` must be ROW;COLUMN, not {:?}", probe.expect)),
             }

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{ModeState, ReaderKind, Reading, Value, ids};
+use super::{ModeState, ReaderKind, Reading, Sketch, Value, ids};
 use crate::wire::{Bytes, Position};
 
 /// The results of a run, by probe id.
@@ -147,6 +147,9 @@ pub struct ProbeResult {
     /// Where the answer comes from, if not from a reply that we saw.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) source: Option<String>,
+    /// What a content probe drew, if it failed under checksums. It is never compared, and no snapshot has it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) sketch: Option<Box<Sketch>>,
 }
 
 impl ProbeResult {
@@ -183,6 +186,7 @@ impl ProbeResult {
             late: false,
             doubled: false,
             source: None,
+            sketch: None,
         }
     }
 

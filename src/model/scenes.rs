@@ -1,5 +1,6 @@
 //! The pictures of a content probe, which is judged by what the screen shows.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// Something that a reader of the screen may or may not be able to tell apart.
@@ -56,4 +57,25 @@ impl Scenes {
     pub fn is_of_text_alone(&self) -> bool {
         self.sees.iter().all(|seen| matches!(seen, Visible::Text | Visible::Position))
     }
+}
+
+/// What a failing scene drew, beside what its reference drew. Each picture has a line for each of `rows`, with
+/// a character for each cell and a space between two spans of `columns`. A `.` is a blank cell.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Sketch {
+    pub rows: Vec<u32>,
+    pub columns: Vec<Span>,
+    pub expected: Vec<String>,
+    pub actual: Vec<String>,
+    /// Has `^` for each cell that differs.
+    pub differs: Vec<String>,
+    /// What the other symbols mean, and what the pictures cannot show.
+    pub notes: Vec<String>,
+}
+
+/// Neighbouring columns.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Span {
+    pub first: u32,
+    pub last: u32,
 }

@@ -1,18 +1,18 @@
 //! A report as Markdown: [`bug_report`] for an emulator's tracker, and [`summary`] for `--format markdown`.
 
 use super::markdown::{cell_code, code, source, table, text};
-use super::{reproduction, scenes, words};
+use super::{expectation, reproduction, scenes, words};
 use crate::analysis::{Fault, Finding, Outer, Report};
 use crate::catalogue::Catalogue;
-use crate::compare::{Comparison, Difference};
-use crate::model::{ProbeResult, Support, ids};
+use crate::compare::{Comparison, Difference, works};
+use crate::model::{ProbeResult, Status, Support, ids};
 use crate::wire::printable;
 
 /// An issue on GitHub may have 65,536 characters. This limit leaves some for the user's own words.
 const LONGEST: usize = 58_000;
 
-/// `against` is the comparison that `--against` asks for. `shows_all` adds the probes with which nothing is
-/// wrong, for a user who has chosen probes by name.
+/// `against` is the comparison that `--against` asks for. `shows_all` adds a section for every other probe,
+/// for a user who has chosen probes by name.
 pub(crate) fn bug_report(
     catalogue: &Catalogue,
     report: &Report,
@@ -25,7 +25,16 @@ pub(crate) fn bug_report(
     let differences: Vec<&Difference> = failures.filter(|difference| difference.finding.is_none()).collect();
     let (own, elsewhere): (Vec<&Finding>, Vec<&Finding>) =
         report.findings.iter().partition(|finding| finding.fault == Fault::Terminal);
-    sections.push(format!("### Findings ({})\n", own.len()));
+    let is_shown = |id: &String| {
+        differences.iter().any(|difference| difference.probe == *id)
+            || own.iter().any(|finding| finding.probe.as_ref() == Some(id))
+    };
+    let (wrong, others): (Vec<_>, Vec<_>) = (report.probes.iter().filter(|(id, _)| !is_shown(id)))
+        .partition(|(_, result)| result.status != Status::Skipped && !works(result));
+    // "Findings (0)" would deny the wrong results below it.
+    if !own.is_empty() || !shows_all || wrong.is_empty() {
+        sections.push(format!("### Findings ({})\n", own.len()));
+    }
     sections.extend(own.iter().map(|finding| describe_finding(catalogue, report, finding)));
     if !elsewhere.is_empty() {
         sections.push(format!(
@@ -41,14 +50,17 @@ pub(crate) fn bug_report(
         sections.push(format!("### Differences from {baseline} ({number} in {compared} compared)\n"));
         sections.extend(differences.iter().map(|difference| describe_difference(catalogue, difference)));
     }
-    let is_shown = |id: &String| {
-        differences.iter().any(|difference| difference.probe == *id)
-            || own.iter().any(|finding| finding.probe.as_ref() == Some(id))
-    };
-    let others: Vec<_> = report.probes.iter().filter(|(id, _)| shows_all && !is_shown(id)).collect();
-    if !others.is_empty() {
-        sections.push("### Other probes\n".to_owned());
-        sections.extend(others.into_iter().map(|(id, result)| describe_probe(catalogue, id, result)));
+    for (title, probes) in [("Wrong or missing results", &wrong), ("Other probes", &others)] {
+        if shows_all && !probes.is_empty() {
+            sections.push(format!("### {title} ({})\n", probes.len()));
+            sections.extend(probes.iter().map(|(id, result)| describe_probe(catalogue, id, result)));
+        }
+    }
+    let unreported = wrong.iter().filter(|(_, result)| result.conforms() == Some(false));
+    let unreported: Vec<String> = unreported.map(|(id, _)| code(id)).collect();
+    if !shows_all && !unreported.is_empty() {
+        let ids = words::some_of(&unreported, 3);
+        sections.push(format!("Not as expected either: {ids}. `--only ID` reports any of them in full.\n"));
     }
 
     let mut markdown = facts(catalogue, report);
@@ -181,7 +193,8 @@ fn describe_finding(catalogue: &Catalogue, report: &Report, finding: &Finding) -
     if let Some(command) = &finding.reproduction {
         section += &format!("\n{}", code_block(std::slice::from_ref(command)));
     }
-    section + &subject.map(|(id, result)| reproduce(catalogue, id, result)).unwrap_or_default()
+    section
+        + &subject.map(|(id, result)| sketch(result) + &reproduce(catalogue, id, result)).unwrap_or_default()
 }
 
 /// A fenced block of code. The fence is longer than any run of backticks in the lines, so none can end it.
@@ -194,14 +207,19 @@ fn code_block(lines: &[String]) -> String {
 
 fn describe_difference(catalogue: &Catalogue, difference: &Difference) -> String {
     let Difference { probe, change, detail, expected, actual, .. } = difference;
-    let expected = code(&words::reply(expected));
+    // A content probe has no reply to quote.
+    let expected = match catalogue.get(probe).filter(|_| expected.reader().is_some() && works(expected)) {
+        Some(probe) => expectation::expected(probe, actual),
+        None => code(&words::reply(expected)),
+    };
     describe(catalogue, probe, &format!("{}: {detail}", change.name()), actual, &expected)
 }
 
 fn describe_probe(catalogue: &Catalogue, id: &str, result: &ProbeResult) -> String {
     let verdict =
         [words::gist(result)].into_iter().chain(result.reason.clone()).collect::<Vec<_>>().join(": ");
-    let expected = catalogue.get(id).map_or("not known".to_owned(), |probe| code(&probe.expected_form()));
+    let expected =
+        catalogue.get(id).map_or("not known".to_owned(), |probe| expectation::expected(probe, result));
     describe(catalogue, id, &verdict, result, &expected)
 }
 
@@ -210,7 +228,12 @@ fn describe(catalogue: &Catalogue, id: &str, verdict: &str, result: &ProbeResult
     let mut section = format!("#### {} {}\n\n{}\n\n", code(id), text(verdict), text(title));
     section += &exchange(result);
     section += &format!("- Expected: {expected}\n- Source: {}\n", source(spec));
-    section + &reproduce(catalogue, id, result)
+    section + &sketch(result) + &reproduce(catalogue, id, result)
+}
+
+fn sketch(result: &ProbeResult) -> String {
+    let lines = scenes::sketch(result);
+    if lines.is_empty() { String::new() } else { format!("\n{}", code_block(&lines)) }
 }
 
 /// List items for what was sent and what came back or, for a content probe, how it should have looked.
@@ -221,7 +244,8 @@ fn exchange(result: &ProbeResult) -> String {
             if bytes.is_empty() { "a blank screen".to_owned() } else { code(&words::visible(&bytes)) };
         return format!("{}- Should look {relation}: {reference}\n", sent.unwrap_or_default());
     }
-    format!("{}- Received: {}\n", sent.unwrap_or_default(), code(&words::reply(result)))
+    let meaning = expectation::meaning(result).map(|meaning| format!(": {meaning}")).unwrap_or_default();
+    format!("{}- Received: {}{meaning}\n", sent.unwrap_or_default(), code(&words::reply(result)))
 }
 
 fn reproduce(catalogue: &Catalogue, id: &str, result: &ProbeResult) -> String {

@@ -10,6 +10,7 @@ pub(crate) mod bug_report;
 pub(crate) mod card;
 pub(crate) mod catalogue;
 pub(crate) mod conformance;
+mod expectation;
 #[cfg(feature = "cli")]
 pub(crate) mod junit;
 mod markdown;

@@ -2,27 +2,51 @@
 //! pictures, and the pictures that `--pictures` saved.
 
 use super::words;
-use crate::model::{Probe, ProbeResult, Risk, Size};
+use crate::model::{Probe, ProbeResult, Risk, Size, Sketch, Span};
 use crate::session::look::{Scene, USUAL_STATE};
-use crate::wire::{Bytes, printf_command};
+use crate::wire::{Bytes, printable, printf_command};
 
 /// Scenes of more bytes get no command: it would be too long to paste, and might not fit a tty's buffer.
 const LONGEST_SCENES: usize = 2000;
 /// The size that a scene's clean-up assumes. Only the rows matter: each is made single-size again.
 const USUAL_SIZE: Size = Size { rows: 24, columns: 80 };
+const WIDEST_SKETCH: usize = 48;
 
 /// The reference that a failed probe was compared with: `like` or `unlike`, and the reference's bytes.
 pub(crate) fn reference(result: &ProbeResult) -> Option<(&'static str, Bytes)> {
     ["like", "unlike"].into_iter().find_map(|name| Some((name, result.text(name)?.as_bytes().into())))
 }
 
-/// Labelled lines that show a failure: the reference, and the command that draws it. The lines are escaped.
+/// Labelled lines that show a failure: the reference, the sketch, and a command. The lines are escaped.
 pub(crate) fn evidence(probe: Option<&Probe>, result: &ProbeResult) -> Vec<(&'static str, String)> {
     let Some((name, bytes)) = reference(result) else { return Vec::new() };
     let shown = if bytes.is_empty() { "(a blank screen)".to_owned() } else { words::visible(&bytes) };
     let mut lines = vec![(name, shown)];
+    lines.extend(sketch(result).into_iter().map(|line| ("drawn", line)));
     lines.extend(reproduction(probe, result).map(|command| ("repeat", command)));
     lines
+}
+
+/// The expected picture, the actual one and the cells that differ, side by side. The lines are escaped.
+pub(super) fn sketch(result: &ProbeResult) -> Vec<String> {
+    let Some(Sketch { rows, columns, expected, actual, differs, notes }) = result.sketch.as_deref() else {
+        return Vec::new();
+    };
+    let span = |Span { first, last }: &Span| {
+        if first == last { first.to_string() } else { format!("{first}-{last}") }
+    };
+    let spans: Vec<String> = columns.iter().map(span).collect();
+    // A file may hold lines of any length.
+    let width = expected.first().map_or(0, String::len).clamp("expected".len(), WIDEST_SKETCH);
+    let line = |row: &str, [expected, actual, differs]: [&str; 3]| {
+        format!("{row:>3}  {expected:width$}  {actual:width$}  {differs}")
+    };
+    let mut lines =
+        vec![line("row", ["expected", "actual", &format!("differs (columns {})", spans.join(", "))])];
+    for (((row, expected), actual), differs) in rows.iter().zip(expected).zip(actual).zip(differs) {
+        lines.push(line(&row.to_string(), [expected, actual, differs]));
+    }
+    lines.iter().chain(notes).map(|line| printable(line)).collect()
 }
 
 /// One line of shell that draws the probe's picture and then its reference, and waits for Enter after each.

@@ -55,6 +55,7 @@ impl Snapshot {
         let terminal = Label { name: report.terminal.name.clone(), version: report.terminal.version.clone() };
         let is_public = |id: &str| catalogue.get(id).is_none_or(|probe| probe.risk != Risk::Private);
         let probes = report.probes.iter().filter(|(id, _)| is_public(id));
+        let kept = |id, result| ProbeResult { sketch: None, ..underived(catalogue, id, result) };
         Self {
             schema: SCHEMA,
             // The revision says how the results were judged, and they may come from an older file.
@@ -62,7 +63,7 @@ impl Snapshot {
             name: name.unwrap_or_else(|| report.terminal.snapshot_name()),
             provenance,
             terminal,
-            probes: probes.map(|(id, result)| (id.clone(), underived(catalogue, id, result))).collect(),
+            probes: probes.map(|(id, result)| (id.clone(), kept(id, result))).collect(),
             // An emulator's stderr holds addresses and line numbers, which change from build to build.
             crashes: report
                 .run

@@ -6,12 +6,14 @@
 
 mod bytes;
 mod frame;
+mod output;
 mod printf;
 mod shape;
 mod tokenizer;
 
 pub(crate) use bytes::{Bytes, printable};
 pub(crate) use frame::{End, Frame, Kind, Position};
+pub(crate) use output::output_frames;
 pub(crate) use printf::printf_command;
 pub(crate) use shape::Shape;
 pub(crate) use tokenizer::{FRAME_LIMIT, Tokenizer, tokenize};

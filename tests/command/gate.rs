@@ -230,5 +230,8 @@ fn the_summary_of_a_core_counts_its_checks() {
     let summary = core.termprobe("--only cursor.cuu* --format text").expect(0).stdout;
     let line = summary.lines().find(|line| line.starts_with("  cursor ")).unwrap();
     assert!(line.contains("3 of 4") && line.contains("best: 4 in "), "{line}");
-    assert!(summary.ends_with("fix cursor.cuu.zero\n"), "{summary}");
+    assert!(
+        summary.ends_with("  CUU      1 wrong: cursor.cuu.zero (mandatory, terminfo's cuu)\n"),
+        "{summary}"
+    );
 }

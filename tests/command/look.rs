@@ -1,5 +1,6 @@
 //! Content probes on alacritty's core, through readers that are sound and readers that are not.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::io;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Duration;
@@ -11,8 +12,10 @@ use alacritty_terminal::term::cell::{Cell, Flags};
 use alacritty_terminal::term::test::TermSize;
 use alacritty_terminal::term::{Config, Term};
 use alacritty_terminal::vte::ansi::Processor;
-use serde_json::Value;
+use serde_json::{Value, json};
 use termprobe::{Options, Report, Transport};
+
+use crate::support::{Folder, released_file};
 
 const DCH: &str = "content.dch.count";
 const ICH: &str = "content.ich.count";
@@ -42,6 +45,8 @@ struct Emulator {
     reader: Reader,
     /// Whether it answers DECRQCRA with a plain sum, as xterm does.
     gives_sums: bool,
+    /// Whether that sum is of a hash of each cell and its place, as an adapter's is.
+    hashes_places: bool,
     received: String,
 }
 
@@ -57,6 +62,7 @@ impl Emulator {
             faults: Vec::new(),
             reader,
             gives_sums: false,
+            hashes_places: false,
             received: String::new(),
         };
         emulator.send(USERS_WORK.as_bytes()).unwrap();
@@ -69,6 +75,10 @@ impl Emulator {
 
     fn summing() -> Self {
         Self { gives_sums: true, ..Self::new(|_| Ok(None)) }
+    }
+
+    fn hashing() -> Self {
+        Self { hashes_places: true, ..Self::summing() }
     }
 
     fn with_fault(mut self, sequence: &'static str, instead: &'static str) -> Self {
@@ -92,7 +102,12 @@ impl Emulator {
         for row in top..=bottom {
             for column in left..=right {
                 let cell = &self.screen.grid()[Line(row as i32 - 1)][Column(column - 1)];
-                sum += u32::from(cell.c) + if cell.flags.contains(Flags::BOLD) { 0x80 } else { 0 };
+                if !self.hashes_places {
+                    sum += u32::from(cell.c) + if cell.flags.contains(Flags::BOLD) { 0x80 } else { 0 };
+                } else if *cell != Cell::default() {
+                    let hasher = BuildHasherDefault::<DefaultHasher>::new();
+                    sum += u32::from(hasher.hash_one((row, column, whole_cell(cell))) as u16);
+                }
             }
         }
         self.replies.0.send(format!("\x1bP{id}!~{:04X}\x1b\\", sum & 0xffff)).unwrap();
@@ -288,7 +303,97 @@ fn what_a_disposable_emulator_sends_unasked_while_scenes_are_drawn_is_a_finding(
         // Only scenes save the cursor on a cleared screen.
         let talkative = || emulator().with_fault("\x1b[2J\x1b7", "\x1b[2J\x1b7\x1b[5n");
         assert_eq!(strays(emulator(), true), Value::Null);
-        assert_eq!(strays(talkative(), true), serde_json::json!(["\x1b[0n"]));
+        assert_eq!(strays(talkative(), true), json!(["\x1b[0n"]));
         assert_eq!(strays(talkative(), false), Value::Null);
+    }
+}
+
+#[test]
+fn a_failure_by_checksum_shows_what_was_drawn() {
+    for emulator in [Emulator::summing, Emulator::hashing] {
+        let (baseline, faulty) =
+            (emulator().probe(&[DCH], true), emulator().with_fault("3P", "3X").probe(&[DCH], true));
+        let pictures = [
+            "row  expected  actual    differs (columns 1-6)",
+            "  1  uvwxyz    uvwxyz    ......",
+            "  2  abf...    ab...f    ..^..^",
+            "  3  UVWXYZ    UVWXYZ    ......",
+        ];
+        let text = termprobe::compare(&baseline, &faulty).unwrap().to_string();
+        assert!(pictures.iter().all(|line| text.contains(line)), "{text}");
+
+        let folder = Folder::new();
+        folder.write("before.json", baseline.to_json());
+        folder.write("now.json", faulty.to_json());
+        for format in ["markdown", "junit"] {
+            let shown =
+                folder.termprobe(&["diff", "before.json", "now.json", "--format", format]).expect(1).stdout;
+            assert!(pictures.iter().all(|line| shown.contains(line)), "{shown}");
+        }
+        let bug_report = folder.termprobe(&["bug-report", "now.json"]).expect(0).stdout;
+        assert!(bug_report.contains(&pictures.join("\n")), "{bug_report}");
+    }
+}
+
+#[test]
+fn a_sketch_shows_far_cells_attributes_and_wide_characters() {
+    let sketch = |id, sequence, instead| {
+        result(&Emulator::hashing().with_fault(sequence, instead).probe(&[id], true), id)["sketch"].take()
+    };
+    let far = sketch("content.ich.edge", "2@", "2X");
+    assert_eq!(
+        (&far["rows"], &far["columns"]),
+        (&json!([1, 2, 3]), &json!([{"first": 1, "last": 4}, {"first": 35, "last": 40}]))
+    );
+    assert_eq!(far["expected"], json!([".... ......", ".... ab..cd", "next ......"]));
+    assert_eq!(far["actual"], json!([".... ......", ".... ab..ef", "next ......"]));
+
+    let styled = sketch("content.sgr.reset.in-list", "1;7;0;4m", "0m");
+    assert_eq!(styled["notes"], json!([r"row 2, column 2 has a plain 'H'; expected 'H' after \e[4m"]));
+
+    let wide = sketch("content.wide.dch.whole", "2P", "0m");
+    assert_eq!((&wide["expected"], &wide["actual"]), (&json!(["a#>b.."]), &json!(["a%>#>b"])));
+    assert!(wide["notes"][0].as_str().unwrap().contains(r"# is '\u{6587}', % is '\u{4e2d}'"), "{wide}");
+}
+
+#[test]
+fn a_sketch_names_only_what_the_probe_sent() {
+    for emulator in [Emulator::summing, Emulator::hashing] {
+        let report = emulator().with_fault("\x1b[3P", "MOST").probe(&[DCH], true);
+        assert_eq!(result(&report, DCH)["sketch"]["actual"][1], "ab????");
+    }
+}
+
+#[test]
+fn a_sketch_is_no_difference_and_is_valid_by_the_released_schemas() {
+    let folder = Folder::new();
+    folder.write("with.json", Emulator::summing().with_fault("3P", "3X").probe(&[DCH], true).to_json());
+    let mut report = folder.json("with.json");
+    for schema in ["1/report.schema.json", "018639a/report.schema.json"] {
+        let schema = serde_json::from_str(&std::fs::read_to_string(released_file(schema)).unwrap()).unwrap();
+        jsonschema::validator_for(&schema).unwrap().validate(&report).unwrap();
+    }
+    assert!(report["probes"][DCH].as_object_mut().unwrap().remove("sketch").is_some());
+    folder.write("without.json", report.to_string());
+    folder.termprobe(&["diff", "--strict", "without.json", "with.json"]).expect(0);
+}
+
+#[test]
+fn many_failures_share_the_round_trips_of_their_sketches() {
+    let report = Emulator::hashing().with_fault("\x1b[2;3H", "\x1b[2;4H").probe(&["content.*"], true);
+    let report: Value = serde_json::from_str(&report.to_json()).unwrap();
+    let results = || report["probes"].as_object().unwrap().values();
+    let failures = results().filter(|result| result["value"]["like"].is_string()).count();
+    assert!(failures > 100, "{failures}");
+    assert_eq!(results().filter(|result| result["sketch"].is_object()).count(), failures);
+    assert!(report["run"]["round_trips"].as_u64() < Some(2 * failures as u64), "{}", report["run"]);
+}
+
+#[test]
+fn a_wrong_cuf_is_not_taken_for_the_readers_fault() {
+    for instead in ["\x1b[3C", ""] {
+        let mut emulator = Emulator::hashing().with_fault("\x1b[2C", instead).with_fault("3P", "3X");
+        let report = emulator.probe(&[DCH, ICH], true);
+        assert_eq!([DCH, ICH].map(|id| conforms(&report, id)), [Some(false), Some(true)]);
     }
 }

@@ -24,7 +24,7 @@ const LIKELY_CHECKSUM_LENGTH: usize = 16;
 const HIGHEST_QUERY_NUMBER: u32 = 9999;
 
 /// A rectangle of cells.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Cells {
     pub rows: RangeInclusive<u32>,
     pub columns: RangeInclusive<u32>,

@@ -19,7 +19,7 @@ const LABEL: &str = "look.checksum";
 const COUNT_AS_SEEN: &str = "\x1b[20#y";
 const COUNT_AS_DEC: &str = "\x1b[0#y";
 /// The same two letters in different cells. A plain sum is the same for all, and a hash differs for each.
-const ARRANGEMENTS: [&str; 6] = ["ab", "ba", "a\x1b[Cb", "\r\nab", "a\r\nb", "b\r\na"];
+const ARRANGEMENTS: [&str; 6] = ["ab", "ba", "a b", "\r\nab", "a\r\nb", "b\r\na"];
 
 /// Neighbouring rows, or neighbouring columns.
 struct Band {
@@ -110,6 +110,10 @@ impl Reader for ChecksumReader {
         }
         let second = canvas.checksums(self.setup, &queries)?;
         Ok(first.into_iter().zip(second).map(|(first, second)| Ok(Picture::of(&(first?, second?)))).collect())
+    }
+
+    fn checksum_setup(&self) -> Option<&'static str> {
+        Some(self.setup)
     }
 }
 

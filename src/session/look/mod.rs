@@ -6,7 +6,8 @@
 //! `Pictures` reads each distinct scene once, reads it again where a verdict depends on it, and checks that
 //! no scene has left anything behind. The reader of pixels draws plain scenes together, as a `Stack`.
 //!
-//! Nothing that was read leaves this folder, but for the digest of a wrong picture, which a baseline holds.
+//! Nothing that was read leaves this folder, but for the digest of a wrong picture, which a baseline holds,
+//! and its `sketch`, which has only characters that the probe sent.
 //! Whatever casts doubt on a picture is a `Problem`, which makes a skip and never a verdict.
 
 mod calibration;
@@ -19,6 +20,7 @@ mod pixels;
 mod plain;
 mod reader;
 mod scene;
+mod sketch;
 mod stack;
 mod text_area;
 mod verdict;
@@ -162,9 +164,12 @@ fn judge_all(mut pictures: Pictures, mut abilities: Abilities) -> Result<(), Abo
                 tests.push((at, test));
             }
         }
-        for ((at, test), outcome) in tests.iter().zip(outcomes(&mut pictures, &tests)?) {
+        let outcomes = outcomes(&mut pictures, &tests)?;
+        let sketches = verdict::sketches(&mut pictures, &tests, &outcomes)?;
+        for (((at, test), outcome), sketch) in tests.iter().zip(outcomes).zip(sketches) {
             let mut result = test.result(&outcome, &pictures, &abilities);
             if result.conforms() == Some(false) {
+                result.sketch = sketch.map(Box::new);
                 result.reason = save_pictures(&mut pictures, test, &outcome)?;
             }
             pictures.canvas.session.exchange.answers.set(*at, result);

@@ -5,6 +5,8 @@ use foldhash::{HashMap, HashMapExt, HashSet, HashSetExt};
 use super::canvas::Canvas;
 use super::reader::{Abort, Pace, Picture, Problem, Reader, Shot};
 use super::scene::Scene;
+use super::sketch::{self, ScenePair};
+use crate::model::Sketch;
 use crate::transport::desktop::Image;
 
 const LABEL: &str = "look.control";
@@ -27,11 +29,14 @@ pub(super) struct Pictures<'s, 'c> {
     pub control: Picture,
     /// The key is the scene's bytes.
     entries: HashMap<Vec<u8>, Entry>,
+    /// The bytes of the scenes that have left something behind.
+    untidy: HashSet<Vec<u8>>,
 }
 
 impl<'s, 'c> Pictures<'s, 'c> {
     pub fn new(canvas: Canvas<'s, 'c>, reader: Box<dyn Reader>) -> Result<Self, Abort> {
-        let mut pictures = Self { canvas, reader, control: Picture::of(&()), entries: HashMap::new() };
+        let (entries, untidy) = (HashMap::new(), HashSet::new());
+        let mut pictures = Self { canvas, reader, control: Picture::of(&()), entries, untidy };
         pictures.start_afresh()?;
         Ok(pictures)
     }
@@ -101,6 +106,27 @@ impl<'s, 'c> Pictures<'s, 'c> {
         Ok(image.filter(|(picture, _)| self.get(scene) == Some(&Ok(*picture))).map(|(_, image)| image))
     }
 
+    /// A sketch draws its scenes several times, with no check between them, so they must leave nothing behind.
+    pub fn can_be_sketched(&self, scene: &Scene) -> bool {
+        !scene.has_image && !self.untidy.contains(&scene.bytes)
+    }
+
+    /// Gives a sketch or `None` for each pair, or nothing at all if the reader cannot make sound ones.
+    pub fn sketch(&mut self, pairs: &[ScenePair]) -> Result<Vec<Option<Sketch>>, Abort> {
+        let Some(setup) = self.reader.checksum_setup().filter(|_| !pairs.is_empty()) else {
+            return Ok(Vec::new());
+        };
+        let sketches = match sketch::sketches(&mut self.canvas, setup, pairs) {
+            // The verdicts stand without their sketches.
+            Err(Abort::Reader(_)) => Vec::new(),
+            other => other?,
+        };
+        if self.is_clean()? {
+            return Ok(sketches);
+        }
+        self.repair().map(|()| Vec::new())
+    }
+
     fn keep(&mut self, scene: &Scene, shot: Shot, is_confirmed: bool) {
         let was_moved = scene.may_be_moved && self.reader.moves_scenes();
         self.entries.insert(scene.bytes.clone(), Entry { shot, is_confirmed, was_moved });
@@ -140,7 +166,8 @@ impl<'s, 'c> Pictures<'s, 'c> {
             return Ok(shots);
         }
         self.repair()?;
-        if scenes.len() == 1 {
+        if let [scene] = scenes {
+            self.untidy.insert(scene.bytes.clone());
             return Ok(shots);
         }
         let (first_half, second_half) = scenes.split_at(scenes.len() / 2);

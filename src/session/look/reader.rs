@@ -47,6 +47,11 @@ pub(super) trait Reader {
         false
     }
 
+    /// What to send ahead of a query for a checksum, if this reader reads checksums.
+    fn checksum_setup(&self) -> Option<&'static str> {
+        None
+    }
+
     /// Draws a scene and returns its pixels with their digest, if this reader sees pixels.
     fn image(&mut self, _: &mut Canvas, _: &Scene) -> Result<Option<(Picture, Image)>, Abort> {
         Ok(None)

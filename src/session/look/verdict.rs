@@ -4,9 +4,9 @@ use serde::Serialize;
 
 use super::calibration::Abilities;
 use super::pictures::Pictures;
-use super::reader::{Picture, Problem};
+use super::reader::{Abort, Picture, Problem};
 use super::scene::Scene;
-use crate::model::{Probe, ProbeResult, ReaderKind, Scenes, SkipCause, Status, Visible};
+use crate::model::{Probe, ProbeResult, ReaderKind, Scenes, Sketch, SkipCause, Status, Visible};
 
 /// A content probe's value.
 #[derive(Serialize)]
@@ -162,4 +162,26 @@ impl<'c> ReferenceTest<'c> {
             ..ProbeResult::new(Status::Answered)
         }
     }
+}
+
+/// For each test, what its scene drew, if that is unlike its reference and the reader can tell.
+pub(super) fn sketches(
+    pictures: &mut Pictures,
+    tests: &[(usize, ReferenceTest)],
+    outcomes: &[Outcome],
+) -> Result<Vec<Option<Sketch>>, Abort> {
+    let (mut places, mut pairs) = (Vec::new(), Vec::new());
+    for (place, ((_, test), outcome)) in tests.iter().zip(outcomes).enumerate() {
+        if let (Outcome::NotLike, Some(reference)) = (outcome, test.like.first())
+            && [reference, &test.drawn].iter().all(|scene| pictures.can_be_sketched(scene))
+        {
+            places.push(place);
+            pairs.push([reference, &test.drawn]);
+        }
+    }
+    let mut sketches = vec![None; tests.len()];
+    for (place, sketch) in places.into_iter().zip(pictures.sketch(&pairs)?) {
+        sketches[place] = sketch;
+    }
+    Ok(sketches)
 }
