@@ -10,7 +10,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use toml::Spanned;
 
-use crate::catalogue::{Catalogue, Fact, FeatureRule, Mistake, Quirk, TerminalEntry, TomlFile};
+use crate::catalogue::{Catalogue, Fact, FeatureRule, Mistake, Quirk, SceneParts, TerminalEntry, TomlFile};
 use crate::model::{Support, ids};
 use crate::pack;
 
@@ -116,6 +116,9 @@ fn check_terminal(catalogue: &Catalogue, terminal: &TerminalEntry) -> Result<(),
 
 fn check_quirk(catalogue: &Catalogue, quirk: &Quirk) -> Result<(), String> {
     has_probes(catalogue, &quirk.probes)?;
+    if let Some(group) = quirk.scenes.iter().find(|group| !SceneParts::groups().contains(group.as_str())) {
+        return Err(format!("there are no generated scenes `{group}`"));
+    }
     quirk.terminals.iter().chain(&quirk.except).try_for_each(|name| has_terminal(catalogue, name))?;
     if !catalogue.probes.iter().any(|probe| quirk.covers(probe)) {
         return Err("this quirk holds no probe back".to_owned());

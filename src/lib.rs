@@ -45,6 +45,8 @@ mod decode;
 
 mod catalogue;
 
+mod generator;
+
 mod transport;
 
 mod session;
@@ -61,6 +63,8 @@ mod widths;
 mod outer;
 
 mod runner;
+
+mod generated;
 
 mod gate;
 

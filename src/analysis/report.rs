@@ -10,8 +10,8 @@ use super::features::{Answerer, Judge};
 use super::{Feature, Finding, FindingKind, Unicode, findings};
 use crate::catalogue::{Catalogue, Identity};
 use crate::model::{
-    Candidate, Environment, Failure, Observation, Origin, OuterObservation, ProbeResult, Provenance, Results,
-    Risk, Run, SCHEMA, Selection, SkipCause, Support, Terminal, Tool, ids,
+    Candidate, Environment, Failure, Generated, Observation, Origin, OuterObservation, ProbeResult,
+    Provenance, Results, Risk, Run, SCHEMA, Selection, SkipCause, Support, Terminal, Tool, ids,
 };
 use crate::transport::ExitDetails;
 
@@ -63,6 +63,9 @@ pub struct Report {
     /// Features that the outer terminal has and the multiplexer does not show.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) hidden_features: Vec<String>,
+    /// The results of the generated scenes, which only `check` plays.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) generated: Option<Generated>,
     /// A snapshot's `run_findings`.
     #[serde(skip)]
     pub(crate) listed_findings: Vec<FindingKind>,
@@ -126,8 +129,8 @@ impl Report {
     }
 
     pub(crate) fn of(catalogue: &Catalogue, observation: Observation) -> Self {
-        let Observation { results, run, environment, terminal, outer, .. } = observation;
-        let mut report = Self::derive(catalogue, results, run, environment, terminal);
+        let Observation { results, run, environment, terminal, outer, generated, .. } = observation;
+        let mut report = Self { generated, ..Self::derive(catalogue, results, run, environment, terminal) };
         match outer {
             Some(OuterObservation::Observed(outer)) => {
                 report.set_outer(Outer::Report(Box::new(Self::of_outer(catalogue, *outer))));
@@ -187,6 +190,7 @@ impl Report {
             nearest: None,
             outer: None,
             hidden_features: Vec::new(),
+            generated: None,
             listed_findings: Vec::new(),
             terminfo_checked,
             observed: None,
@@ -207,6 +211,7 @@ impl Report {
         self.run
             .crashes
             .retain(|crash| !self.probes.contains_key(&crash.during) || crash.labels().any(&is_chosen));
+        self.run.violations.retain(|violation| violation.groups.iter().any(|group| is_chosen(group)));
         let mut narrowed = self.filtered(catalogue, &is_chosen);
         match narrowed.outer.take() {
             Some(Outer::Report(outer)) => {

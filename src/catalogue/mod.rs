@@ -6,7 +6,8 @@
 //!
 //! [`Catalogue::select`] turns `--only` and `--skip` into a [`Choice`] for each probe. [`Identity`] matches
 //! replies against each [`TerminalEntry`], which decides the [`Quirk`]s that hold during a run. `analysis`
-//! judges the results by each [`FeatureRule`], and fills the gaps from each [`Fact`].
+//! judges the results by each [`FeatureRule`], and fills the gaps from each [`Fact`]. [`SceneParts`] are what
+//! the generated scenes are made of.
 
 mod fact;
 mod feature;
@@ -15,6 +16,7 @@ mod mistake;
 mod probe_file;
 mod probe_list;
 mod quirk;
+mod scene_parts;
 mod script;
 mod terminal;
 #[cfg(test)]
@@ -30,9 +32,10 @@ pub(crate) use feature::*;
 pub(crate) use identity::Identity;
 pub(crate) use mistake::Mistake;
 pub(crate) use quirk::Quirk;
+pub(crate) use scene_parts::*;
 pub(crate) use terminal::{Numbering, Resizing, Signature, TerminalEntry};
 
-use crate::model::{Error, ErrorKind, Probe, Risk};
+use crate::model::{Error, ErrorKind, Probe, Risk, Selection};
 use crate::suggest;
 use probe_list::ProbeList;
 
@@ -48,6 +51,12 @@ pub(crate) enum Choice {
     Unwanted,
     /// The probe is never sent.
     Excluded,
+}
+
+impl Choice {
+    pub fn is_wanted(self) -> bool {
+        matches!(self, Self::Wanted | Self::IfPossible)
+    }
 }
 
 #[derive(Debug, Default)]
@@ -156,13 +165,14 @@ impl Catalogue {
                 self.matching(glob)?.into_iter().for_each(|index| choices[index] = choice);
             }
         }
-        if !choices.contains(&Choice::Wanted) && !choices.contains(&Choice::IfPossible) {
+        let selection = Selection { only: only.to_vec(), skip: skip.to_vec() };
+        if !choices.iter().any(|choice| choice.is_wanted()) && !SceneParts::any_chosen(&selection) {
             return Err(Error::new(ErrorKind::Usage, "--only and --skip leave no probe to run"));
         }
         Ok(choices)
     }
 
-    /// The positions of the probes that a glob matches. Fails if it matches none.
+    /// The positions of the probes that a glob matches. Fails if it matches no generated scenes either.
     pub fn matching(&self, glob: &str) -> Result<Vec<usize>, Error> {
         if let Some(at) = self.position(glob) {
             return Ok(vec![at]);
@@ -170,8 +180,8 @@ impl Catalogue {
         let pattern = WildMatch::new(glob);
         let matching = self.probes.ids().enumerate().filter(|(_, id)| pattern.matches(id));
         let found: Vec<usize> = matching.map(|(at, _)| at).collect();
-        if found.is_empty() {
-            let hint = suggest::nearest(glob, self.probes.ids());
+        if found.is_empty() && !SceneParts::any_chosen(&Selection::of_ids([glob])) {
+            let hint = suggest::nearest(glob, self.probes.ids().chain(SceneParts::groups()));
             return Err(Error::new(
                 ErrorKind::Usage,
                 format!("no probe matches `{glob}`{hint} (`termprobe list` shows them all)"),

@@ -27,6 +27,9 @@ pub(crate) struct Quirk {
     /// The ids of the probes that are held back.
     #[serde(default)]
     pub probes: Vec<String>,
+    /// The groups of generated scenes that are held back.
+    #[serde(default)]
+    pub scenes: Vec<String>,
     pub symptom: String,
     pub link: String,
 }

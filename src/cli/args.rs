@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{CommandFactory, Parser, Subcommand, ValueEnum};
 
@@ -29,6 +30,12 @@ Examples:
   termprobe check base.json --update --launch 'myterm -e {}'    Make the baseline
   termprobe check base.json --launch 'myterm -e {}' -o junit.xml
   termprobe check --require truecolor --stdio 'node core.js'";
+
+const EXPLORE_EXAMPLES: &str = "\
+Examples:
+  termprobe explore --stdio 'node core.js' --for 5m
+  termprobe explore --launch 'myterm -e {}' --look x11 -o found.json
+  termprobe bug-report found.json -o bug.md";
 
 /// Asks a terminal what it can do, and compares the answers with known terminals.
 ///
@@ -59,6 +66,20 @@ pub(super) enum Command {
         gate: GateOptions,
         #[command(flatten)]
         probing: ProbingOptions,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Search an emulator for new bugs: crashes, hangs, and scenes that should look alike and do not
+    #[command(after_help = EXPLORE_EXAMPLES)]
+    Explore {
+        /// Chooses the scenes; the same seed gives the same ones [default: from the clock]
+        #[arg(long, value_name = "NUMBER")]
+        seed: Option<u64>,
+        /// How long to search; what is found last takes a little longer to shrink
+        #[arg(long = "for", default_value = "30s", value_parser = humantime::parse_duration, value_name = "DURATION")]
+        time: Duration,
+        #[command(flatten)]
+        terminal: TerminalOptions,
         #[command(flatten)]
         output: Output,
     },

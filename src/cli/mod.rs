@@ -1,10 +1,11 @@
 //! The command. It parses and prints, and holds no rule. No other layer prints.
 //!
 //! `args` has the commands, and `options` turns the options that they share into the values of the layers
-//! below, such as a `Job`. Each command is then one function, in `probing`, `judging`, `widths`, `matrix` or
+//! below, such as a `Job`. Each command is then one function, in `probing`, `judging`, `exploring`, `widths`, `matrix` or
 //! `reference`. `output` writes its result in the chosen format, and `messages` writes to standard error.
 
 mod args;
+mod exploring;
 mod judging;
 mod matrix;
 mod messages;
@@ -39,6 +40,9 @@ fn dispatch(cli: Cli) -> Result<Exit> {
     match command {
         Command::Check { baseline, update, gate, probing, output } => {
             judging::check(&gate.check(baseline, update), &probing, &output)
+        }
+        Command::Explore { seed, time, terminal, output } => {
+            exploring::explore(seed, time, &terminal, &output)
         }
         Command::Diff { a, b, gate, choice, output } => {
             judging::diff([&a, &b], &gate.check(None, false), &choice, &output)

@@ -10,7 +10,7 @@ use super::args::{Cli, Document};
 use super::options::{ChoiceOptions, catalogue_with};
 use super::output::{Format, Output, print};
 use crate::analysis::{Report, add_known};
-use crate::catalogue::{Catalogue, Choice};
+use crate::catalogue::Catalogue;
 use crate::render::catalogue as render;
 use crate::store::{BUILTINS, Recording, Snapshot, json};
 use crate::suggest;
@@ -24,7 +24,7 @@ pub(super) fn list(choice: &ChoiceOptions, output: &Output) -> Result<()> {
         .probes
         .iter()
         .zip(choices)
-        .filter(|(_, choice)| matches!(choice, Choice::Wanted | Choice::IfPossible))
+        .filter(|(_, choice)| choice.is_wanted())
         .map(|(probe, _)| probe)
         .collect();
     let features: Vec<_> = catalogue.features.iter().filter(|_| selection.only.is_empty()).collect();

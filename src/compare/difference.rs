@@ -4,7 +4,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use crate::analysis::Finding;
-use crate::model::{Crash, Probe, ProbeResult, SkipCause, Status};
+use crate::model::{Crash, Probe, ProbeResult, SkipCause, Status, Step, shell_command};
 use crate::wire::{printable, tokenize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -54,6 +54,23 @@ pub(crate) struct Difference {
     /// A new finding, which names only the probes that did not have it before.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub finding: Option<Finding>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scene: Option<SceneEvidence>,
+}
+
+/// The shortest generated scene that shows a difference.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct SceneEvidence {
+    /// A shell command that plays it.
+    pub reproduction: String,
+    /// Other groups that differ for the same cause.
+    pub also: Vec<String>,
+}
+
+impl SceneEvidence {
+    pub(super) fn new(steps: &[Step], also: Vec<String>) -> Self {
+        Self { reproduction: shell_command(steps), also }
+    }
 }
 
 impl Difference {
@@ -116,8 +133,27 @@ impl Difference {
         Self { change: Change::Changed, finding: Some(finding), ..Self::new(id, &detail, expected, actual) }
     }
 
+    pub(super) fn of_scene(group: &str, detail: &str, scene: SceneEvidence) -> Self {
+        Self { change: Change::Changed, scene: Some(scene), ..Self::new(group, detail, None, None) }
+    }
+
+    pub(super) fn of_violation(finding: &Finding) -> Self {
+        let (group, detail) =
+            (finding.probe().unwrap_or(finding.id), format!("{}: {}", finding.id, finding.message));
+        Self {
+            change: Change::Changed,
+            finding: Some(finding.clone()),
+            ..Self::new(group, &detail, None, None)
+        }
+    }
+
     /// A side that has no result counts as skipped.
-    fn new(id: &str, detail: &str, expected: Option<&ProbeResult>, actual: Option<&ProbeResult>) -> Self {
+    pub(super) fn new(
+        id: &str,
+        detail: &str,
+        expected: Option<&ProbeResult>,
+        actual: Option<&ProbeResult>,
+    ) -> Self {
         let [expected, actual] =
             [expected, actual].map(|side| side.cloned().unwrap_or(ProbeResult::new(Status::Skipped)));
         Self {
@@ -131,13 +167,15 @@ impl Difference {
             lost: Vec::new(),
             crash: None,
             finding: None,
+            scene: None,
         }
     }
 
     /// The probes that the difference is about. A cause stands for all that was lost through it.
     pub fn probes(&self) -> impl Iterator<Item = &str> {
-        let others: &[String] = match &self.finding {
-            Some(finding) if finding.is_shared => &finding.also,
+        let others: &[String] = match (&self.finding, &self.scene) {
+            (Some(finding), _) if finding.is_shared => &finding.also,
+            (_, Some(scene)) => &scene.also,
             _ if self.actual.status.is_settled() || self.crash.is_some() => &[],
             _ => &self.lost,
         };

@@ -12,15 +12,16 @@ const NOT_IN_BASELINE: &str =
     "the baseline has no result for the probes of this finding; --update accepts it";
 
 /// Adds the new findings about the chosen probes or about the run as a whole. A finding that the baseline
-/// cannot judge becomes a note. Crashes are left to `loss`.
+/// cannot judge becomes a note. Crashes are left to `loss`, and violations to `generated`.
 pub(super) fn add_to(
     comparison: &mut Comparison,
     pair: &Pair,
     [baseline, actual]: [&Report; 2],
     is_chosen: &dyn Fn(&str) -> bool,
 ) {
+    let is_compared_here = |finding: &&Finding| !finding.is_crash() && !finding.is_violation();
     let is_comparable = |id: &str| pair.comparable(id).is_ok();
-    for finding in actual.findings.iter().filter(|finding| !finding.is_crash()) {
+    for finding in actual.findings.iter().filter(is_compared_here) {
         if finding.probes().any(is_chosen) && !finding.probes().any(is_comparable) {
             add_note(comparison, finding, NOT_IN_BASELINE);
         }
@@ -35,7 +36,7 @@ pub(super) fn add_to(
         comparison.differences.iter().filter(is_break).map(|it| it.probe.clone()).collect();
     let has_broken = |id: &str| broken.iter().any(|probe| probe == id);
 
-    for finding in now.iter().filter(|finding| !finding.is_crash()) {
+    for finding in now.iter().filter(is_compared_here) {
         let was_in = |id: &str| {
             let mut alike = before.iter().filter(|old| old.kind() == finding.kind());
             alike.any(|old| old.probes().any(|probe| probe == id))

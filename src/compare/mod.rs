@@ -2,11 +2,12 @@
 //!
 //! A [`Pair`] holds both sides and gives the [`Difference`] of one probe. A [`Comparison`] collects those.
 //! `loss` adds new crashes and the results that the terminal kept from being measured, and `findings` adds
-//! new findings. `nearest` and `conformance` hold a report against the built-in snapshots.
+//! new findings. `generated` adds the generated scenes. `nearest` and `conformance` hold a report against the built-in snapshots.
 
 mod conformance;
 mod difference;
 mod findings;
+mod generated;
 mod landing;
 mod loss;
 mod nearest;
@@ -36,6 +37,12 @@ pub(crate) struct NotCompared {
     /// Why there was no comparison, where that is worth telling. An entry with a note fails no check.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub note: Option<String>,
+}
+
+impl NotCompared {
+    pub fn with_note(probe: &str, note: &str) -> Self {
+        Self { probe: probe.to_owned(), reason: note.to_owned(), note: Some(note.to_owned()) }
+    }
 }
 
 /// How a terminal differs from a baseline. `Display` prints what `termprobe check` would.
@@ -93,6 +100,7 @@ impl Comparison {
         losses.add_to(&mut comparison);
         comparison.limit_to_chosen(&is_chosen, actual);
         findings::add_to(&mut comparison, &pair, [baseline, actual], &is_chosen);
+        generated::add_to(&mut comparison, [baseline, actual], &is_chosen);
         if comparison.compared.is_empty() && comparison.differences.is_empty() {
             comparison.error = Some("nothing was compared: no probe is settled on both sides".to_owned());
         }

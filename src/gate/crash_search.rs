@@ -148,27 +148,14 @@ impl Search<'_, '_> {
 
     /// What was unanswered when the emulator crashed or hung. `None` if the emulator did neither.
     fn suspect_in(&self, attempt: &Attempt) -> Option<Crash> {
-        let failure = attempt.observation.run.failure?;
-        let kind = match failure {
-            // A signal to this process has ended it by now. So the interruption was the hang-up that a
-            // dying emulator sends to the launched termprobe.
-            Failure::Closed | Failure::Interrupted => CrashKind::Crashed,
-            // A core may die while another process keeps its pipes open.
-            Failure::NeverAnswered | Failure::StoppedAnswering
-                if self.job.target.is_core() && attempt.exit.has_failed() =>
-            {
-                CrashKind::Crashed
-            }
-            Failure::NeverAnswered | Failure::StoppedAnswering => CrashKind::Hung,
-            Failure::Limit | Failure::FailedAtExit | Failure::Other => return None,
-        };
+        let kind = self.job.crash_in(attempt)?;
         let in_flight = &attempt.observation.in_flight;
-        if in_flight.is_empty() && failure == Failure::NeverAnswered {
+        if in_flight.is_empty() && attempt.observation.run.failure == Some(Failure::NeverAnswered) {
             // No fence was known yet, so the very first query passed for silent.
-            return Some(crash(kind, ids::CPR.to_owned(), self.bytes_of(&[ids::CPR]), &attempt.exit));
+            return Some(attempt.exit.as_crash(kind, ids::CPR.to_owned(), self.bytes_of(&[ids::CPR])));
         }
         let sent = in_flight.iter().flat_map(|request| request.bytes.iter().copied()).collect();
-        Some(crash(kind, in_flight.first()?.label.clone(), Bytes(sent), &attempt.exit))
+        Some(attempt.exit.as_crash(kind, in_flight.first()?.label.clone(), Bytes(sent)))
     }
 
     fn survives_a_fence_alone(&mut self, suspect: &Crash) -> Result<bool, Error> {
@@ -187,7 +174,10 @@ impl Search<'_, '_> {
         for bytes in shorter.into_iter().chain([suspect.sent.clone()]) {
             if let (Some(kind), exit) = self.send_alone(&bytes, self.fence_for(suspect))? {
                 let reproduction = Some(printf_command(&bytes));
-                return Ok(Some(Crash { reproduction, ..crash(kind, suspect.during.clone(), bytes, &exit) }));
+                return Ok(Some(Crash {
+                    reproduction,
+                    ..exit.as_crash(kind, suspect.during.clone(), bytes)
+                }));
             }
         }
         Ok(None)
@@ -269,19 +259,6 @@ impl Search<'_, '_> {
                 fault.also.push(probe.id.clone());
             }
         }
-    }
-}
-
-fn crash(kind: CrashKind, during: String, sent: Bytes, exit: &ExitDetails) -> Crash {
-    Crash {
-        kind,
-        during,
-        sent,
-        reproduction: None,
-        // An emulator that hung ends only because we close its input, so its exit status explains nothing.
-        exit: exit.status.filter(|_| kind == CrashKind::Crashed).map(|status| status.to_string()),
-        stderr: exit.stderr_without_folders(),
-        also: Vec::new(),
     }
 }
 

@@ -1,7 +1,7 @@
 //! The whole of `check` and `diff`, for the command and the library alike.
 //!
 //! A [`Check`] says what the terminal is held against. [`check`] has `crash_search` get a report in spite
-//! of crashes, and compares it with the baseline. An `AllowList` then accepts some of the differences, the
+//! of crashes, has `scenes` add the generated scenes, and compares that with the baseline. An `AllowList` then accepts some of the differences, the
 //! required features are looked up, and an [`Update`] writes the next baseline. All that ends in one
 //! [`Verdict`]. The exit status, the text, JUnit and the library's result are views of it.
 //!
@@ -9,6 +9,9 @@
 
 mod allow;
 mod crash_search;
+#[cfg(feature = "cli")]
+mod explore;
+mod scenes;
 #[cfg(test)]
 mod tests;
 mod update;
@@ -18,6 +21,8 @@ pub(crate) mod widths;
 
 use std::path::{Path, PathBuf};
 
+#[cfg(feature = "cli")]
+pub(crate) use explore::explore;
 pub(crate) use update::{Update, provenance};
 pub(crate) use verdict::Outcome;
 pub use verdict::Verdict;
@@ -50,6 +55,10 @@ pub struct Check {
 
 /// Runs the job's probes. A run that goes wrong still gives a report, which says why.
 pub(crate) fn probe(job: &Job) -> Result<Report, Error> {
+    if !job.settings.choices.iter().any(|choice| choice.is_wanted()) {
+        let message = "--only and --skip leave no probe to run; only `check` plays generated scenes";
+        return Err(Error::new(ErrorKind::Usage, message));
+    }
     job.report(crash_search::run_despite_crashes(job, &job.settings)?)
 }
 
@@ -72,8 +81,11 @@ pub(crate) fn check(job: &Job, check: &Check) -> Result<Verdict, Error> {
     let baseline = existing.map(|name| load_baseline(catalogue, name)).transpose()?;
 
     let settings = settings_for(job, check, baseline.as_ref())?;
-    let whole = job.report(crash_search::run_despite_crashes(job, &settings)?)?;
+    let mut attempt = crash_search::run_despite_crashes(job, &settings)?;
+    let note = scenes::add(job, &mut attempt.observation, baseline.as_ref(), check.update)?;
+    let whole = job.report(attempt)?;
     let mut verdict = judge(catalogue, selection, baseline.as_ref(), &whole, check, &allowed);
+    verdict.comparison.not_compared.extend(note);
     // Every crash stays, since a probe that is not chosen was still sent if another needs it.
     let chosen = whole.filtered(catalogue, &selection.matcher());
     if let Some(path) = to_update.filter(|_| chosen.flaw().is_none()) {
@@ -93,6 +105,10 @@ fn settings_for(job: &Job, check: &Check, baseline: Option<&Report>) -> Result<S
     }
     let mut settings =
         Settings { reports_blockers: true, ..job.settings.choosing(catalogue, with_evidence)? };
+    // A check shows a wrong picture only if it is new, and sketches take time.
+    let is_known =
+        |id: &&str| check.update || baseline.and_then(|it| it.probe(id)?.conforms()) == Some(false);
+    settings.unsketched = catalogue.probes.ids().filter(is_known).map(str::to_owned).collect();
     // Without these two probes, a disposable terminal would still get the rest, but at a guessed size or on
     // its main screen. The baseline shows that they do no harm, so `--skip` only keeps them out of the verdict.
     for id in [ids::SIZE, ids::ALTERNATE_SCREEN_TEST] {

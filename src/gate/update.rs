@@ -6,8 +6,10 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use crate::analysis::{Finding, Report};
-use crate::catalogue::{Catalogue, Choice};
-use crate::model::{Crash, Error, ErrorKind, Origin, ProbeResult, Provenance, SkipCause, Status};
+use crate::catalogue::{Catalogue, Choice, SceneParts};
+use crate::model::{
+    Basis, Crash, Error, ErrorKind, Generated, Origin, ProbeResult, Provenance, SkipCause, Status,
+};
 use crate::runner::{Job, Target};
 use crate::store::{Builtin, Snapshot, json};
 use crate::transport;
@@ -23,6 +25,9 @@ pub(crate) struct Update {
     /// The probes that were not sent, with the largest group first.
     pub skipped: Vec<Skipped>,
     pub findings: Vec<Finding>,
+    /// What the generated scenes rest on, if this run played any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub basis: Option<Basis>,
 }
 
 /// The probes that were not sent for one reason.
@@ -67,6 +72,7 @@ pub(super) fn write(job: &Job, path: &Path, old: Option<&Report>, run: &Report) 
         kept,
         skipped: skipped(catalogue, &settings.choices, run),
         findings: run.findings.clone(),
+        basis: run.generated.as_ref().map(|generated| generated.basis.clone()),
     })
 }
 
@@ -80,6 +86,7 @@ fn keep_unmeasured(new: &mut Report, old: &Report, is_whole_run: bool) -> usize 
     new.run.crashes.extend(crashes);
     new.probes.extend(results);
     new.observed = old.observed.clone();
+    new.generated = with_unplayed_groups(new.generated.take(), old.generated.as_ref());
     if !is_whole_run {
         // A part of a run cannot show that a finding is gone, nor make up for an older release's gaps.
         new.listed_findings = old.run_findings();
@@ -87,6 +94,18 @@ fn keep_unmeasured(new: &mut Report, old: &Report, is_whole_run: bool) -> usize 
         new.tool.revision = old.tool.revision;
     }
     count
+}
+
+/// The old groups of generated scenes stay, unless this run has played others on another basis.
+fn with_unplayed_groups(new: Option<Generated>, old: Option<&Generated>) -> Option<Generated> {
+    let Some(mut new) = new else { return old.cloned() };
+    if let Some(old) = old.filter(|old| (old.version, &old.basis) == (new.version, &new.basis)) {
+        let order = SceneParts::groups();
+        new.groups = old.groups.clone().into_iter().chain(new.groups).collect();
+        new.groups.sort_by_cached_key(|group, _| order.get_index_of(group.as_str()));
+        new.screens_disagree = new.screens_disagree.or(old.screens_disagree.clone());
+    }
+    Some(new)
 }
 
 fn is_to_be_kept(id: &str, old: &ProbeResult, run: &Report) -> bool {
@@ -111,10 +130,13 @@ fn skipped(catalogue: &Catalogue, choices: &[Choice], run: &Report) -> Vec<Skipp
     let mut groups: IndexMap<String, Vec<String>> = IndexMap::new();
     for (probe, choice) in catalogue.probes.iter().zip(choices) {
         let result = run.result_or_skip(catalogue, &probe.id).filter(|result| !result.status.is_settled());
-        if let Some(skip) = result.filter(|_| matches!(choice, Choice::Wanted | Choice::IfPossible)) {
+        if let Some(skip) = result.filter(|_| choice.is_wanted()) {
             let reason = skip.reason.unwrap_or_else(|| skip.status.name().to_owned());
             groups.entry(reason).or_default().push(probe.id.clone());
         }
+    }
+    if let Some(why) = &run.run.unplayed {
+        groups.entry(why.clone()).or_default().push("generated.*".to_owned());
     }
     groups.sort_by(|_, a, _, b| b.len().cmp(&a.len()));
     groups.into_iter().map(|(reason, probes)| Skipped { reason, probes }).collect()

@@ -4,7 +4,7 @@
 //! bytes and the [`Value`] that they decode to. A [`Condition`] is a test on results. An [`Observation`] is
 //! all that one run learned: its results, how the [`Run`] went, and its transcript. [`Support`] answers
 //! whether a terminal has a feature, and [`Known`] marks an answer that comes from a snapshot or a cited
-//! source instead of this run.
+//! source instead of this run. A generated scene is a [`Script`], and [`Generated`] holds what those showed.
 //!
 //! Nothing here talks to a terminal or reads a file. The build script compiles this folder too, and packs
 //! probes in a format that cannot leave fields out, so their types must not use `skip_serializing_if`.
@@ -13,6 +13,7 @@ mod condition;
 mod decoder;
 mod environment;
 mod error;
+mod generated;
 pub(crate) mod ids;
 mod observation;
 mod plain;
@@ -21,6 +22,7 @@ mod provenance;
 mod result;
 mod run;
 mod scenes;
+mod script;
 mod selection;
 mod support;
 mod terminal;
@@ -30,6 +32,7 @@ pub(crate) use condition::*;
 pub(crate) use decoder::Decoder;
 pub(crate) use environment::*;
 pub use error::{Error, ErrorKind};
+pub(crate) use generated::*;
 pub(crate) use observation::{Event, InFlight, Observation, OuterObservation, milliseconds};
 pub(crate) use plain::{is_plain, made_plain};
 pub(crate) use probe::{Area, CPR_QUERY, Part, Probe, Resize, Risk};
@@ -39,6 +42,7 @@ pub use result::{ProbeResult, Status};
 pub use run::Failure;
 pub(crate) use run::*;
 pub(crate) use scenes::*;
+pub(crate) use script::*;
 pub(crate) use selection::Selection;
 pub use support::Support;
 pub(crate) use support::*;

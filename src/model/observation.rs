@@ -5,7 +5,7 @@ use std::time::Duration;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Environment, Results, Run, Terminal};
+use super::{Environment, Generated, Results, Run, Terminal};
 use crate::wire::Bytes;
 
 /// One write, or one reply.
@@ -42,6 +42,7 @@ pub(crate) struct Observation {
     pub events: Vec<Event>,
     pub in_flight: Vec<InFlight>,
     pub outer: Option<OuterObservation>,
+    pub generated: Option<Generated>,
 }
 
 /// What lies behind a multiplexer.

@@ -241,7 +241,7 @@ impl ProbeResult {
 }
 
 /// A size in cells.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Size {
     pub rows: u32,
     pub columns: u32,

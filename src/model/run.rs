@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::ProbeResult;
+use super::{ProbeResult, Violation};
 use crate::wire::{Bytes, printable};
 
 /// The most bytes that a message quotes.
@@ -77,6 +77,12 @@ pub(crate) struct Run {
     /// What made the emulator crash or hang. The results are those of a later start that left it out.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub crashes: Vec<Crash>,
+    /// The invariants that generated scenes broke, each cause once. A check lists only those that are new.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub violations: Vec<Violation>,
+    /// Why the generated scenes could not be played, although they were due.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unplayed: Option<String>,
 }
 
 impl Run {

@@ -193,6 +193,9 @@ fn describe_finding(catalogue: &Catalogue, report: &Report, finding: &Finding) -
     if let Some(command) = &finding.reproduction {
         section += &format!("\n{}", code_block(std::slice::from_ref(command)));
     }
+    if let Some(command) = &finding.twin {
+        section += &format!("\nThis should give the same:\n\n{}", code_block(std::slice::from_ref(command)));
+    }
     section
         + &subject.map(|(id, result)| sketch(result) + &reproduce(catalogue, id, result)).unwrap_or_default()
 }

@@ -11,6 +11,7 @@ pub(crate) mod card;
 pub(crate) mod catalogue;
 pub(crate) mod conformance;
 mod expectation;
+pub(crate) mod generated;
 #[cfg(feature = "cli")]
 pub(crate) mod junit;
 mod markdown;

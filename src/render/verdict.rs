@@ -4,15 +4,15 @@ use indexmap::IndexMap;
 
 use super::markdown::{self, cell_code, table};
 use super::page::{Page, Style, Tone, Word, prose};
-use super::scenes;
 use super::words::{self, count, some_of};
+use super::{generated, scenes};
 use crate::catalogue::Catalogue;
 use crate::compare::{Aspect, Change, Difference};
 use crate::gate::{Outcome, Update, Verdict};
 use crate::model::Support;
 use crate::wire::printable;
 
-const INDENT: usize = 9;
+pub(super) const INDENT: usize = 9;
 /// How many probes of a group are named.
 const MOST_NAMED: usize = 3;
 /// How many reasons for skipping are given without `--verbose`.
@@ -58,7 +58,6 @@ fn put_difference(page: &mut Page, difference: &Difference) {
     let tone = if difference.change == Change::Gained { Tone::Good } else { Tone::Bad };
     let headline = [prose(Tone::Strong, &difference.probe), prose(Tone::Plain, &detail(difference))].concat();
     page.row(Word::new(tone, label(difference)), INDENT, headline);
-    let margin = |name: &str| Word::new(Tone::Faint, format!("{:INDENT$}{name:INDENT$}", ""));
     for (name, text) in exchange(difference) {
         page.row(
             Word::new(Tone::Faint, format!("{:INDENT$}{name}", "")),
@@ -66,9 +65,14 @@ fn put_difference(page: &mut Page, difference: &Difference) {
             vec![Word::new(Tone::Plain, text)],
         );
     }
-    // These lines are not wrapped, so that the command can be copied and a traceback keeps its shape.
+    put_unwrapped(page, scene_and_crash(difference));
+}
+
+/// These lines are not wrapped, so that a command can be copied and a traceback keeps its shape.
+pub(super) fn put_unwrapped(page: &mut Page, lines: Vec<(&'static str, String)>) {
+    let margin = |name: &str| Word::new(Tone::Faint, format!("{:INDENT$}{name:INDENT$}", ""));
     let mut previous_name = "";
-    for (name, text) in scene_and_crash(difference) {
+    for (name, text) in lines {
         page.put(&margin(if name == previous_name { "" } else { name }).then(Tone::Plain, text));
         page.blank();
         previous_name = name;
@@ -133,6 +137,9 @@ pub(super) fn detail(difference: &Difference) -> String {
             some_of(&finding.also, MOST_NAMED)
         );
     }
+    if let Some(scene) = difference.scene.as_ref().filter(|scene| !scene.also.is_empty()) {
+        detail += &format!("; also in {}", some_of(&scene.also, MOST_NAMED));
+    }
     if !difference.lost.is_empty() {
         let lost = count(difference.lost.len(), "more result");
         detail += &format!("; {lost} lost with it: {}", some_of(&difference.lost, MOST_NAMED));
@@ -154,6 +161,8 @@ pub(super) fn evidence(difference: &Difference) -> Vec<(&'static str, String)> {
 fn exchange(difference: &Difference) -> Vec<(&'static str, String)> {
     let [sent, expected, actual] = bytes(difference);
     match &difference.finding {
+        // A generated scene is shown by its command.
+        _ if difference.probe.starts_with("generated.") => Vec::new(),
         // A finding about the whole run has no query.
         Some(finding) if finding.probe.is_none() => vec![expected],
         // A content probe has no reply.
@@ -177,6 +186,8 @@ fn scene_and_crash(difference: &Difference) -> Vec<(&'static str, String)> {
     if difference.actual.reader().is_some() {
         lines = scenes::evidence(Catalogue::builtin().get(&difference.probe), &difference.actual);
     }
+    lines.extend(difference.scene.iter().map(|scene| ("repeat", printable(&scene.reproduction))));
+    lines.extend(difference.finding.iter().filter(|it| it.is_violation()).flat_map(generated::evidence));
     if let Some(crash) = &difference.crash {
         lines.extend(crash.reproduction.iter().map(|command| ("repeat", printable(command))));
         lines.extend(crash.stderr.iter().map(|line| ("stderr", printable(line))));
@@ -212,7 +223,9 @@ fn remarks_on_update(update: &Update, is_verbose: bool) -> Vec<(&'static str, St
         remarks
             .push(("skipped", format!("{} for other reasons, which -v gives", count(others, "more probe"))));
     }
-    for finding in &update.findings {
+    remarks.extend(update.basis.iter().map(|basis| ("played", generated::what_was_played(basis))));
+    remarks.extend(generated::broken_invariants(&update.findings).map(|sentence| ("found", sentence)));
+    for finding in update.findings.iter().filter(|finding| !finding.is_violation()) {
         let subject = words::subject(finding).map(|subject| format!(" in {subject}")).unwrap_or_default();
         remarks.push(("found", format!("{}{subject}: {}", finding.id(), finding.message())));
     }
@@ -241,7 +254,7 @@ fn last_line(verdict: &Verdict) -> (&'static str, String) {
             }
         }
     }
-    if let Some(Update { file, measured, kept, skipped, findings }) = &verdict.update {
+    if let Some(Update { file, measured, kept, skipped, findings, .. }) = &verdict.update {
         let mut written = format!("wrote {} of {} to {file}", count(*measured, "result"), comparison.actual);
         if *kept > 0 {
             written += &format!(", and kept {kept} that this run did not measure");

@@ -7,7 +7,7 @@ use super::launched;
 use super::work::{Attempt, TIMEOUTS_TO_START, Work};
 use crate::analysis::Report;
 use crate::catalogue::Catalogue;
-use crate::model::{Error, ErrorKind, Risk, Selection, ids};
+use crate::model::{CrashKind, Error, ErrorKind, Failure, Risk, Selection, ids};
 use crate::session::{Look, Settings};
 use crate::store::{Recording, json};
 use crate::transport::{self, InProcess, Pipes, Transport, Tty, signals};
@@ -109,6 +109,23 @@ impl<'t> Job<'t> {
                 let attempt = work.run(catalogue, settings, &mut connection);
                 Ok(Attempt { exit: connection.close(), ..attempt })
             }
+        }
+    }
+
+    /// Whether the emulator crashed or hung in an attempt.
+    pub fn crash_in(&self, attempt: &Attempt) -> Option<CrashKind> {
+        match attempt.observation.run.failure? {
+            // A signal to this process has ended it by now. So the interruption was the hang-up that a
+            // dying emulator sends to the launched termprobe.
+            Failure::Closed | Failure::Interrupted => Some(CrashKind::Crashed),
+            // A core may die while another process keeps its pipes open.
+            Failure::NeverAnswered | Failure::StoppedAnswering
+                if self.target.is_core() && attempt.exit.has_failed() =>
+            {
+                Some(CrashKind::Crashed)
+            }
+            Failure::NeverAnswered | Failure::StoppedAnswering => Some(CrashKind::Hung),
+            Failure::Limit | Failure::FailedAtExit | Failure::Other => None,
         }
     }
 

@@ -12,6 +12,7 @@ use super::work::{Attempt, TIMEOUTS_TO_START, Work};
 use crate::catalogue::Catalogue;
 use crate::model::{Error, ErrorKind, InFlight, Observation};
 use crate::session::Settings;
+use crate::session::look::Playback;
 use crate::store::{Recording, SavedFile, json};
 use crate::transport::{Connection, ExitDetails, Launch, Launched, Tty, signals};
 
@@ -27,6 +28,7 @@ struct Response {
     /// The observation, in the format of `--record`.
     recording: String,
     in_flight: Vec<InFlight>,
+    playback: Playback,
     #[cfg(feature = "cli")]
     widths: Option<Result<crate::widths::Measurements, crate::widths::Refusal>>,
 }
@@ -72,6 +74,7 @@ pub(super) fn run(
     }
     Ok(Attempt {
         observation,
+        playback: response.playback,
         #[cfg(feature = "cli")]
         widths: response.widths,
         exit,
@@ -105,6 +108,7 @@ fn respond(request: &str) -> Result<String, Error> {
     Ok(json::to_string(&Response {
         recording: json::to_string(&Recording::of(&catalogue, &attempt.observation)),
         in_flight: attempt.observation.in_flight,
+        playback: attempt.playback,
         #[cfg(feature = "cli")]
         widths: attempt.widths,
     }))

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::catalogue::Catalogue;
 use crate::model::{CrashKind, Failure, Observation, OuterObservation};
 use crate::outer;
+use crate::session::look::{Playback, Playlist};
 use crate::session::{self, Settings};
 use crate::transport::{self, Connection, ExitDetails, Pipes, Tty};
 #[cfg(feature = "cli")]
@@ -34,6 +35,8 @@ pub(crate) enum Work {
     /// Sends `bytes` to a fresh emulator, between two copies of the queries in `fence`. The run has a
     /// failure unless the emulator goes on answering.
     SendAlone { bytes: Bytes, fence: Bytes },
+    /// Plays generated scenes.
+    Scenes(Playlist),
     #[cfg(feature = "cli")]
     Widths(Assignment),
 }
@@ -42,6 +45,7 @@ pub(crate) enum Work {
 #[derive(Default)]
 pub(crate) struct Attempt {
     pub observation: Observation,
+    pub playback: Playback,
     #[cfg(feature = "cli")]
     pub widths: Option<Result<Measurements, Refusal>>,
     /// How the emulator ended. The terminal that we run in has no such details.
@@ -66,6 +70,10 @@ impl Work {
                     CrashKind::Crashed => Failure::Closed,
                     CrashKind::Hung => Failure::StoppedAnswering,
                 });
+            }
+            Self::Scenes(playlist) => {
+                (attempt.observation, attempt.playback) =
+                    session::look::play(playlist, catalogue, settings, connection);
             }
             #[cfg(feature = "cli")]
             Self::Widths(assignment) => {
@@ -123,7 +131,7 @@ impl Work {
     pub(super) fn timeouts_to_finish(&self) -> u32 {
         TIMEOUTS_FOR_SESSIONS
             + match self {
-                Self::Probes { .. } => TIMEOUTS_FOR_SCENES,
+                Self::Probes { .. } | Self::Scenes(_) => TIMEOUTS_FOR_SCENES,
                 Self::SendAlone { .. } => 0,
                 #[cfg(feature = "cli")]
                 Self::Widths(_) => widths::TIMEOUTS_OF_A_SLOW_RUN,

@@ -50,6 +50,10 @@ pub(crate) struct Settings {
     pub shows_progress: bool,
     /// Each request is a batch of its own, so that a crash or a hang points to one request.
     pub one_at_a_time: bool,
+    /// The content probes are drawn on the main screen, and not on the alternate one.
+    pub main_screen: bool,
+    /// The content probes whose failure nobody will look at, and which therefore get no sketch.
+    pub unsketched: Vec<String>,
     /// The labels of requests that made the terminal crash or hang. Those requests are never sent.
     pub avoid: Vec<String>,
 }
@@ -70,6 +74,8 @@ impl Settings {
             reports_blockers: false,
             shows_progress: false,
             one_at_a_time: false,
+            main_screen: false,
+            unsketched: Vec::new(),
             avoid: Vec::new(),
         })
     }

@@ -58,7 +58,7 @@ struct Layout {
     depth: usize,
     is_empty: bool,
     in_key: bool,
-    /// A report's `outer`, and a widths file's `mode2027` and `baseline`, are laid out like the top level.
+    /// `outer`, `generated`, and a widths file's `mode2027` and `baseline` are laid out like the top level.
     in_nested_document: bool,
 }
 
@@ -124,7 +124,7 @@ impl Formatter for Layout {
 
     fn write_string_fragment<W: Write + ?Sized>(&mut self, out: &mut W, fragment: &str) -> io::Result<()> {
         if self.in_key && self.depth == 1 {
-            self.in_nested_document = ["outer", "mode2027", "baseline"].contains(&fragment);
+            self.in_nested_document = ["outer", "generated", "mode2027", "baseline"].contains(&fragment);
         }
         // Nearly all text needs no escape, and is quicker to write in one piece.
         if fragment.bytes().all(|byte| byte < 0x7f) {

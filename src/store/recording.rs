@@ -6,7 +6,8 @@ use serde::Serialize;
 use super::snapshot::underived;
 use crate::catalogue::Catalogue;
 use crate::model::{
-    Environment, Event, Observation, OuterObservation, ProbeResult, Results, Run, SCHEMA, Terminal, Tool,
+    Environment, Event, Generated, Observation, OuterObservation, ProbeResult, Results, Run, SCHEMA,
+    Terminal, Tool,
 };
 
 /// A timed transcript. Each probe's reply is in `events`, and the rest of its result in `probes`.
@@ -22,6 +23,8 @@ pub(crate) struct Recording<'a> {
     probes: Results,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     outer: Option<RecordedOuter<'a>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    generated: Option<&'a Generated>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -45,6 +48,7 @@ impl<'a> Recording<'a> {
             run: &observation.run,
             environment: observation.environment.as_ref(),
             events: &observation.events,
+            generated: observation.generated.as_ref(),
             probes: observation.results.iter().map(without_reply).collect(),
             outer: observation.outer.as_ref().map(|outer| match outer {
                 OuterObservation::Observed(observation) => {

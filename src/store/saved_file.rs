@@ -8,8 +8,8 @@ use crate::analysis::{FindingKind, Report};
 use crate::catalogue::Catalogue;
 use crate::decode::decode_in_place;
 use crate::model::{
-    Crash, Environment, Error, ErrorKind, Event, Observation, OuterObservation, Provenance, Results, Run,
-    SCHEMA, Selection, Terminal, Tool, schema_problem,
+    Crash, Environment, Error, ErrorKind, Event, Generated, Observation, OuterObservation, Provenance,
+    Results, Run, SCHEMA, Selection, Terminal, Tool, schema_problem,
 };
 use crate::wire::printf_command;
 
@@ -34,6 +34,7 @@ pub(crate) struct SavedFile {
     #[serde(default)]
     terminfo_checked: bool,
     observed: Option<serde_json::Value>,
+    generated: Option<Generated>,
     outer: Option<Box<SavedFile>>,
     /// Why the outer terminal could not be asked. An `outer` that has this field has no other.
     reason: Option<String>,
@@ -112,6 +113,7 @@ impl SavedFile {
             events,
             in_flight: Vec::new(),
             outer,
+            generated: self.generated,
         }
     }
 }

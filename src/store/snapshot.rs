@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use crate::analysis::{FindingKind, Report};
 use crate::catalogue::Catalogue;
-use crate::model::{Crash, ProbeResult, Provenance, Results, Risk, SCHEMA, Support, Tool};
+use crate::model::{Crash, Generated, ProbeResult, Provenance, Results, Risk, SCHEMA, Support, Tool};
 
 /// A terminal's raw replies: a report without what is derived, timed or private.
 #[derive(Serialize, JsonSchema)]
@@ -33,6 +33,9 @@ pub(crate) struct Snapshot {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(with = "IndexMap<String, Observed>")]
     observed: Option<serde_json::Value>,
+    /// The results of the generated scenes, in a baseline that `check --update` wrote.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    generated: Option<Generated>,
 }
 
 #[derive(JsonSchema)]
@@ -74,6 +77,7 @@ impl Snapshot {
             run_findings: report.run_findings(),
             terminfo_checked: report.terminfo_checked,
             observed: report.observed.clone(),
+            generated: report.generated.clone(),
         }
     }
 }

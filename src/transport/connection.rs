@@ -39,6 +39,19 @@ pub(crate) trait Connection {
         None
     }
 
+    /// What the terminal holds and does not show, in any form, if the connection itself can tell.
+    fn hidden_state(&mut self) -> Option<io::Result<Vec<u8>>> {
+        None
+    }
+
+    /// Resizes the terminal, if the connection itself can.
+    fn resize(&mut self, _: Size) -> io::Result<()> {
+        Ok(())
+    }
+
+    /// Keeps what is written next from being read together with what was written so far, if the connection can.
+    fn end_write(&mut self) {}
+
     /// The window's size according to the operating system.
     fn size(&self) -> Option<Size> {
         None

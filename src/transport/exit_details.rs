@@ -2,6 +2,9 @@
 
 use std::process::ExitStatus;
 
+use crate::model::{Crash, CrashKind};
+use crate::wire::Bytes;
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ExitDetails {
     /// `None` if the process was still running when we ended it.
@@ -19,6 +22,19 @@ impl ExitDetails {
     /// Standard error for a file that may be shared: each absolute path is cut down to its last name.
     pub fn stderr_without_folders(&self) -> Vec<String> {
         self.stderr.iter().map(|line| without_folders(line)).collect()
+    }
+
+    pub fn as_crash(&self, kind: CrashKind, during: String, sent: Bytes) -> Crash {
+        Crash {
+            kind,
+            during,
+            sent,
+            reproduction: None,
+            // An emulator that hung ends only because we close its input, so its exit status explains nothing.
+            exit: self.status.filter(|_| kind == CrashKind::Crashed).map(|status| status.to_string()),
+            stderr: self.stderr_without_folders(),
+            also: Vec::new(),
+        }
     }
 }
 

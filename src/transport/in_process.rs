@@ -5,6 +5,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::time::{Duration, Instant};
 
 use super::{Connection, ExitDetails};
+use crate::model::Size;
 use crate::wire::printable;
 
 /// The two directions of a terminal's pty.
@@ -27,6 +28,23 @@ pub trait Transport {
     /// Leave out the cursor, and flags that do not show, such as the one for a line that wrapped.
     fn read_screen(&mut self) -> io::Result<Option<Vec<u8>>> {
         Ok(None)
+    }
+
+    /// What the terminal holds and its screen does not show, so that the generated scenes can compare that
+    /// too. By default there is no answer.
+    ///
+    /// The bytes may have any form, but must be the same in every run. Give the history, the wrap flags, the
+    /// links, the cursor's style, and the titles, bells and clipboard writes since the last call. After RIS
+    /// and `CSI 3 J` they must be those of a fresh terminal.
+    fn read_hidden_state(&mut self) -> io::Result<Option<Vec<u8>>> {
+        Ok(None)
+    }
+
+    /// Resizes the terminal, as its window would. By default nothing happens, and the generated scenes that
+    /// resize are left out.
+    fn resize(&mut self, rows: u16, columns: u16) -> io::Result<()> {
+        let _ = (rows, columns);
+        Ok(())
     }
 }
 
@@ -97,5 +115,14 @@ impl Connection for InProcess<'_> {
 
     fn screen(&mut self) -> Option<io::Result<Vec<u8>>> {
         self.call(|transport| transport.read_screen()).transpose()
+    }
+
+    fn hidden_state(&mut self) -> Option<io::Result<Vec<u8>>> {
+        self.call(|transport| transport.read_hidden_state()).transpose()
+    }
+
+    fn resize(&mut self, size: Size) -> io::Result<()> {
+        let [rows, columns] = [size.rows, size.columns].map(|cells| u16::try_from(cells).unwrap_or(u16::MAX));
+        self.call(|transport| transport.resize(rows, columns))
     }
 }

@@ -22,6 +22,7 @@ use crate::wire::{Bytes, printable};
 const ECMA_48: &str = "ECMA-48, https://ecma-international.org/publications-and-standards/standards/ecma-48/";
 const PARSER: &str = "A parser for DEC's ANSI-compatible terminals, https://vt100.net/emu/dec_ansi_parser";
 const CONTRADICTION: &str = "the terminal's own answers";
+const INVARIANT: &str = "an invariant, which holds whatever the right picture is";
 const TERMINFO: &str = "terminfo(5)";
 
 /// Where a finding has to be mended.
@@ -60,9 +61,12 @@ pub struct Finding {
     /// Where the finding has to be mended. Reports of the first release lack this field.
     #[schemars(with = "Option<Fault>")]
     pub(crate) fault: Fault,
-    /// For a crash or a hang: a shell command that brings it about.
+    /// For a crash, a hang or a generated scene: a shell command that brings it about.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) reproduction: Option<String>,
+    /// For a generated scene: a shell command that should give the same, and does not.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) twin: Option<String>,
     /// For a crash or a hang: the last lines that the terminal wrote to stderr.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) stderr: Vec<String>,
@@ -119,6 +123,10 @@ impl Finding {
         [CrashKind::Crashed, CrashKind::Hung].map(CrashKind::finding_id).contains(&self.id)
     }
 
+    pub(crate) fn is_violation(&self) -> bool {
+        self.source == INVARIANT
+    }
+
     fn new(id: &'static str, message: impl AsRef<str>, expected: impl AsRef<str>, source: &str) -> Self {
         Self {
             id,
@@ -131,6 +139,7 @@ impl Finding {
             also: Vec::new(),
             fault: Fault::Terminal,
             reproduction: None,
+            twin: None,
             stderr: Vec::new(),
             is_shared: false,
             cause: String::new(),
@@ -163,6 +172,7 @@ impl Finding {
 pub(super) fn find(catalogue: &Catalogue, report: &Report) -> Vec<Finding> {
     let judge = Judge::new(catalogue, &report.probes);
     let mut findings = run::crashes(catalogue, report);
+    findings.extend(report.run.violations.iter().map(run::violation));
     findings.extend(results::find(catalogue, report));
     findings.extend(contradictions::sizes(report));
     findings.extend(contradictions::claims(catalogue, report, &judge));

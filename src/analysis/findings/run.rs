@@ -1,9 +1,10 @@
 //! What went wrong with the run as a whole, or with the machine's set-up.
 
-use super::{CONTRADICTION, ECMA_48, Fault, Finding, PARSER, TERMINFO};
+use super::{CONTRADICTION, ECMA_48, Fault, Finding, INVARIANT, PARSER, TERMINFO};
 use crate::analysis::Report;
 use crate::catalogue::{Catalogue, Identity};
-use crate::wire::{Bytes, Kind, tokenize};
+use crate::model::{Violation, shell_command};
+use crate::wire::{Bytes, Kind, printable, tokenize};
 
 /// The shape of every stray that is no sequence.
 const TEXT: &str = "text";
@@ -25,6 +26,20 @@ pub(super) fn crashes(catalogue: &Catalogue, report: &Report) -> Vec<Finding> {
         });
     }
     findings
+}
+
+pub(super) fn violation(violation: &Violation) -> Finding {
+    let (invariant, mut groups) =
+        (violation.invariant, violation.groups.iter().map(|group| printable(group)));
+    Finding {
+        probe: groups.next(),
+        is_shared: groups.len() > 0,
+        also: groups.collect(),
+        reproduction: Some(shell_command(&violation.scene)),
+        twin: (!violation.twin.is_empty()).then(|| shell_command(&violation.twin)),
+        stderr: violation.stderr.clone(),
+        ..Finding::new(invariant.finding_id(), violation.message(), invariant.rule(), INVARIANT)
+    }
 }
 
 pub(super) fn circumstances(report: &Report) -> Vec<Finding> {

@@ -403,7 +403,7 @@ impl<'l> Stream<'l> {
 }
 
 /// Only a reply ends a silence. Keys, mouse and focus events do not show that queries are being answered.
-fn resembles_reply(frame: &Frame) -> bool {
+pub(super) fn resembles_reply(frame: &Frame) -> bool {
     frame.kind.is_string()
         || matches!(frame.body(), [b'?' | b'>', ..] | [b'0'..=b'9', .., b'R' | b'n' | b't' | b'w'..=b'y'])
 }

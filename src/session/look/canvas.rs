@@ -19,6 +19,7 @@ const MAIN_SCREEN: Change = Change::Task("main screen");
 pub(super) const CHECKSUM_STYLE: Change = Change::Task("checksum style");
 /// A terminal that reports a larger size than this is not believed.
 const LARGEST_WINDOW: Size = Size { rows: 500, columns: 2000 };
+pub(super) const SCREEN_PAGE: u32 = 1;
 const LIKELY_CHECKSUM_LENGTH: usize = 16;
 /// Queries are numbered up to here, which fits the smallest parameters that terminals have.
 const HIGHEST_QUERY_NUMBER: u32 = 9999;
@@ -28,6 +29,14 @@ const HIGHEST_QUERY_NUMBER: u32 = 9999;
 pub(super) struct Cells {
     pub rows: RangeInclusive<u32>,
     pub columns: RangeInclusive<u32>,
+}
+
+impl Cells {
+    /// DECRQCRA: <https://vt100.net/docs/vt510-rm/DECRQCRA.html>
+    pub fn checksum_query(&self, number: u32, page: u32) -> String {
+        let (top, left) = (self.rows.start(), self.columns.start());
+        format!("\x1b[{number};{page};{top};{left};{};{}*y", self.rows.end(), self.columns.end())
+    }
 }
 
 /// A scene, and the rectangles whose checksums are wanted.
@@ -186,11 +195,10 @@ impl<'s, 'c> Canvas<'s, 'c> {
             self.check_allowed(scene.label)?;
             let mut queries = setup.to_owned();
             let mut numbers_of_scene = Vec::new();
-            for Cells { rows, columns } in rectangles {
+            for cells in rectangles {
                 self.last_query_number = self.last_query_number % HIGHEST_QUERY_NUMBER + 1;
-                let (number, top, left) = (self.last_query_number, rows.start(), columns.start());
-                queries += &format!("\x1b[{number};1;{top};{left};{};{}*y", rows.end(), columns.end());
-                numbers_of_scene.push(number);
+                queries += &cells.checksum_query(self.last_query_number, SCREEN_PAGE);
+                numbers_of_scene.push(self.last_query_number);
             }
             if !rectangles.is_empty() {
                 let after_drawing = queries + &scene.clean_up(self.size);

@@ -20,6 +20,7 @@ const COUNT_AS_SEEN: &str = "\x1b[20#y";
 const COUNT_AS_DEC: &str = "\x1b[0#y";
 /// The same two letters in different cells. A plain sum is the same for all, and a hash differs for each.
 const ARRANGEMENTS: [&str; 6] = ["ab", "ba", "a b", "\r\nab", "a\r\nb", "b\r\na"];
+const COLUMNS_NEAR_EDGE: u32 = 10;
 
 /// Neighbouring rows, or neighbouring columns.
 struct Band {
@@ -110,6 +111,18 @@ impl Reader for ChecksumReader {
         }
         let second = canvas.checksums(self.setup, &queries)?;
         Ok(first.into_iter().zip(second).map(|(first, second)| Ok(Picture::of(&(first?, second?)))).collect())
+    }
+
+    /// Sums are asked of each row, and of the columns near the edges, where generated scenes draw.
+    fn checksum_rectangles(&self) -> Vec<Cells> {
+        if self.bands.is_empty() {
+            return vec![self.screen.clone()];
+        }
+        let last_column = *self.screen.columns.end();
+        let is_near_edge = |line: &&Cells| {
+            *line.columns.start() <= COLUMNS_NEAR_EDGE || line.columns.end() + COLUMNS_NEAR_EDGE > last_column
+        };
+        self.bands.iter().flat_map(|band| &band.lines).filter(is_near_edge).cloned().collect()
     }
 
     fn checksum_setup(&self) -> Option<&'static str> {

@@ -4,7 +4,7 @@
 use std::time::Duration;
 
 use super::canvas::Canvas;
-use super::reader::{Abort, Pace, Picture, Problem, Reader, Shot};
+use super::reader::{Abort, Pace, Picture, Problem, Reader, Shot, stable_digest};
 use super::scene::Scene;
 use crate::transport;
 
@@ -19,22 +19,31 @@ const SLOW_SETTLING: Duration = Duration::from_millis(700);
 /// Reads an emulator in the same process, whose screen is up to date once it has answered a query.
 pub(super) struct LibraryReader;
 
+impl LibraryReader {
+    fn dump(canvas: &mut Canvas) -> Result<Vec<u8>, Abort> {
+        let reason = match canvas.session.exchange.stream.connection.screen() {
+            Some(Ok(dump)) => return Ok(dump),
+            Some(Err(error)) => format!("the transport could not read the screen: {}", error.kind()),
+            None => "the transport does not read the screen".to_owned(),
+        };
+        Err(Problem::Failed(reason).into())
+    }
+}
+
 impl Reader for LibraryReader {
     fn read(&mut self, canvas: &mut Canvas, scenes: &[&Scene], _: Pace) -> Result<Vec<Shot>, Abort> {
         let mut shots = Vec::new();
         for scene in scenes {
-            let dump = canvas.showing(scene, "", |canvas| {
-                canvas.await_terminal()?;
-                let reason = match canvas.session.exchange.stream.connection.screen() {
-                    Some(Ok(dump)) => return Ok(dump),
-                    Some(Err(error)) => format!("the transport could not read the screen: {}", error.kind()),
-                    None => "the transport does not read the screen".to_owned(),
-                };
-                Err(Problem::Failed(reason).into())
-            })?;
+            let dump = canvas
+                .showing(scene, "", |canvas| canvas.await_terminal().and_then(|()| Self::dump(canvas)))?;
             shots.push(Ok(Picture::of(&dump)));
         }
         Ok(shots)
+    }
+
+    /// A dump that fails is no error here. If the emulator has panicked, the next write finds that out.
+    fn lasting_digest(&mut self, canvas: &mut Canvas, _: &Scene) -> Result<Option<u64>, Abort> {
+        Ok(Self::dump(canvas).ok().map(|dump| stable_digest([dump])))
     }
 }
 
@@ -130,5 +139,13 @@ impl Reader for CommandReader {
             shots.push(shot);
         }
         Ok(shots)
+    }
+
+    fn lasting_digest(&mut self, canvas: &mut Canvas, scene: &Scene) -> Result<Option<u64>, Abort> {
+        // Nothing would tell the dump of a generated scene from a late dump of the scene before.
+        if self.has_lagged {
+            return Err(Problem::Failed("the command's output lags behind the terminal".to_owned()).into());
+        }
+        Ok(self.settled(canvas, scene, Duration::ZERO, |_| true)?.ok().map(u64::from))
     }
 }

@@ -12,7 +12,7 @@ use crate::wire::Position;
 pub(super) const ROW: u32 = 10;
 const START: Position = Position { row: ROW, column: 25 };
 /// Two cells show the colours of 0 and 1, and then come the bits, the cursor's cell and a spare one.
-const CELLS: u32 = 8;
+pub(super) const CELLS: u32 = 8;
 const BITS: usize = 4;
 pub(super) const CODES: u8 = 1 << BITS;
 /// A cursor that cannot be hidden blinks here, where nothing is compared.

@@ -5,6 +5,7 @@
 //! and gives a digest of each, called a picture. `Abilities` finds out what the reader can tell apart.
 //! `Pictures` reads each distinct scene once, reads it again where a verdict depends on it, and checks that
 //! no scene has left anything behind. The reader of pixels draws plain scenes together, as a `Stack`.
+//! `player` plays generated scenes with the same readers.
 //!
 //! Nothing that was read leaves this folder, but for the digest of a wrong picture, which a baseline holds,
 //! and its `sketch`, which has only characters that the probe sent.
@@ -18,16 +19,19 @@ mod marker;
 mod pictures;
 mod pixels;
 mod plain;
+mod player;
 mod reader;
 mod scene;
 mod sketch;
 mod stack;
 mod text_area;
 mod verdict;
+mod window_size;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
+pub(crate) use player::{Playback, PlayedOn, Playlist, play};
 pub(crate) use scene::{Scene, USUAL_STATE};
 
 use super::schedule::Rules;
@@ -52,14 +56,7 @@ pub(crate) fn probe(
     settings: &Settings,
     connection: &mut dyn Connection,
 ) -> Observation {
-    let reader = match settings.look {
-        Look::Default if connection.screen().is_some() => Some(ReaderKind::Library),
-        Look::Default => settings.disposable.then_some(ReaderKind::Checksum),
-        Look::None => None,
-        Look::Checksum => Some(ReaderKind::Checksum),
-        Look::X11 { .. } => Some(ReaderKind::X11),
-        Look::Command(_) => Some(ReaderKind::Command),
-    };
+    let reader = reader_kind(settings, connection);
     let named = settings.look != Look::Default || reader == Some(ReaderKind::Library);
     let mut task = reader.map(|kind| ContentTask { kind, named, obstacle: None });
     let mut observation =
@@ -69,6 +66,34 @@ pub(crate) fn probe(
     observation.run.unread = obstacle.map(|skip| Unread { named, skip });
     observation.run.reader = reader;
     observation
+}
+
+fn reader_kind(settings: &Settings, connection: &mut dyn Connection) -> Option<ReaderKind> {
+    match settings.look {
+        Look::Default if connection.screen().is_some() => Some(ReaderKind::Library),
+        Look::Default => settings.disposable.then_some(ReaderKind::Checksum),
+        Look::None => None,
+        Look::Checksum => Some(ReaderKind::Checksum),
+        Look::X11 { .. } => Some(ReaderKind::X11),
+        Look::Command(_) => Some(ReaderKind::Command),
+    }
+}
+
+fn open_reader<'s, 'c>(
+    kind: ReaderKind,
+    session: &'s mut Session<'c>,
+) -> Result<(Canvas<'s, 'c>, Box<dyn Reader>), Abort> {
+    // Without a display, nothing need be drawn at all.
+    let desktop =
+        if kind == ReaderKind::X11 { Some(desktop::open_x11(session.settings.timeout)?) } else { None };
+    let mut canvas = Canvas::prepare(session)?;
+    let reader: Box<dyn Reader> = match (&canvas.session.settings.look, desktop) {
+        (_, Some(desktop)) => Box::new(PixelReader::open(&mut canvas, desktop)?),
+        (Look::Command(command), _) => Box::new(CommandReader::open(&mut canvas, command)?),
+        _ if kind == ReaderKind::Library => Box::new(LibraryReader),
+        _ => Box::new(ChecksumReader::open(&mut canvas)?),
+    };
+    Ok((canvas, reader))
 }
 
 struct ContentTask {
@@ -82,16 +107,7 @@ struct ContentTask {
 
 impl ContentTask {
     fn open<'s, 'c>(&self, session: &'s mut Session<'c>) -> Result<(Pictures<'s, 'c>, Abilities), Abort> {
-        // Without a display, nothing need be drawn at all.
-        let is_x11 = self.kind == ReaderKind::X11;
-        let desktop = if is_x11 { Some(desktop::open_x11(session.settings.timeout)?) } else { None };
-        let mut canvas = Canvas::prepare(session)?;
-        let reader: Box<dyn Reader> = match (&canvas.session.settings.look, desktop) {
-            (_, Some(desktop)) => Box::new(PixelReader::open(&mut canvas, desktop)?),
-            (Look::Command(command), _) => Box::new(CommandReader::open(&mut canvas, command)?),
-            _ if self.kind == ReaderKind::Library => Box::new(LibraryReader),
-            _ => Box::new(ChecksumReader::open(&mut canvas)?),
-        };
+        let (canvas, reader) = open_reader(self.kind, session)?;
         let mut pictures = Pictures::new(canvas, reader)?;
         let abilities = Abilities::measure(&mut pictures, self.kind)?;
         Ok((pictures, abilities))
@@ -144,7 +160,7 @@ fn judge_all(mut pictures: Pictures, mut abilities: Abilities) -> Result<(), Abo
     loop {
         let ready = pictures.canvas.session.content_probes();
         let Some(turn) = ready.iter().map(|(_, probe)| turn_of(probe)).min() else { return Ok(()) };
-        let (needs_main_screen, _) = turn;
+        let needs_main_screen = turn.0 || pictures.canvas.session.settings.main_screen;
         if needs_main_screen != pictures.canvas.is_on_main {
             pictures.canvas.switch_screens(needs_main_screen)?;
             pictures.start_afresh()?;

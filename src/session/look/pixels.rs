@@ -11,6 +11,7 @@ use super::reader::{Abort, Pace, Picture, Problem, Reader, Shot};
 use super::scene::Scene;
 use super::stack::Stack;
 use super::text_area::{self, TextArea};
+use super::window_size::WindowSize;
 use crate::model::Size;
 use crate::transport::desktop::{Desktop, Image};
 use crate::wire::Position;
@@ -36,6 +37,7 @@ type Shown = Result<(), Problem>;
 pub(super) struct PixelReader {
     desktop: Box<dyn Desktop>,
     place: TextArea,
+    window_size: WindowSize,
     /// The latest frame.
     image: Image,
     /// The frame before the latest.
@@ -57,6 +59,7 @@ impl PixelReader {
         let mut reader = Self {
             desktop,
             place,
+            window_size: WindowSize::new(place, canvas.size),
             image: Image::black(place.area),
             earlier_image: Image::black(place.area),
             code: 0,
@@ -199,6 +202,19 @@ impl Reader for PixelReader {
             });
         }
         Ok(shots)
+    }
+
+    /// The middle third of the rows is left out, since many terminals show their size there after a resize.
+    fn lasting_digest(&mut self, canvas: &mut Canvas, scene: &Scene) -> Result<Option<u64>, Abort> {
+        let area = self.place.area;
+        let thirds = [area.top..area.top + area.height / 3, area.bottom() - area.height / 3..area.bottom()];
+        let shown = self.shoot(canvas, scene, Pace::Careful)?;
+        let rows: Vec<&[u8]> = thirds.into_iter().flatten().map(|y| self.image.row(y)).collect();
+        Ok(shown.ok().map(|()| Picture::of(&rows).into()))
+    }
+
+    fn resize(&mut self, canvas: &mut Canvas, size: Size) -> Result<(), Abort> {
+        self.window_size.set(canvas, &mut *self.desktop, size)
     }
 
     fn moves_scenes(&self) -> bool {

@@ -1,11 +1,13 @@
 //! A reader draws scenes and gives a digest of the screen for each, or says why it cannot.
 
 use std::fmt;
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash, Hasher};
 
-use super::canvas::Canvas;
+use fnv::FnvHasher;
+
+use super::canvas::{Canvas, Cells};
 use super::scene::Scene;
-use crate::model::{ProbeResult, SkipCause};
+use crate::model::{ProbeResult, Size, SkipCause};
 use crate::session::Stop;
 use crate::transport::desktop::{DesktopError, Image};
 
@@ -17,6 +19,19 @@ impl Picture {
     pub fn of(content: &impl Hash) -> Self {
         Self(BuildHasherDefault::<DefaultHasher>::new().hash_one(content))
     }
+}
+
+impl From<Picture> for u64 {
+    fn from(picture: Picture) -> Self {
+        picture.0
+    }
+}
+
+/// A digest that a baseline can keep. The hash of a `Picture` is quicker, but may change with any release of Rust.
+pub(super) fn stable_digest(contents: impl IntoIterator<Item = impl AsRef<[u8]>>) -> u64 {
+    let mut hasher = FnvHasher::default();
+    contents.into_iter().for_each(|bytes| hasher.write(bytes.as_ref()));
+    hasher.finish()
 }
 
 impl fmt::Display for Picture {
@@ -41,6 +56,22 @@ pub(super) enum Pace {
 pub(super) trait Reader {
     /// Draws, reads and cleans up each scene in turn, and returns a shot of each.
     fn read(&mut self, canvas: &mut Canvas, scenes: &[&Scene], pace: Pace) -> Result<Vec<Shot>, Abort>;
+
+    /// The digest of a generated scene that has been drawn, which is the same in every run. `None` if it could
+    /// not be read. A reader of checksums has no use for this, since its queries are sent with the scene.
+    fn lasting_digest(&mut self, _: &mut Canvas, _: &Scene) -> Result<Option<u64>, Abort> {
+        Ok(None)
+    }
+
+    /// The rectangles whose checksums tell a generated scene, if this is a reader of checksums.
+    fn checksum_rectangles(&self) -> Vec<Cells> {
+        Vec::new()
+    }
+
+    /// Resizes the terminal if the reader or the connection can, and waits until it has the size.
+    fn resize(&mut self, canvas: &mut Canvas, size: Size) -> Result<(), Abort> {
+        Ok(canvas.session.exchange.stream.connection.resize(size).map_err(Stop::Closed)?)
+    }
 
     /// Whether `read` may draw a movable scene on other rows, along with other scenes.
     fn moves_scenes(&self) -> bool {

@@ -24,6 +24,8 @@ pub(crate) struct Scene<'c> {
     pub has_image: bool,
     /// Whether the scene may be drawn on other rows than its own, provided that it is a `PlainScene`.
     pub may_be_moved: bool,
+    /// The bytes have been sent already, and the scene is only to be read.
+    is_drawn: bool,
 }
 
 impl<'c> Scene<'c> {
@@ -37,7 +39,18 @@ impl<'c> Scene<'c> {
     }
 
     pub fn with_after(label: &'c str, bytes: Vec<u8>, after: &'c str) -> Self {
-        Self { label, has_image: frames(&bytes).iter().any(is_image), bytes, after, may_be_moved: false }
+        Self {
+            label,
+            has_image: frames(&bytes).iter().any(is_image),
+            bytes,
+            after,
+            may_be_moved: false,
+            is_drawn: false,
+        }
+    }
+
+    pub fn already_drawn(label: &'c str, bytes: Vec<u8>) -> Self {
+        Self { label, bytes, after: "", has_image: false, may_be_moved: false, is_drawn: true }
     }
 
     /// A scene that needs a clean-up of its own stays where it is.
@@ -51,7 +64,8 @@ impl<'c> Scene<'c> {
 
     /// Draws the scene on a cleared screen, and leaves a state in which the screen can be read.
     pub fn drawing(&self) -> Vec<u8> {
-        [CLEAR.as_bytes(), &self.bytes, back_to_usual(&self.bytes).as_bytes()].concat()
+        let drawing = if self.is_drawn { Vec::new() } else { [CLEAR.as_bytes(), &self.bytes].concat() };
+        [drawing, back_to_usual(&self.bytes).into_bytes()].concat()
     }
 
     /// What is to be sent once the picture has been read.

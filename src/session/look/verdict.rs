@@ -173,6 +173,7 @@ pub(super) fn sketches(
     let (mut places, mut pairs) = (Vec::new(), Vec::new());
     for (place, ((_, test), outcome)) in tests.iter().zip(outcomes).enumerate() {
         if let (Outcome::NotLike, Some(reference)) = (outcome, test.like.first())
+            && !pictures.canvas.session.settings.unsketched.contains(&test.probe.id)
             && [reference, &test.drawn].iter().all(|scene| pictures.can_be_sketched(scene))
         {
             places.push(place);

@@ -89,6 +89,11 @@ impl<'a, 'c> Rules<'a, 'c> {
         Some(skip)
     }
 
+    /// The groups of generated scenes that a quirk holds back.
+    pub fn held_back_groups(&self) -> Vec<String> {
+        self.quirks.iter().flat_map(|quirk| quirk.scenes.clone()).collect()
+    }
+
     /// What DECCOLM was measured to do in this terminal.
     pub fn resizing(&self) -> Option<Resizing> {
         let resizing = self.identity.entry()?.resizing;

@@ -32,6 +32,9 @@ pub(crate) trait Desktop {
     /// Whether another window lies over any of `part`.
     fn is_covered(&mut self, window: WindowId, part: Rect) -> Result<bool, DesktopError>;
 
+    /// Asks for a window to grow by so many pixels, or to shrink if they are negative.
+    fn grow(&mut self, window: WindowId, right: i32, down: i32) -> Result<(), DesktopError>;
+
     /// Fills the image with the part of the window that its `rect` names. Using one image again and again
     /// is much faster than getting new memory for each frame.
     fn grab_into(&mut self, window: WindowId, image: &mut Image) -> Result<(), DesktopError>;

@@ -8,7 +8,9 @@ use std::{env, mem, thread};
 use x11rb::connection::Connection;
 use x11rb::errors::{ConnectionError, ReplyError};
 use x11rb::protocol::res::{ClientIdMask, ClientIdSpec, ConnectionExt as _};
-use x11rb::protocol::xproto::{ConnectionExt as _, ImageFormat, ImageOrder, MapState, WindowClass};
+use x11rb::protocol::xproto::{
+    ConfigureWindowAux, ConnectionExt as _, ImageFormat, ImageOrder, MapState, WindowClass,
+};
 use x11rb::rust_connection::RustConnection;
 
 #[cfg(unix)]
@@ -69,6 +71,10 @@ impl Desktop for X11 {
 
     fn is_covered(&mut self, window: WindowId, part: Rect) -> Result<bool, DesktopError> {
         self.call(move |server| server.is_covered(window, part))
+    }
+
+    fn grow(&mut self, window: WindowId, right: i32, down: i32) -> Result<(), DesktopError> {
+        self.call(move |server| server.grow(window, right, down))
     }
 
     fn grab_into(&mut self, window: WindowId, image: &mut Image) -> Result<(), DesktopError> {
@@ -239,6 +245,14 @@ impl Server {
             (inner, parent) = (parent, tree.parent);
         }
         Ok(false)
+    }
+
+    fn grow(&self, window: WindowId, right: i32, down: i32) -> Result<(), DesktopError> {
+        let size = self.connection.get_geometry(window)?.reply()?;
+        let grown = |pixels: u16, by: i32| u32::from(pixels).saturating_add_signed(by).max(1);
+        let wanted =
+            ConfigureWindowAux::new().width(grown(size.width, right)).height(grown(size.height, down));
+        Ok(self.connection.configure_window(window, &wanted)?.check()?)
     }
 
     fn grab(&self, window: WindowId, image: &mut Image) -> Result<(), DesktopError> {

@@ -91,3 +91,9 @@ fn quote(word: &str) -> String {
     let is_plain = word.chars().all(|c| c.is_ascii_alphanumeric() || "/._-+".contains(c));
     if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }
+
+/// Whether the pipe to a process holds bytes that it has not read. Linux tells that at either end of a pipe.
+/// Other systems say no at this end, so there two writes may be read as one.
+pub(in crate::transport) fn has_unread_input(stdin: &std::process::ChildStdin) -> io::Result<bool> {
+    Ok(rustix::io::ioctl_fionread(stdin)? > 0)
+}

@@ -98,3 +98,8 @@ fn quote(word: &str) -> String {
     let is_plain = word.chars().all(|c| c.is_ascii_alphanumeric() || r"\:._-~".contains(c));
     if is_plain { word.to_owned() } else { format!("\"{word}\"") }
 }
+
+/// Windows does not tell the writer what a pipe holds, so two writes may be read as one.
+pub(in crate::transport) fn has_unread_input(_: &std::process::ChildStdin) -> io::Result<bool> {
+    Ok(false)
+}

@@ -1,0 +1,118 @@
+//! Turns failed cases into violations: each cause once, with the shortest scene that shows it.
+
+use std::time::Instant;
+
+use super::trials::{Outcome, Trials};
+use crate::generator::{Case, Functions, functions, shorter_scenes};
+use crate::model::{Error, Invariant, Violation, bytes_of};
+
+/// Fewer lines of stderr than this could fit any crash.
+const SHORTEST_TRACEBACK: usize = 4;
+
+/// A case that fails, and how it does.
+pub(super) type Failure = (Case, Violation);
+
+struct Cause {
+    violation: Violation,
+    /// A scene that has all of these functions, and breaks the same invariant, is put down to this cause.
+    functions: Functions,
+}
+
+#[derive(Default)]
+pub(super) struct Causes(Vec<Cause>);
+
+impl Causes {
+    /// Shrinks failures until the deadline. After it, a failure with a new cause is passed to `when_late`,
+    /// which may keep it as it is.
+    pub fn add(
+        &mut self,
+        trials: &mut Trials,
+        mut failures: Vec<Failure>,
+        deadline: Instant,
+        when_late: fn(Failure) -> Option<Failure>,
+    ) -> Result<(), Error> {
+        failures.sort_by_cached_key(|(case, _)| bytes_of(&case.steps()).len());
+        for failure in failures {
+            if self.explain(&failure, Functions::include) {
+                continue;
+            }
+            let is_late = Instant::now() >= deadline;
+            let kept = if is_late { when_late(failure) } else { shrink(trials, &failure, deadline)? };
+            if let Some((case, violation)) = kept
+                .filter(|kept| !self.explain(kept, |own, known| own.include(known) || own.end_like(known)))
+            {
+                self.0.push(Cause { violation, functions: functions(&case.steps()) });
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the case would only make the emulator crash or hang in a way that is known.
+    #[cfg(feature = "cli")]
+    pub fn rule_out(&self, case: &Case) -> bool {
+        let mut fatal = self.0.iter().filter(|cause| cause.violation.invariant.is_survival()).peekable();
+        let used = fatal.peek().map(|_| functions(&case.steps())).unwrap_or_default();
+        fatal.any(|cause| used.include(&cause.functions))
+    }
+
+    pub fn into_violations(self) -> Vec<Violation> {
+        self.0.into_iter().map(|cause| cause.violation).collect()
+    }
+
+    /// Adds the failure's group to the cause that explains it. Returns whether there is one.
+    fn explain(&mut self, (case, violation): &Failure, is_alike: fn(&Functions, &Functions) -> bool) -> bool {
+        let used = functions(&case.steps());
+        let explains = |cause: &&mut Cause| {
+            (cause.violation.invariant, &cause.violation.exit) == (violation.invariant, &violation.exit)
+                && (is_alike(&used, &cause.functions) || has_same_traceback(&cause.violation, violation))
+        };
+        let Some(Cause { violation: known, .. }) = self.0.iter_mut().find(explains) else { return false };
+        if !known.groups.iter().any(|group| group == case.group) {
+            known.groups.push(case.group.to_owned());
+        }
+        true
+    }
+}
+
+/// The last line is left out, since it often holds the very values that were sent.
+fn has_same_traceback(a: &Violation, b: &Violation) -> bool {
+    let (a, b) = (&a.stderr, &b.stderr);
+    a.len() >= SHORTEST_TRACEBACK && a.len() == b.len() && a[..a.len() - 1] == b[..b.len() - 1]
+}
+
+/// `None` if the case does not fail on a fresh emulator by itself.
+fn shrink(
+    trials: &mut Trials,
+    (case, violation): &Failure,
+    deadline: Instant,
+) -> Result<Option<Failure>, Error> {
+    let invariant = violation.invariant;
+    let alone =
+        |trials: &mut Trials, case: &Case| first_failure(trials, std::slice::from_ref(case), invariant);
+    // Many differences come from what an earlier scene left behind, and are not worth shrinking.
+    if !invariant.is_survival() && alone(trials, case)?.is_none() {
+        return Ok(None);
+    }
+    let mut shortest = case.clone();
+    while Instant::now() < deadline {
+        let as_case = |steps| Case::of_steps(case.group, case.judge, steps);
+        let candidates: Vec<Case> = shorter_scenes(&shortest.steps()).into_iter().map(as_case).collect();
+        let Some((shorter, _)) = first_failure(trials, &candidates, invariant)? else { break };
+        shortest = shorter;
+    }
+    // Among the other candidates, the shortest too may have failed through what one of them left behind.
+    alone(trials, &shortest)?.map_or_else(|| alone(trials, case), |failure| Ok(Some(failure)))
+}
+
+/// A crash ends the search, so it takes one start of the emulator, or a few.
+fn first_failure(
+    trials: &mut Trials,
+    cases: &[Case],
+    invariant: Invariant,
+) -> Result<Option<Failure>, Error> {
+    let outcomes = trials.play(&cases.iter().collect::<Vec<_>>(), 0)?;
+    Ok(outcomes.into_iter().find_map(|outcome| match outcome {
+        Outcome::Failed(failure) if failure.1.invariant == invariant => Some(*failure),
+        _ => None,
+    }))
+}
