@@ -36,8 +36,8 @@ class Check {
 
   run(program, options) {
     fs.writeFileSync(path.join(this.folder, "@xterm/headless.js"), program);
-    // A long timeout, so that a busy machine is not taken for a fault.
-    const how = ["--stdio", COMMAND, "--look", this.reader, "--timeout", "20s"];
+    // A long timeout, so that a busy machine is not taken for a fault. This benchmark is of the written probes.
+    const how = ["--stdio", COMMAND, "--look", this.reader, "--timeout", "20s", "--skip", "generated.*"];
     const args = ["check", path.join(this.folder, "baseline.json"), ...how, ...options];
     const STARTED = path.join(this.folder, "started");
     fs.rmSync(STARTED, { recursive: true, force: true });

@@ -141,13 +141,21 @@ struct Cause<'a> {
 }
 
 /// A change is put down to an earlier one if it shows at the same operation, or uses all that the earlier one's
-/// operation does. `changes` has the shortest first.
+/// operation does, or is a mixture with that operation in it. `changes` has the shortest first.
 fn by_cause<'a>(changes: &'a [Change]) -> Vec<Cause<'a>> {
     let mut causes: Vec<Cause> = Vec::new();
     for change in changes {
         let (subject, used) = (change.case.subject(change.stage), functions(&change.steps));
         let group = subject.group.unwrap_or(change.case.group);
-        match causes.iter_mut().find(|cause| cause.group == group || used.include(&cause.functions)) {
+        let has_part_of = |group| {
+            change.case.stages[..=change.stage].iter().flatten().any(|part| part.group == Some(group))
+        };
+        let explains = |cause: &&mut Cause| {
+            cause.group == group
+                || used.include(&cause.functions)
+                || (!change.case.has_one_subject() && has_part_of(cause.group))
+        };
+        match causes.iter_mut().find(explains) {
             Some(cause) => {
                 cause.scenes += 1;
                 if group != cause.group && !cause.also.iter().any(|other| other == group) {

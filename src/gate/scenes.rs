@@ -13,9 +13,8 @@ use crate::runner::Job;
 use crate::session::Settings;
 
 const NOT_IN_BASELINE: &str = "the baseline has none; `check --update` writes one that has";
-/// A reader that is slow repeats only the probes that scroll or clear, where a history makes the screens differ.
-const MAIN_SCREEN_SUBSET: [&str; 6] =
-    ["content.lf.", "content.ri.", "content.su.", "content.sd.", "content.dl.", "content.ed."];
+/// A reader that is slow repeats only probes that scroll lines away, since only the main screen keeps those.
+const MAIN_SCREEN_SUBSET: [&str; 3] = ["content.lf.", "content.su.", "content.dl."];
 
 /// Plays the scenes if the terminal is disposable and can be read. Returns a note if only the baseline stands in
 /// the way. Whatever the emulator does to stop them goes into the observation, and is no error.

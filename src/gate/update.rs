@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use crate::analysis::{Finding, Report};
 use crate::catalogue::{Catalogue, Choice, SceneParts};
+use crate::generator::marks;
 use crate::model::{
     Basis, Crash, Error, ErrorKind, Generated, Origin, ProbeResult, Provenance, SkipCause, Status,
 };
@@ -25,9 +26,24 @@ pub(crate) struct Update {
     /// The probes that were not sent, with the largest group first.
     pub skipped: Vec<Skipped>,
     pub findings: Vec<Finding>,
-    /// What the generated scenes rest on, if this run played any.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub basis: Option<Basis>,
+    pub scenes: Option<PlayedScenes>,
+}
+
+/// The generated scenes that this run played.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct PlayedScenes {
+    pub basis: Basis,
+    /// The share of their marks that is missing through crashes and hangs.
+    pub percent_fatal: usize,
+}
+
+impl PlayedScenes {
+    fn of(generated: &Generated) -> Self {
+        let all = || generated.groups.values().flat_map(|marks| marks.bytes());
+        let fatal = all().filter(|&mark| mark == marks::FATAL).count();
+        Self { basis: generated.basis.clone(), percent_fatal: 100 * fatal / all().count().max(1) }
+    }
 }
 
 /// The probes that were not sent for one reason.
@@ -72,7 +88,7 @@ pub(super) fn write(job: &Job, path: &Path, old: Option<&Report>, run: &Report) 
         kept,
         skipped: skipped(catalogue, &settings.choices, run),
         findings: run.findings.clone(),
-        basis: run.generated.as_ref().map(|generated| generated.basis.clone()),
+        scenes: run.generated.as_ref().map(PlayedScenes::of),
     })
 }
 

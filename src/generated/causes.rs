@@ -110,7 +110,7 @@ fn first_failure(
     cases: &[Case],
     invariant: Invariant,
 ) -> Result<Option<Failure>, Error> {
-    let outcomes = trials.play(&cases.iter().collect::<Vec<_>>(), 0)?;
+    let outcomes = trials.play(cases, 0)?;
     Ok(outcomes.into_iter().find_map(|outcome| match outcome {
         Outcome::Failed(failure) if failure.1.invariant == invariant => Some(*failure),
         _ => None,

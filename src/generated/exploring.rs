@@ -46,7 +46,7 @@ pub(crate) fn explore(
             crossed.by_ref().take(in_a_round / 2).chain(random).take(in_a_round).collect();
         cases.retain(|case| !causes.rule_out(case));
         let mut failures = Vec::new();
-        for outcome in trials.play(&cases.iter().collect::<Vec<_>>(), RESTARTS_IN_A_ROUND)? {
+        for outcome in trials.play(&cases, RESTARTS_IN_A_ROUND)? {
             played += usize::from(!matches!(outcome, Outcome::NotPlayed));
             if let Outcome::Failed(failure) = outcome {
                 failures.push(*failure);

@@ -1,6 +1,6 @@
 //! The generated scenes of `check`: plays them, and gives marks that do not depend on luck.
 
-use std::collections::HashSet;
+use std::mem;
 use std::time::{Duration, Instant};
 
 use super::causes::{Causes, Failure};
@@ -8,15 +8,12 @@ use super::survey::survey;
 use super::trials::{Outcome, Trials};
 use crate::generator::marks::{self, BROKEN, FATAL, HOLDS, Marks, UNJUDGED};
 use crate::generator::{self, Case, VERSION};
-use crate::model::{Crash, Error, Generated, Sight, Violation};
+use crate::model::{Crash, Error, Generated, Violation};
 use crate::runner::Job;
 
-/// For a baseline, an emulator that crashes is started as often as fits in about this time, by how long it took once.
-const TIME_FOR_RESTARTS: Duration = Duration::from_secs(60);
+const RESTARTS_FOR_A_BASELINE: u32 = 2000;
 /// One new crash fails a check, so a check need not find them all.
-const RESTARTS_FOR_A_CHECK: u32 = 20;
-/// How often a scene that differs from the baseline is played again before the difference is believed.
-const CONFIRMATIONS: usize = 2;
+const RESTARTS_FOR_A_CHECK: u32 = 30;
 /// How long a check shrinks new violations. Only the length of their reproductions depends on that.
 const TIME_TO_SHRINK: Duration = Duration::from_secs(4);
 
@@ -35,9 +32,7 @@ pub(crate) fn mark(
     purpose: Purpose,
 ) -> Result<(Generated, Vec<Violation>), Error> {
     let mut trials = Trials::new(job, crashes);
-    let began = Instant::now();
     let basis = survey(&mut trials, job.target.is_core())?;
-    let restarts = RESTARTS_FOR_A_CHECK.max(TIME_FOR_RESTARTS.div_duration_f32(began.elapsed()) as u32);
     let is_comparable = |baseline: &Generated| baseline.version == VERSION && baseline.basis == basis;
     let mut cases = match purpose {
         Purpose::Check(baseline) if !is_comparable(baseline) => Vec::new(),
@@ -47,17 +42,13 @@ pub(crate) fn mark(
     cases.retain(|case| is_chosen(case.group));
 
     let (results, time_to_shrink) = match purpose {
-        Purpose::Baseline => (keep_what_repeats(&mut trials, &cases, restarts)?, Duration::ZERO),
+        Purpose::Baseline => (keep_what_repeats(&mut trials, &cases)?, Duration::ZERO),
         Purpose::Check(baseline) => (confirm_changes(&mut trials, &cases, baseline)?, TIME_TO_SHRINK),
     };
     let (marks, failures): (Vec<Marks>, Vec<Option<Failure>>) = results.into_iter().unzip();
-    let mut causes = Causes::default();
-    causes.add(
-        &mut trials,
-        failures.into_iter().flatten().collect(),
-        Instant::now() + time_to_shrink,
-        Some,
-    )?;
+    let (mut causes, failures) = (Causes::default(), failures.into_iter().flatten().collect());
+    trials.perturb_memory(false);
+    causes.add(&mut trials, failures, Instant::now() + time_to_shrink, Some)?;
     let groups = marks::by_group(&cases, &marks);
     Ok((Generated { version: VERSION, basis, groups, screens_disagree: None }, causes.into_violations()))
 }
@@ -77,20 +68,21 @@ fn marked(case: &Case, outcome: Outcome) -> Marked {
     }
 }
 
-/// Plays each case twice, the second time in reverse order, and keeps only what came out the same. The rest depends
-/// on timing, on the scene before or on stray memory, and would fail a later check for no reason. An emulator that
-/// has such cases has more, so it gets further passes. The last is in the very order of a check.
-fn keep_what_repeats(trials: &mut Trials, cases: &[Case], restarts: u32) -> Result<Vec<Marked>, Error> {
-    let mut outcomes = trials.play(&Vec::from_iter(cases), restarts)?;
+/// Plays each case again, in reverse order and with perturbed memory, and keeps what came out the same. The rest
+/// depends on timing, on the scene before or on stray memory, and would fail a later check for no reason. An
+/// emulator that has such cases has more, so it gets two further passes. The last is just like a check's first.
+fn keep_what_repeats(trials: &mut Trials, cases: &[Case]) -> Result<Vec<Marked>, Error> {
+    let mut outcomes = trials.play(cases, RESTARTS_FOR_A_BASELINE)?;
     // No check sends a scene that was left out for being like a fatal one.
     let was_left_out: Vec<bool> = outcomes.iter().map(|it| matches!(it, Outcome::NotPlayed)).collect();
     let all = || 0..cases.len();
     let orders: [Vec<usize>; 3] =
         [all().rev().collect(), all().step_by(2).chain(all().skip(1).step_by(2)).collect(), all().collect()];
     let mut is_unsteady = false;
-    for mut order in orders {
+    for (mut order, perturbs) in orders.into_iter().zip([true, true, false]) {
+        trials.perturb_memory(perturbs);
         order.retain(|&at| !was_left_out[at] && !outcomes[at].is_fatal());
-        let again = trials.play(&order.iter().map(|&at| &cases[at]).collect::<Vec<_>>(), restarts)?;
+        let again = trials.play(order.iter().map(|&at| &cases[at]), RESTARTS_FOR_A_BASELINE)?;
         for (at, again) in order.into_iter().zip(again) {
             is_unsteady |= narrow(&mut outcomes[at], again);
         }
@@ -106,59 +98,53 @@ fn keep_what_repeats(trials: &mut Trials, cases: &[Case], restarts: u32) -> Resu
     Ok(cases.iter().zip(outcomes).zip(was_left_out).map(result).collect())
 }
 
-/// Takes from an outcome what a further play does not bear out. Returns whether that was a crash or a screen.
+/// Takes from an outcome what a further play does not bear out. Returns whether that shows an unsteady emulator:
+/// it crashed this time, or drew another screen.
 fn narrow(kept: &mut Outcome, again: Outcome) -> bool {
-    match (&mut *kept, again) {
-        (_, again) if again.is_fatal() => *kept = again,
-        (Outcome::Seen(sights), Outcome::Seen(again)) => {
-            let screens = |sights: &[Sight]| sights.iter().filter(|sight| sight.screen.is_some()).count();
-            let before = screens(sights);
-            sights.iter_mut().zip(again).for_each(|(sight, again)| sight.keep_common(again));
-            return screens(sights) < before;
-        }
-        (Outcome::Holds, Outcome::Holds) | (Outcome::Failed(_), Outcome::Failed(_)) => return false,
-        _ => {
-            *kept = Outcome::Unjudged;
-            return false;
-        }
+    if again.is_fatal() {
+        *kept = again;
+        return true;
     }
-    true
+    match (&mut *kept, again) {
+        (Outcome::Seen(sights), Outcome::Seen(again)) => {
+            let is_unsteady = sights.iter().zip(&again).any(|(sight, again)| sight.screen != again.screen);
+            sights.iter_mut().zip(again).for_each(|(sight, again)| sight.keep_common(again));
+            return is_unsteady;
+        }
+        (Outcome::Holds, Outcome::Holds) | (Outcome::Failed(_), Outcome::Failed(_)) => {}
+        _ => *kept = Outcome::Unjudged,
+    }
+    false
 }
 
-/// A case counts as changed only if it is worse than the baseline each time, in a fresh emulator and after
-/// other scenes than before. In a group that was unsteady for the baseline, it must also be worse in the same way.
+/// A case counts as changed only if it is worse than the baseline three times, each in a fresh emulator and after
+/// other scenes. In a window, or an emulator that the baseline found unsteady, it must be worse in the same way.
 fn confirm_changes(trials: &mut Trials, cases: &[Case], baseline: &Generated) -> Result<Vec<Marked>, Error> {
     let expected = marks::by_case(cases, &baseline.groups);
-    let mut results: Vec<Marked> = cases.iter().map(|case| marked(case, Outcome::NotPlayed)).collect();
+    let is_unsteady =
+        !baseline.basis.all_scenes || expected.iter().flatten().any(|it| marks::lack_a_screen(it));
+    let mut results: Vec<Option<Marked>> = vec![None; cases.len()];
     let was_survived = |&at: &usize| expected[at].is_some_and(|marks| marks[0] != FATAL);
-    let mut due: Vec<usize> = (0..cases.len()).filter(was_survived).collect();
-    let is_unsteady = |(case, marks): (&Case, &Option<&[u8]>)| {
-        marks.filter(|it| marks::lack_a_screen(it)).map(|_| case.group)
-    };
-    let unsteady_groups: HashSet<&str> = cases.iter().zip(&expected).filter_map(is_unsteady).collect();
-    for _ in 0..=CONFIRMATIONS {
-        let outcomes =
-            trials.play(&due.iter().map(|&at| &cases[at]).collect::<Vec<_>>(), RESTARTS_FOR_A_CHECK)?;
-        let mut in_doubt = Vec::new();
-        for (at, outcome) in due.into_iter().zip(outcomes) {
+    let mut in_doubt: Vec<usize> = (0..cases.len()).filter(was_survived).collect();
+    for perturbs in [false, is_unsteady, false] {
+        trials.perturb_memory(perturbs);
+        let outcomes = trials.play(in_doubt.iter().map(|&at| &cases[at]), RESTARTS_FOR_A_CHECK)?;
+        let played = mem::take(&mut in_doubt);
+        for (at, outcome) in played.into_iter().zip(outcomes).rev() {
             if matches!(outcome, Outcome::Unjudged | Outcome::NotPlayed) {
                 in_doubt.push(at);
                 continue;
             }
             let (mut marks, failure) = marked(&cases[at], outcome);
-            if results[at].0[0] != UNJUDGED && unsteady_groups.contains(cases[at].group) {
-                marks
-                    .iter_mut()
-                    .zip(&results[at].0)
-                    .filter(|(now, before)| now != before)
-                    .for_each(|(now, _)| *now = UNJUDGED);
+            if let Some((earlier, _)) = results[at].as_ref().filter(|_| is_unsteady) {
+                marks::keep_common(&mut marks, earlier);
             }
             let is_worse = expected[at].is_some_and(|was| marks::first_change(was, &marks).is_some());
-            results[at] = (marks, failure.filter(|_| is_worse));
+            results[at] = Some((marks, failure.filter(|_| is_worse)));
             in_doubt.extend(is_worse.then_some(at));
         }
-        in_doubt.reverse();
-        due = in_doubt;
     }
-    Ok(results)
+    let or_unjudged =
+        |(case, result): (&Case, Option<Marked>)| result.unwrap_or_else(|| marked(case, Outcome::NotPlayed));
+    Ok(cases.iter().zip(results).map(or_unjudged).collect())
 }

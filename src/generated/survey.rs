@@ -31,7 +31,7 @@ pub(super) fn survey(trials: &mut Trials, is_core: bool) -> Result<Basis, Error>
         vec![narrow.clone(), line, wide, Step::Look, corner.clone(), Step::Look, narrow, corner],
     ];
     let cases = scenes.map(|steps| Case::of_steps(STATE_GROUP, Judge::Digests, steps));
-    let outcomes = trials.play(&cases.each_ref(), RESTARTS)?;
+    let outcomes = trials.play(&cases, RESTARTS)?;
     let sights = |nth: usize| match &outcomes[nth] {
         Outcome::Seen(sights) => &sights[..],
         _ => &[],
@@ -74,7 +74,7 @@ pub(super) fn survey(trials: &mut Trials, is_core: bool) -> Result<Basis, Error>
     trials.basis = Some(basis.clone());
     if basis.hidden_state {
         // The hidden state may depend on the size, so it is read again at that of the scenes.
-        if let [Outcome::Seen(sights)] = &trials.play(&[&cases[0]], 0)?[..] {
+        if let [Outcome::Seen(sights)] = &trials.play(&cases[..1], 0)?[..] {
             trials.fresh_hidden_state = sights.first().and_then(|sight| sight.hidden);
         }
     }

@@ -16,7 +16,7 @@ use crate::session::look::{PlayedOn, Playlist};
 use crate::wire::Bytes;
 
 /// A hang takes a whole timeout, so it counts as so many restarts.
-const RESTARTS_FOR_A_HANG: u32 = 10;
+const RESTARTS_FOR_A_HANG: u32 = 30;
 
 pub(super) enum Outcome {
     /// What a case without a twin showed after each stage.
@@ -66,12 +66,17 @@ impl<'j, 't> Trials<'j, 't> {
     }
 
     /// Plays the cases in order, on a fresh emulator that is started again at most `restarts` times.
-    pub fn play(&mut self, cases: &[&Case], mut restarts: u32) -> Result<Vec<Outcome>, Error> {
+    pub fn play<'c>(
+        &mut self,
+        cases: impl IntoIterator<Item = &'c Case>,
+        mut restarts: u32,
+    ) -> Result<Vec<Outcome>, Error> {
+        let cases = Vec::from_iter(cases);
         let size = self.basis.as_ref().map_or(Size { rows: 0, columns: 0 }, |basis| basis.size);
         // Many cases share a twin. It comes first, so that it meets nothing that its case left behind.
         let mut scripts = IndexSet::new();
         let mut places = Vec::new();
-        for case in cases {
+        for case in &cases {
             let (scene, twin) = case.scripts(size);
             let twin = twin.map(|twin| scripts.insert_full(twin).0);
             places.push((scripts.insert_full(scene).0, twin));
@@ -121,6 +126,11 @@ impl<'j, 't> Trials<'j, 't> {
             self.outcome(case, with_result(scene), twin.map(with_result))
         };
         Ok(cases.iter().zip(&places).map(outcome).collect())
+    }
+
+    /// Holds for the starts to come.
+    pub fn perturb_memory(&mut self, perturbs: bool) {
+        self.settings.perturbs_memory = perturbs;
     }
 
     /// Returns the sights of the scripts that were played, how many more were unanswered, and why.

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::template::expand;
 use crate::catalogue::{HISTORY_GROUP, MIXED_GROUP, RESIZE_GROUP, SceneParts};
-use crate::model::{Basis, FULL_RESET, Invariant, Script, Size, Step};
+use crate::model::{Basis, CPR_QUERY, FULL_RESET, Invariant, Script, Size, Step};
 
 const ENTER_ALTERNATE: &str = "\x1b[?1049h";
 /// Narrowed lines must not scroll off the screen, since a terminal need not bring them back.
@@ -60,6 +60,18 @@ impl Case {
     /// A case of one stage and one part.
     pub fn of_steps(group: &'static str, judge: Judge, steps: Vec<Step>) -> Self {
         Self { group, judge, stages: vec![vec![Rc::new(Part { group: Some(group), steps })]] }
+    }
+
+    /// The same steps, with a query of the cursor's position in place of each look but the last.
+    pub(super) fn in_one_stage(self) -> Self {
+        let query = Rc::new(Part { group: None, steps: vec![Step::write(CPR_QUERY)] });
+        let joined = Self { stages: vec![self.stages.join(&query)], ..self };
+        // In a mixture, nothing then tells which operation is to blame.
+        if joined.has_one_subject() {
+            joined
+        } else {
+            Self::of_steps(joined.group, joined.judge, joined.steps())
+        }
     }
 
     pub fn parts(&self) -> impl Iterator<Item = &Rc<Part>> {

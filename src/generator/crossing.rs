@@ -53,7 +53,7 @@ impl Crossing<'_> {
         }
     }
 
-    fn add_operation(&mut self, Variants { operation, everywhere, sometimes, .. }: &Variants) {
+    fn add_operation(&mut self, Variants { operation, everywhere, sometimes, once, .. }: &Variants) {
         let (states, usual) = (&self.parts.states, &SceneParts::get().usual_states);
         for (nth, variant) in everywhere.iter().chain(sometimes).enumerate() {
             let by_turns = self.turn % states.len();
@@ -66,17 +66,23 @@ impl Crossing<'_> {
                 self.add(&operation.group, Judge::Reset, &[&[variant]]);
             }
         }
+        for state in states.iter().filter(|state| usual.last().is_some_and(|name| name == state.name)) {
+            once.iter()
+                .for_each(|variant| self.add(&operation.group, Judge::Digests, &[&[&state.part, variant]]));
+        }
     }
 
     fn add_crossed(&mut self, state: &State, variant: &Rc<Part>, group: &'static str, one_screen: bool) {
         let (Parts { reveal, resizes, .. }, setup) = (self.parts, &state.part);
         self.turn += 1;
+        let mut case = Case::new(group, Judge::Digests, &[&[setup, variant], &[reveal]]);
         if self.turn.is_multiple_of(RESIZE_EVERY) && !resizes.is_empty() {
-            let resize = &resizes[self.turn / RESIZE_EVERY % resizes.len()];
-            self.add(group, Judge::Digests, &[&[setup, variant], &[reveal], &[resize]]);
-        } else {
-            self.add(group, Judge::Digests, &[&[setup, variant], &[reveal]]);
+            case.stages.push(vec![resizes[self.turn / RESIZE_EVERY % resizes.len()].clone()]);
         }
+        if state.is_on_alternate_screen() {
+            case.stages.push(vec![self.parts.leave_alternate.clone()]);
+        }
+        self.cases.push(case);
         if self.turn.is_multiple_of(BOTH_SCREENS_EVERY) && !one_screen && !state.is_on_alternate_screen() {
             self.add(group, Judge::Screens, &[&[setup, variant, reveal]]);
         }

@@ -28,6 +28,15 @@ pub(crate) fn of_sights(sights: &[Sight]) -> Marks {
         .collect()
 }
 
+/// Leaves unjudged each mark in which another play of the same case differs.
+pub(crate) fn keep_common(marks: &mut [u8], others: &[u8]) {
+    for (mark, other) in marks.iter_mut().zip(others) {
+        if mark != other {
+            *mark = UNJUDGED;
+        }
+    }
+}
+
 /// Whether the screen is unjudged after some stage.
 pub(crate) fn lack_a_screen(marks: &[u8]) -> bool {
     let mut with_parts = marks.iter().zip(SeenPart::ALL.iter().cycle());
@@ -41,7 +50,12 @@ pub(crate) fn all(mark: u8, case: &Case) -> Marks {
 
 /// Whether a mark fails a check against the baseline's. An invariant that now holds does not.
 fn is_worse(was: u8, now: u8) -> bool {
-    now != was && ![UNJUDGED, FATAL, BROKEN].contains(&was) && now != UNJUDGED
+    match (was, now) {
+        (FATAL, _) | (_, UNJUDGED) => false,
+        (_, FATAL) => true,
+        (UNJUDGED | BROKEN, _) => false,
+        _ => now != was,
+    }
 }
 
 /// The first stage at which a case is worse than in the baseline, with the parts in which it is.

@@ -10,8 +10,8 @@ use crate::model::{Size, Step};
 
 const OPERATIONS_IN_A_SCENE: usize = 14;
 const MIXED_SCENES: usize = 320;
-const RESIZING_SCENES: usize = 260;
-const SCENES_FOR_A_HISTORY: usize = 4;
+const RESIZING_SCENES: usize = 320;
+const SCENES_FOR_A_HISTORY: usize = 6;
 
 /// What a shell and its commands mostly print. It fills the screen again between the other operations.
 const EVERYDAY_OUTPUT: [&str; 12] = [
@@ -64,6 +64,7 @@ pub(super) fn cases(parts: &Parts) -> Vec<Case> {
 pub(super) struct Mixer {
     pub random: Random,
     size: Size,
+    reveal: Rc<Part>,
     output: Vec<Rc<Part>>,
     common: Vec<Rc<Part>>,
     rare: Vec<Rc<Part>>,
@@ -75,6 +76,7 @@ impl Mixer {
         Self {
             random: Random::new(seed),
             size: parts.size,
+            reveal: parts.reveal.clone(),
             output: EVERYDAY_OUTPUT.iter().map(|text| part(MIXED_GROUP, text, parts.size)).collect(),
             common: operations().flat_map(|variants| variants.everywhere.clone()).collect(),
             rare: operations().flat_map(|variants| variants.sometimes.clone()).collect(),
@@ -103,6 +105,7 @@ impl Mixer {
         let operations = (0..OPERATIONS_IN_A_SCENE).map(|_| vec![self.operation(shares)]);
         let mut stages: Vec<_> = operations.collect();
         stages[0].insert(0, state);
+        stages.push(vec![self.reveal.clone()]);
         Case { group, judge: Judge::Digests, stages }
     }
 }

@@ -36,10 +36,10 @@ pub(crate) const VERSION: u32 = 1;
 pub(crate) const SMALL_SCREEN: Size = Size { rows: 6, columns: 10 };
 
 // How many cases of each kind a terminal gets that is slow to read. Each costs a frame, and an invariant two.
-const CROSSED_IN_SUBSET: usize = 110;
-const MIXED_IN_SUBSET: usize = 30;
-const INVARIANTS_IN_SUBSET: usize = 20;
-const RESIZES_IN_SUBSET: usize = 10;
+const CROSSED_IN_SUBSET: usize = 80;
+const MIXED_IN_SUBSET: usize = 25;
+const INVARIANTS_IN_SUBSET: usize = 12;
+const RESIZES_IN_SUBSET: usize = 8;
 
 /// The cases of `check` for a terminal with this basis, group by group.
 pub(crate) fn cases(basis: &Basis) -> Vec<Case> {
@@ -56,6 +56,7 @@ pub(crate) fn cases(basis: &Basis) -> Vec<Case> {
     cases
 }
 
+/// A terminal with a window may answer only once in a frame, so each case is also read only at its end.
 fn subset(cases: Vec<Case>) -> Vec<Case> {
     let [mut crossed, mut mixed, mut invariants, mut resizes] = [(); 4].map(|()| Vec::new());
     for case in cases {
@@ -70,7 +71,7 @@ fn subset(cases: Vec<Case>) -> Vec<Case> {
     }
     let mut random = random::Random::new(0);
     let mut sample = |mut cases: Vec<Case>, count: usize| -> Vec<Case> {
-        (0..count.min(cases.len())).map(|_| cases.remove(random.below(cases.len()))).collect()
+        (0..count.min(cases.len())).map(|_| cases.remove(random.below(cases.len())).in_one_stage()).collect()
     };
     [
         sample(crossed, CROSSED_IN_SUBSET),

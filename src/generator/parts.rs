@@ -18,11 +18,12 @@ impl State {
     }
 }
 
-/// The forms of one operation. `probes/generated/1.toml` explains the three lists.
+/// The forms of one operation. `probes/generated/1.toml` explains the lists.
 pub(super) struct Variants {
     pub operation: &'static Operation,
     pub everywhere: Vec<Rc<Part>>,
     pub sometimes: Vec<Rc<Part>>,
+    pub once: Vec<Rc<Part>>,
     pub cut: Vec<Rc<Part>>,
 }
 
@@ -31,6 +32,7 @@ pub(super) struct Parts {
     pub states: Vec<State>,
     pub operations: Vec<Variants>,
     pub reveal: Rc<Part>,
+    pub leave_alternate: Rc<Part>,
     /// Empty if the terminal cannot be resized.
     pub resizes: Vec<Rc<Part>>,
 }
@@ -49,6 +51,7 @@ impl Parts {
             states: texts.states.iter().chain(unusual_states).map(state).collect(),
             operations: texts.operations.iter().filter(is_allowed).map(|it| variants(it, size)).collect(),
             reveal: Rc::new(Part { group: None, steps: expand(&texts.reveal, size) }),
+            leave_alternate: Rc::new(Part { group: None, steps: expand(&texts.leave_alternate, size) }),
             resizes: resizes.map(|text| part(RESIZE_GROUP, text, size)).collect(),
         }
     }
@@ -71,6 +74,7 @@ fn variants(operation: &'static Operation, size: Size) -> Variants {
         operation,
         everywhere: expand_all(&operation.everywhere, &texts.counts_everywhere),
         sometimes: expand_all(&operation.sometimes, &texts.counts_sometimes),
+        once: expand_all(&[], &texts.counts_once),
         cut: expand_all(&operation.cut, &[]),
     }
 }

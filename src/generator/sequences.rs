@@ -69,7 +69,13 @@ impl Functions {
 pub(crate) fn functions(steps: &[Step]) -> Functions {
     // The steps are joined first, since a repetition may be the middle of a sequence.
     let bytes = crate::model::bytes_of(steps);
-    let names: Vec<String> = split(&bytes).into_iter().map(name).collect();
+    let mut names: Vec<String> = split(&bytes).into_iter().map(name).collect();
+    // A cut through a character is one fault, whether in text or in a control string.
+    let cuts_character = |step: &Step| match step {
+        Step::Pieces(pieces) => pieces.iter().any(|piece| matches!(piece.first(), Some(0x80..0xc0))),
+        _ => false,
+    };
+    names.extend(steps.iter().any(cuts_character).then(|| "a cut through a character".to_owned()));
     Functions { last: names.last().cloned(), all: names.into_iter().collect() }
 }
 

@@ -223,7 +223,16 @@ fn remarks_on_update(update: &Update, is_verbose: bool) -> Vec<(&'static str, St
         remarks
             .push(("skipped", format!("{} for other reasons, which -v gives", count(others, "more probe"))));
     }
-    remarks.extend(update.basis.iter().map(|basis| ("played", generated::what_was_played(basis))));
+    if let Some(scenes) = &update.scenes {
+        remarks.push(("played", generated::what_was_played(&scenes.basis)));
+        if scenes.percent_fatal > 0 {
+            let sentence = format!(
+                "{}% of those scenes, which crash, hang or are like one that does",
+                scenes.percent_fatal
+            );
+            remarks.push(("skipped", sentence));
+        }
+    }
     remarks.extend(generated::broken_invariants(&update.findings).map(|sentence| ("found", sentence)));
     for finding in update.findings.iter().filter(|finding| !finding.is_violation()) {
         let subject = words::subject(finding).map(|subject| format!(" in {subject}")).unwrap_or_default();

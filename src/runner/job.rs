@@ -95,9 +95,9 @@ impl<'t> Job<'t> {
             Target::OwnTerminal => {
                 with_signals_held(|| Ok(work.run_on_tty(catalogue, settings, Tty::open()?)))
             }
-            Target::Core(command) => {
-                with_signals_held(|| Ok(work.run_on_core(catalogue, settings, Pipes::open(command)?)))
-            }
+            Target::Core(command) => with_signals_held(|| {
+                Ok(work.run_on_core(catalogue, settings, Pipes::open(command, settings.perturbs_memory)?))
+            }),
             Target::Launch(command) => {
                 with_signals_held(|| launched::run(command, catalogue, settings, work))
             }

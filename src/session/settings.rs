@@ -52,6 +52,8 @@ pub(crate) struct Settings {
     pub one_at_a_time: bool,
     /// The content probes are drawn on the main screen, and not on the alternate one.
     pub main_screen: bool,
+    /// A core is started with other garbage in its free memory, so that whatever depends on that changes.
+    pub perturbs_memory: bool,
     /// The content probes whose failure nobody will look at, and which therefore get no sketch.
     pub unsketched: Vec<String>,
     /// The labels of requests that made the terminal crash or hang. Those requests are never sent.
@@ -75,6 +77,7 @@ impl Settings {
             shows_progress: false,
             one_at_a_time: false,
             main_screen: false,
+            perturbs_memory: false,
             unsketched: Vec::new(),
             avoid: Vec::new(),
         })

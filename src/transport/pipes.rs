@@ -28,9 +28,11 @@ pub(crate) struct Pipes {
 }
 
 impl Pipes {
-    pub fn open(command_line: &str) -> Result<Self, Error> {
+    /// Only glibc can perturb memory: <https://man7.org/linux/man-pages/man3/mallopt.3.html>
+    pub fn open(command_line: &str, perturbs_memory: bool) -> Result<Self, Error> {
         let mut process = ChildProcess::start_emulator(command_line, |command, _| {
             command.stdin(Stdio::piped()).stdout(Stdio::piped());
+            command.envs(perturbs_memory.then_some(("MALLOC_PERTURB_", "77")));
         })?;
         let mut stdin = process.child.stdin.take().expect("stdin is piped");
         let mut stdout = process.child.stdout.take().expect("stdout is piped");

@@ -11,9 +11,13 @@ mod core;
 #[cfg(unix)]
 mod endings;
 mod escaping;
+#[allow(dead_code, reason = "the tests use its emulator, and not its `main`")]
+#[path = "../../examples/alacritty.rs"]
+mod example;
 mod files;
 #[cfg(unix)]
 mod gate;
+mod generated;
 #[cfg(unix)]
 mod harm;
 #[cfg(unix)]

@@ -8,6 +8,7 @@ mod answers;
 mod baseline;
 mod crashes;
 mod gate;
+mod generated;
 mod harmless;
 mod lab;
 mod look;

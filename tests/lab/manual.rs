@@ -12,7 +12,7 @@ use crate::support::{Folder, ROOT, Ran, TERMPROBE, released_file};
 const NOT_RUN: [&str; 3] = ["cargo ", "scripts/", "| less"];
 
 /// What the words that stand for an argument are replaced with.
-const ARGUMENTS: [(&str, &str); 13] = [
+const ARGUMENTS: [(&str, &str); 15] = [
     ("FEATURE...", "truecolor"),
     ("FEATURE", "truecolor"),
     ("ID", "da1"),
@@ -24,6 +24,8 @@ const ARGUMENTS: [(&str, &str); 13] = [
     ("[SNAPSHOT...]", "xterm kitty"),
     ("[TEXT...]", "abc"),
     ("SHELL", "bash"),
+    ("CMD", "'node core.js' --for 1ms"),
+    ("5m", "1ms"),
     // Reading every picture takes long, and look.rs does it.
     ("x11", "x11 --only 'content.dch.*'"),
     ("'content.*'", "'content.dch.*'"),

@@ -15,6 +15,10 @@ pub struct Page {
     pub commands: Vec<String>,
     /// The `toml` blocks, joined.
     pub probes: String,
+    /// The `js` blocks, joined.
+    pub adapter: String,
+    /// The `console` blocks, joined.
+    pub transcript: String,
     pub links: Vec<String>,
     /// The headings, as GitHub spells them in a link.
     pub anchors: Vec<String>,
@@ -52,6 +56,8 @@ pub fn read_page(path: &Path) -> Page {
                 page.commands.extend(text.replace("\\\n", "").lines().map(str::to_owned));
             }
             Event::End(TagEnd::CodeBlock) if language == "toml" => page.probes += &text,
+            Event::End(TagEnd::CodeBlock) if language == "js" => page.adapter += &text,
+            Event::End(TagEnd::CodeBlock) if language == "console" => page.transcript += &text,
             Event::Code(code) => {
                 if code.split(' ').next() == Some("termprobe") {
                     page.commands.push(code.to_string());

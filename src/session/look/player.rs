@@ -25,16 +25,15 @@ const END_OF_STRING: &[u8] = b"\x1b\\";
 /// Puts back what some terminals keep through RIS: the alternate screen, the cursor's look, new-line mode and
 /// reverse video. Otherwise one scene would depend on another.
 const BEFORE_RESET: &[u8] = b"\x1b[?1049l\x1b[0 q\x1b[?25h\x1b[?12l\x1b[20l\x1b[?5l\x1b[?1000l\x1b[?1004l";
-/// Some keep the saved cursor too, or the wrap flags of blank lines. Deleted lines may go into the history.
-const AFTER_RESET: &[u8] = b"\x1b7\x1b[999M\x1b[3J";
-/// So many scripts keep the numbers of their checksums below 9999, the largest parameter that all terminals take.
-const MOST_SCRIPTS_IN_A_WRITE: usize = 200;
 /// A write holds one script for every so many that the emulator has survived. After a crash the emulator is
 /// started again at the write that it died in, so the writes are then short enough to name the script.
 const SURVIVED_FOR_A_SCRIPT: usize = 32;
 const HIDDEN_PAGE: u32 = 2;
-/// The number of a query whose answer is not wanted.
-const UNUSED_NUMBER: u32 = 9999;
+// The numbers of the two queries for the hidden state that come before each script.
+const UNWANTED: u32 = 9999;
+const AT_START: u32 = 9998;
+/// So many scripts keep the numbers of their checksums below those two. Not all terminals take larger ones.
+const MOST_SCRIPTS_IN_A_WRITE: usize = 200;
 /// The digest of a screen that could not be read.
 const UNREADABLE: u64 = 0;
 
@@ -123,7 +122,7 @@ impl PlayTask<'_> {
             playback.sights.extend(player.play(scripts)?);
             (playback.unanswered, rest) = (0, later);
         }
-        Ok(())
+        Ok(player.send_and_wait(&[])?)
     }
 }
 
@@ -144,6 +143,8 @@ struct Player<'s, 'c> {
     replies: Vec<Frame>,
     /// The sights of the scripts under way. Those by checksums are filled in last.
     sights: Vec<Sight>,
+    /// The hidden state with which each of those scripts began.
+    states_at_start: Vec<u64>,
 }
 
 impl<'s, 'c> Player<'s, 'c> {
@@ -159,6 +160,7 @@ impl<'s, 'c> Player<'s, 'c> {
             unsent: Vec::new(),
             replies: Vec::new(),
             sights: Vec::new(),
+            states_at_start: Vec::new(),
             canvas,
             reader,
         }
@@ -181,7 +183,7 @@ impl<'s, 'c> Player<'s, 'c> {
     fn play(&mut self, scripts: &[Script]) -> Result<Vec<Vec<Sight>>, Abort> {
         for script in scripts {
             if self.fresh_hidden_state.is_some() {
-                self.look(None)?;
+                self.read_hidden_state(AT_START)?;
             }
             for (at, step) in script.iter().enumerate() {
                 match step {
@@ -193,14 +195,16 @@ impl<'s, 'c> Player<'s, 'c> {
             }
             self.reset()?;
         }
-        self.send_and_wait(&[])?;
+        // A window may take a whole frame to answer, so there the reset goes out with the next script.
+        if self.kind != ReaderKind::X11 {
+            self.send_and_wait(&[])?;
+        }
         self.take_checksums();
         self.replies.clear();
         let mut sights = mem::take(&mut self.sights).into_iter();
+        let mut states_at_start = mem::take(&mut self.states_at_start).into_iter();
         let of_script = |script: &Script| {
-            let is_tainted = self
-                .fresh_hidden_state
-                .is_some_and(|fresh| sights.next().and_then(|first| first.hidden) != Some(fresh));
+            let is_tainted = states_at_start.next() != self.fresh_hidden_state;
             let own = sights.by_ref().take(script.iter().filter(|step| **step == Step::Look).count());
             own.map(|sight| Sight { hidden: sight.hidden.filter(|_| !is_tainted), ..sight }).collect()
         };
@@ -214,20 +218,29 @@ impl<'s, 'c> Player<'s, 'c> {
             self.resize(self.first_size)?;
             self.unsent.extend(FULL_RESET);
         }
-        self.unsent.extend(AFTER_RESET);
+        // Some terminals also keep the saved cursor, or the wrap flags of blank lines. The lines are deleted for that,
+        // which may put them into the history.
+        self.unsent.extend(format!("\x1b7\x1b[{}M\x1b[3J", self.size.rows).bytes());
         self.has_resized = false;
-        self.drop_events()
+        // The hidden state holds the events since it was last read, and those of the reset belong to no script.
+        if self.reads_hidden_state { self.read_hidden_state(UNWANTED) } else { Ok(()) }
     }
 
-    /// The hidden state holds the events since it was last read, and those of the reset belong to no script.
-    fn drop_events(&mut self) -> Result<(), Abort> {
-        if self.reads_hidden_state && self.has_hash() {
-            self.unsent.extend(self.whole_screen().checksum_query(UNUSED_NUMBER, HIDDEN_PAGE).bytes());
-        } else if self.reads_hidden_state && self.kind == ReaderKind::Library {
+    /// Reads the hidden state between two scripts. `number` is `AT_START` or `UNWANTED`.
+    fn read_hidden_state(&mut self, number: u32) -> Result<(), Abort> {
+        if self.has_hash() {
+            self.unsent.extend(self.whole_screen().checksum_query(number, HIDDEN_PAGE).bytes());
+        } else if self.kind == ReaderKind::Library {
             self.send_and_wait(&[])?;
-            self.canvas.session.exchange.stream.connection.hidden_state();
+            let state = self.hidden_state_of_library();
+            self.states_at_start.extend(state.filter(|_| number == AT_START));
         }
         Ok(())
+    }
+
+    fn hidden_state_of_library(&mut self) -> Option<u64> {
+        let state = self.canvas.session.exchange.stream.connection.hidden_state()?;
+        Some(state.map_or(UNREADABLE, |state| stable_digest([state])))
     }
 
     /// Sends what is unsent, a fence, and then `tail`, all in one write, and waits for the fence.
@@ -278,8 +291,7 @@ impl<'s, 'c> Player<'s, 'c> {
             sight.screen = Some(self.reader.lasting_digest(&mut self.canvas, &drawn)?.unwrap_or(UNREADABLE));
         }
         if self.reads_hidden_state {
-            let state = self.canvas.session.exchange.stream.connection.hidden_state();
-            sight.hidden = state.map(|state| state.map_or(UNREADABLE, |state| stable_digest([&state[..]])));
+            sight.hidden = self.hidden_state_of_library();
         }
         self.sights.push(sight);
         Ok(())
@@ -330,6 +342,9 @@ impl<'s, 'c> Player<'s, 'c> {
                         (self.sights[look], looks_begun) =
                             (sight_of_replies(mem::take(&mut replies)), look + 1);
                     }
+                }
+                Some((number, sum)) if number == AT_START as usize => {
+                    self.states_at_start.push(stable_digest([sum.to_le_bytes()]));
                 }
                 Some(_) => {}
                 None => replies.push(frame),
