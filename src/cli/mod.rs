@@ -1,8 +1,9 @@
 //! The command. It parses and prints, and holds no rule. No other layer prints.
 //!
 //! `args` has the commands, and `options` turns the options that they share into the values of the layers
-//! below, such as a `Job`. Each command is then one function, in `probing`, `judging`, `exploring`, `widths`, `matrix` or
-//! `reference`. `output` writes its result in the chosen format, and `messages` writes to standard error.
+//! below, such as a `Job`. Each command is then one function, in `probing`, `judging`, `exploring`,
+//! `widths`, `matrix` or `reference`. `output` writes its result in the chosen format, and `messages` writes
+//! to standard error.
 
 mod args;
 mod exploring;

@@ -2,7 +2,8 @@
 //!
 //! A [`Pair`] holds both sides and gives the [`Difference`] of one probe. A [`Comparison`] collects those.
 //! `loss` adds new crashes and the results that the terminal kept from being measured, and `findings` adds
-//! new findings. `generated` adds the generated scenes. `nearest` and `conformance` hold a report against the built-in snapshots.
+//! new findings. `generated` adds the generated scenes. `nearest` and `conformance` hold a report against the
+//! built-in snapshots.
 
 mod conformance;
 mod difference;

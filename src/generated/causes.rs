@@ -18,30 +18,38 @@ struct Cause {
     functions: Functions,
 }
 
-#[derive(Default)]
-pub(super) struct Causes(Vec<Cause>);
+pub(super) struct Causes {
+    known: Vec<Cause>,
+    /// Whether the failures to come have been seen more than once already. If not, each must fail again alone.
+    trusts_failures: bool,
+}
 
 impl Causes {
-    /// Shrinks failures until the deadline. After it, a failure with a new cause is passed to `when_late`,
-    /// which may keep it as it is.
+    pub fn new(trusts_failures: bool) -> Self {
+        Self { known: Vec::new(), trusts_failures }
+    }
+
+    /// Failures are shrunk only until the deadline.
     pub fn add(
         &mut self,
         trials: &mut Trials,
         mut failures: Vec<Failure>,
         deadline: Instant,
-        when_late: fn(Failure) -> Option<Failure>,
     ) -> Result<(), Error> {
         failures.sort_by_cached_key(|(case, _)| bytes_of(&case.steps()).len());
         for failure in failures {
             if self.explain(&failure, Functions::include) {
                 continue;
             }
-            let is_late = Instant::now() >= deadline;
-            let kept = if is_late { when_late(failure) } else { shrink(trials, &failure, deadline)? };
-            if let Some((case, violation)) = kept
-                .filter(|kept| !self.explain(kept, |own, known| own.include(known) || own.end_like(known)))
-            {
-                self.0.push(Cause { violation, functions: functions(&case.steps()) });
+            let is_kept_whole = self.trusts_failures && Instant::now() >= deadline;
+            let Some(shortest) =
+                (if is_kept_whole { Some(failure) } else { shrink(trials, &failure, deadline)? })
+            else {
+                continue;
+            };
+            if !self.explain(&shortest, |own, known| own.include(known) || own.end_like(known)) {
+                let (case, violation) = shortest;
+                self.known.push(Cause { violation, functions: functions(&case.steps()) });
             }
         }
         Ok(())
@@ -50,13 +58,13 @@ impl Causes {
     /// Whether the case would only make the emulator crash or hang in a way that is known.
     #[cfg(feature = "cli")]
     pub fn rule_out(&self, case: &Case) -> bool {
-        let mut fatal = self.0.iter().filter(|cause| cause.violation.invariant.is_survival()).peekable();
+        let mut fatal = self.known.iter().filter(|cause| cause.violation.invariant.is_survival()).peekable();
         let used = fatal.peek().map(|_| functions(&case.steps())).unwrap_or_default();
         fatal.any(|cause| used.include(&cause.functions))
     }
 
     pub fn into_violations(self) -> Vec<Violation> {
-        self.0.into_iter().map(|cause| cause.violation).collect()
+        self.known.into_iter().map(|cause| cause.violation).collect()
     }
 
     /// Adds the failure's group to the cause that explains it. Returns whether there is one.
@@ -66,7 +74,7 @@ impl Causes {
             (cause.violation.invariant, &cause.violation.exit) == (violation.invariant, &violation.exit)
                 && (is_alike(&used, &cause.functions) || has_same_traceback(&cause.violation, violation))
         };
-        let Some(Cause { violation: known, .. }) = self.0.iter_mut().find(explains) else { return false };
+        let Some(Cause { violation: known, .. }) = self.known.iter_mut().find(explains) else { return false };
         if !known.groups.iter().any(|group| group == case.group) {
             known.groups.push(case.group.to_owned());
         }

@@ -38,7 +38,7 @@ pub(crate) fn explore(
     let mut explorer = Explorer::new(&basis, seed);
     let mut crossed = explorer.crossed_cases().into_iter();
     let in_a_round = if basis.all_scenes { CASES_FOR_A_QUICK_READER } else { CASES_FOR_A_SLOW_READER };
-    let (mut causes, mut played) = (Causes::default(), 0);
+    let (mut causes, mut played) = (Causes::new(false), 0);
     loop {
         // Crossed cases take half of each round for as long as they last.
         let random = iter::repeat_with(|| explorer.random_case());
@@ -52,9 +52,8 @@ pub(crate) fn explore(
                 failures.push(*failure);
             }
         }
-        // A failure that there is no time to confirm is dropped.
         let deadline = end.max(Instant::now()) + time / OVERTIME_DIVISOR;
-        causes.add(&mut trials, failures, deadline, |_| None)?;
+        causes.add(&mut trials, failures, deadline)?;
         if Instant::now() >= end {
             return Ok((causes.into_violations(), Exploration { basis, seed, cases: played }));
         }

@@ -46,9 +46,9 @@ pub(crate) fn mark(
         Purpose::Check(baseline) => (confirm_changes(&mut trials, &cases, baseline)?, TIME_TO_SHRINK),
     };
     let (marks, failures): (Vec<Marks>, Vec<Option<Failure>>) = results.into_iter().unzip();
-    let (mut causes, failures) = (Causes::default(), failures.into_iter().flatten().collect());
+    let (mut causes, failures) = (Causes::new(true), failures.into_iter().flatten().collect());
     trials.perturb_memory(false);
-    causes.add(&mut trials, failures, Instant::now() + time_to_shrink, Some)?;
+    causes.add(&mut trials, failures, Instant::now() + time_to_shrink)?;
     let groups = marks::by_group(&cases, &marks);
     Ok((Generated { version: VERSION, basis, groups, screens_disagree: None }, causes.into_violations()))
 }

@@ -1,14 +1,11 @@
 //! Plays cases on an emulator, and goes on after each that makes it crash or hang.
 
-use std::rc::Rc;
-
-use foldhash::HashSet;
-use indexmap::{IndexMap, IndexSet};
-
+use super::queue::{Entry, Queue};
 use crate::catalogue::Choice;
-use crate::generator::{Case, Judge, Part};
+use crate::generator::{Case, Judge, SMALL_SCREEN};
 use crate::model::{
-    Basis, Crash, CrashKind, Error, ErrorKind, FULL_RESET, Invariant, Script, Sight, Size, Step, Violation,
+    Basis, Crash, CrashKind, Error, ErrorKind, FULL_RESET, Invariant, Script, SeenPart, Sight, Step,
+    Violation,
 };
 use crate::runner::{Attempt, Job, Work};
 use crate::session::Settings;
@@ -36,9 +33,6 @@ impl Outcome {
         matches!(self, Self::Failed(failure) if failure.1.invariant.is_survival())
     }
 }
-
-/// What came of one script.
-type Played = Result<Vec<Sight>, Crash>;
 
 pub(super) struct Trials<'j, 't> {
     job: &'j Job<'t>,
@@ -71,61 +65,31 @@ impl<'j, 't> Trials<'j, 't> {
         cases: impl IntoIterator<Item = &'c Case>,
         mut restarts: u32,
     ) -> Result<Vec<Outcome>, Error> {
-        let cases = Vec::from_iter(cases);
-        let size = self.basis.as_ref().map_or(Size { rows: 0, columns: 0 }, |basis| basis.size);
-        // Many cases share a twin. It comes first, so that it meets nothing that its case left behind.
-        let mut scripts = IndexSet::new();
-        let mut places = Vec::new();
-        for case in &cases {
-            let (scene, twin) = case.scripts(size);
-            let twin = twin.map(|twin| scripts.insert_full(twin).0);
-            places.push((scripts.insert_full(scene).0, twin));
-        }
-
-        let mut played: Vec<Option<Played>> = vec![None; scripts.len()];
-        // An operation that is fatal the first time would cost a restart in every state, so it is given up.
-        let (mut survived, mut given_up) = (HashSet::default(), HashSet::default());
+        // The cases of the survey need no size.
+        let mut queue = Queue::new(cases, self.basis.as_ref().map_or(SMALL_SCREEN, |basis| basis.size));
         loop {
-            // Each script that is still due, with the first case that needs it.
-            let mut due = IndexMap::new();
-            for (case, &(scene, twin)) in cases.iter().zip(&places) {
-                let is_due = |&at: &usize| {
-                    played[at].is_none() && !case.parts().any(|part| given_up.contains(&Rc::as_ptr(part)))
-                };
-                for at in twin.into_iter().chain([scene]).filter(is_due) {
-                    due.entry(at).or_insert(*case);
-                }
-            }
+            let due = queue.due();
             if due.is_empty() {
                 break;
             }
             let (sights, unanswered, crash) =
-                self.attempt(due.keys().map(|&at| scripts[at].clone()).collect())?;
+                self.attempt(due.keys().map(|&at| queue.script(at)).collect())?;
             let mut due = due.into_iter();
             for (sights, (at, case)) in sights.into_iter().zip(due.by_ref()) {
-                played[at] = Some(Ok(sights));
-                survived.insert(subject(case));
+                queue.record(at, case, Ok(sights));
             }
             let Some(crash) = crash else { break };
             let cost = if crash.kind == CrashKind::Hung { RESTARTS_FOR_A_HANG } else { 1 };
-            // If several scripts were unanswered, the next start sends fewer at once.
+            // If several scripts were unanswered, the next start sends fewer at once, and so names one.
             if let Some((at, case)) = due.next().filter(|_| unanswered == 1) {
-                played[at] = Some(Err(crash));
-                if case.has_one_subject() && !survived.contains(&subject(case)) {
-                    given_up.insert(subject(case));
-                }
+                queue.record(at, case, Err(crash));
                 if restarts < cost {
                     break;
                 }
             }
             restarts = restarts.saturating_sub(cost);
         }
-
-        let outcome = |(case, &(scene, twin)): (&&Case, &(usize, Option<usize>))| {
-            let with_result = |at: usize| (&scripts[at], played[at].as_ref());
-            self.outcome(case, with_result(scene), twin.map(with_result))
-        };
-        Ok(cases.iter().zip(&places).map(outcome).collect())
+        Ok(queue.entries().map(|(case, scene, twin)| self.outcome(case, scene, twin)).collect())
     }
 
     /// Holds for the starts to come.
@@ -153,12 +117,7 @@ impl<'j, 't> Trials<'j, 't> {
         Ok((playback.sights, playback.unanswered, crash))
     }
 
-    fn outcome(
-        &self,
-        case: &Case,
-        scene: (&Script, Option<&Played>),
-        twin: Option<(&Script, Option<&Played>)>,
-    ) -> Outcome {
+    fn outcome(&self, case: &Case, scene: Entry, twin: Option<Entry>) -> Outcome {
         for (script, played) in [scene].into_iter().chain(twin) {
             if let Some(Err(crash)) = played {
                 let invariant =
@@ -171,26 +130,24 @@ impl<'j, 't> Trials<'j, 't> {
         }
         match (scene, twin.zip(case.judge.invariant())) {
             ((_, Some(Ok(sights))), None) => Outcome::Seen(sights.clone()),
-            ((script, Some(Ok(sights))), Some(((twin, Some(Ok(twins))), invariant))) => {
-                let (Some(sight), Some(twins)) = (sights.last(), twins.last()) else {
-                    return Outcome::Unjudged;
-                };
-                let mut differs_in = Vec::new();
-                for &part in invariant.compared_parts() {
-                    match sight.digest(part).zip(twins.digest(part)) {
-                        Some((own, twins)) if own != twins => differs_in.push(part),
-                        None if self.fresh_hidden_state.is_some() && differs_in.is_empty() => {
-                            return Outcome::Unjudged;
-                        }
-                        _ => {}
-                    }
+            ((script, Some(Ok(sights))), Some(((twin, Some(Ok(twin_sights))), invariant))) => {
+                let [own, twins] =
+                    [sights, twin_sights].map(|sights| sights.last().copied().unwrap_or_default());
+                let parts = invariant.compared_parts().iter().copied();
+                let differs =
+                    |&part: &SeenPart| own.digest(part).zip(twins.digest(part)).is_some_and(|(a, b)| a != b);
+                let differs_in: Vec<SeenPart> = parts.filter(differs).collect();
+                let lacks_hidden_state =
+                    self.fresh_hidden_state.is_some() && own.hidden.and(twins.hidden).is_none();
+                if !differs_in.is_empty() {
+                    let twin = self.after_reset(twin);
+                    let violation = Violation { twin, differs_in, ..self.violation(invariant, case, script) };
+                    Outcome::Failed(Box::new((case.clone(), violation)))
+                } else if lacks_hidden_state && invariant.compared_parts().contains(&SeenPart::HiddenState) {
+                    Outcome::Unjudged
+                } else {
+                    Outcome::Holds
                 }
-                if differs_in.is_empty() {
-                    return Outcome::Holds;
-                }
-                let twin = self.after_reset(twin);
-                let violation = Violation { twin, differs_in, ..self.violation(invariant, case, script) };
-                Outcome::Failed(Box::new((case.clone(), violation)))
             }
             _ => Outcome::NotPlayed,
         }
@@ -210,9 +167,4 @@ impl<'j, 't> Trials<'j, 't> {
 
 fn without_looks(script: &Script) -> impl Iterator<Item = Step> {
     script.iter().filter(|step| **step != Step::Look).cloned()
-}
-
-/// The state or operation that a case is there to try. Cases share it, so its address names it.
-fn subject(case: &Case) -> *const Part {
-    Rc::as_ptr(case.subject(0))
 }

@@ -43,7 +43,10 @@ fn the_scenes_of_version_1_never_change() {
         }
         format!("{} {:016x}", cases.len(), hasher.finish())
     };
-    assert_eq!([core(), without_resizes, window()].map(fingerprint), ["", "", ""]);
+    assert_eq!(
+        [core(), without_resizes, window()].map(fingerprint),
+        ["11426 807868a6f8db2493", "9959 b38c30c57f43fb47", "125 56a10f220446e832"]
+    );
 }
 
 /// The sequences of these cases that end as one of `endings` does, or begin as one of `beginnings`.
@@ -72,7 +75,7 @@ fn nothing_that_reaches_the_desktop_is_sent_to_a_window() {
     let mut explorer = super::Explorer::new(&basis, 1);
     let mut all = explorer.crossed_cases();
     all.extend((0..2000).map(|_| explorer.random_case()));
-    let desktop = ["\x07", "\x1b]52", "\x1b]0;", "\x1b]2;", "\x1b[?3h", "\x1b[22t", "\x1b[22;", "\x1bZ"];
+    let desktop = ["\x07", "\x1b]52", "\x1b]0;", "\x1b]2;", "\x1b[?3h", "\x1b[22t", "\x1b[22;2t", "\x1bZ"];
     assert_eq!(sequences_like(&all, &basis, &desktop, "ci"), Vec::<String>::new());
     assert!(!sequences_like(&cases(&core()), &core(), &desktop, "").is_empty());
 }

@@ -1,1 +1,86 @@
+//! The generated scenes and `explore`, on real cores and windows.
 
+use std::path::Path;
+
+use serde_json::json;
+
+use crate::lab::{each, script};
+use crate::manual_page::read_page;
+use crate::support::{Folder, ROOT, Ran, TERMPROBE, findings};
+
+fn in_one_line(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// Each command of the walk-through prints what the manual shows after it, but for what `...` leaves out.
+#[test]
+fn the_walk_through_leads_from_a_bare_core_to_a_caught_regression() {
+    let (page, folder) = (read_page(&Path::new(ROOT).join("docs/ci.md")), Folder::new());
+    folder.write("core.js", &page.adapter);
+    let setup = [
+        format!("source {}", script("lib/common.sh")),
+        "export NODE_PATH=$cache/cores/xtermjs/node_modules".to_owned(),
+        format!(r#"termprobe() {{ '{TERMPROBE}' "$@" --timeout 20s; }}"#),
+    ]
+    .join("; ");
+    let steps: Vec<&str> = page.transcript.split("$ ").skip(1).collect();
+    assert_eq!(steps.len(), 3);
+    for step in steps {
+        let (command, shown) = step.split_once('\n').unwrap();
+        let ran =
+            Ran::from(folder.command("bash").args(["-c", &format!("{setup}; {command}")]).output().unwrap());
+        let printed = in_one_line(&ran.expect(i32::from(shown.contains("FAIL"))).stdout);
+        for passage in shown.split("...") {
+            assert!(printed.contains(&in_one_line(passage)), "{command} printed {printed}");
+        }
+    }
+    // The hash must not make a picture wrong that the lab's own adapter finds right.
+    folder.termprobe(&["diff", "xtermjs", "baseline.json", "--only", "content.*"]).expect(0);
+    assert!(folder.read("baseline.json").len() < 500_000);
+}
+
+#[test]
+fn each_adapter_resizes_and_gives_its_hidden_state() {
+    each(&["ghostty", "pyte", "wezterm", "xtermjs"], |core| {
+        let (folder, command) = (Folder::new(), format!("{} {core}", script("core")));
+        let check =
+            ["check", "base.json", "--only", "generated.nel", "--timeout", "20s", "--stdio", &command];
+        folder.termprobe(&[&check[..], &["--update"]].concat()).expect(0);
+        let basis = &folder.json("base.json")["generated"]["basis"];
+        assert_eq!((&basis["resizes"], &basis["hidden_state"]), (&json!(true), &json!(true)), "{core}");
+        folder.termprobe(&check).expect(0);
+    });
+}
+
+#[test]
+fn a_window_is_resized_and_a_change_in_its_pixels_is_caught() {
+    let folder = Folder::new();
+    let check = |options: &str, launch: &str| {
+        let only = "--only generated.resize --only generated.mixed --look x11 --timeout 20s";
+        folder.run_with_display(&format!("$T check base.json {only} {options} --launch \"{launch}\""))
+    };
+    check("--update", "xterm -e {}").expect(0);
+    assert_eq!(folder.json("base.json")["generated"]["basis"]["resizes"], true);
+    check("", "xterm -e {}").expect(0);
+    // With this resource xterm keeps the top lines through a resize, and not the bottom ones.
+    let changed = check("", "xterm -xrm '*resizeGravity: NorthWest' -e {}").expect(1).stdout;
+    assert!(changed.starts_with("changed  generated.resize"), "{changed}");
+    let other_font = check("", "xterm -fn 9x15 -e {}").expect(2).stdout;
+    assert!(in_one_line(&other_font).contains("the fonts or the driver differ"), "{other_font}");
+}
+
+/// One round is played however short the time is, and with this seed it has a scene that the core dies of.
+#[test]
+fn explore_finds_a_crash_that_its_own_command_repeats_and_bug_report_writes_up() {
+    let (folder, core) = (Folder::new(), format!("{} pyte", script("core")));
+    let explore =
+        ["explore", "--stdio", &core, "--seed", "1", "--for", "1ms", "--timeout", "20s", "-o", "found.json"];
+    assert!(folder.termprobe(&explore).expect(1).stdout.contains("scene-crashed"));
+    let report = folder.json("found.json");
+    let at = findings(&report).iter().position(|(id, _)| *id == "scene-crashed").unwrap();
+    let command = report["findings"][at]["reproduction"].as_str().unwrap();
+    let repeated =
+        Ran::from(folder.command("sh").args(["-c", &format!("({command}) | {core}")]).output().unwrap());
+    assert!(repeated.expect(1).stderr.contains("Traceback"));
+    assert!(folder.termprobe(&["bug-report", "found.json"]).expect(0).stdout.contains(command));
+}

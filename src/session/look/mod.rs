@@ -5,10 +5,10 @@
 //! and gives a digest of each, called a picture. `Abilities` finds out what the reader can tell apart.
 //! `Pictures` reads each distinct scene once, reads it again where a verdict depends on it, and checks that
 //! no scene has left anything behind. The reader of pixels draws plain scenes together, as a `Stack`.
-//! `player` plays generated scenes with the same readers.
+//! Generated scenes come as a [`Playlist`], which a `Player` plays with the same readers.
 //!
 //! Nothing that was read leaves this folder, but for the digest of a wrong picture, which a baseline holds,
-//! and its `sketch`, which has only characters that the probe sent.
+//! its `sketch`, which has only characters that the probe sent, and the digests of generated scenes.
 //! Whatever casts doubt on a picture is a `Problem`, which makes a skip and never a verdict.
 
 mod calibration;
@@ -20,8 +20,10 @@ mod pictures;
 mod pixels;
 mod plain;
 mod player;
+mod playlist;
 mod reader;
 mod scene;
+mod sights;
 mod sketch;
 mod stack;
 mod text_area;
@@ -31,7 +33,7 @@ mod window_size;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-pub(crate) use player::{Playback, PlayedOn, Playlist, play};
+pub(crate) use playlist::{Playback, PlayedOn, Playlist, play};
 pub(crate) use scene::{Scene, USUAL_STATE};
 
 use super::schedule::Rules;

@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::canvas::Canvas;
 use super::marker;
 use super::plain::{PlainScene, middle_column};
-use super::reader::{Abort, Pace, Picture, Problem, Reader, Shot};
+use super::reader::{Abort, Pace, Picture, Problem, Reader, Shot, stable_digest};
 use super::scene::Scene;
 use super::stack::Stack;
 use super::text_area::{self, TextArea};
@@ -209,8 +209,8 @@ impl Reader for PixelReader {
         let area = self.place.area;
         let thirds = [area.top..area.top + area.height / 3, area.bottom() - area.height / 3..area.bottom()];
         let shown = self.shoot(canvas, scene, Pace::Careful)?;
-        let rows: Vec<&[u8]> = thirds.into_iter().flatten().map(|y| self.image.row(y)).collect();
-        Ok(shown.ok().map(|()| Picture::of(&rows).into()))
+        let rows = thirds.into_iter().flatten().map(|y| self.image.row(y));
+        Ok(shown.ok().map(|()| stable_digest(rows)))
     }
 
     fn resize(&mut self, canvas: &mut Canvas, size: Size) -> Result<(), Abort> {

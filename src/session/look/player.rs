@@ -1,139 +1,37 @@
-//! Plays the scripts of generated scenes, and gives a `Sight` for each look in them.
+//! Takes the steps of generated scenes.
 //!
 //! A script is not a `Scene`: it is read several times on its way, and may cut its writes and resize the
 //! screen. Each script is followed by a reset, so nothing of it needs to be undone.
 
 use std::mem;
 
-use serde::{Deserialize, Serialize};
-
 use super::canvas::{Canvas, Cells, SCREEN_PAGE};
-use super::reader::{Abort, Problem, Reader, stable_digest};
+use super::reader::{Abort, Reader, stable_digest};
 use super::scene::Scene;
-use super::{open_reader, reader_kind};
-use crate::catalogue::Catalogue;
-use crate::model::{CPR_QUERY, FULL_RESET, Observation, ReaderKind, Script, Sight, Size, Step, bytes_of};
+use super::sights::{self, AT_START, HIDDEN_PAGE, UNREADABLE, UNWANTED};
+use crate::model::{CPR_QUERY, FULL_RESET, ReaderKind, Script, Sight, Size, Step, bytes_of};
+use crate::session::Stop;
 use crate::session::exchange::scenes;
-use crate::session::schedule::Rules;
-use crate::session::{Session, Settings, Stop, Task, run_with};
-use crate::transport::Connection;
-use crate::wire::{Bytes, Frame, Position};
+use crate::wire::{Bytes, Frame};
 
 const LABEL: &str = "generated";
 /// Ends a control string that a malformed operation may have left open.
 const END_OF_STRING: &[u8] = b"\x1b\\";
-/// Puts back what some terminals keep through RIS: the alternate screen, the cursor's look, new-line mode and
-/// reverse video. Otherwise one scene would depend on another.
+/// Puts back what some terminals keep through RIS: the alternate screen, the cursor's look, new-line mode,
+/// reverse video, and mouse and focus reports. Otherwise one scene would depend on another.
 const BEFORE_RESET: &[u8] = b"\x1b[?1049l\x1b[0 q\x1b[?25h\x1b[?12l\x1b[20l\x1b[?5l\x1b[?1000l\x1b[?1004l";
-/// A write holds one script for every so many that the emulator has survived. After a crash the emulator is
-/// started again at the write that it died in, so the writes are then short enough to name the script.
-const SURVIVED_FOR_A_SCRIPT: usize = 32;
-const HIDDEN_PAGE: u32 = 2;
-// The numbers of the two queries for the hidden state that come before each script.
-const UNWANTED: u32 = 9999;
-const AT_START: u32 = 9998;
-/// So many scripts keep the numbers of their checksums below those two. Not all terminals take larger ones.
+/// So many scripts keep the numbers of their checksums below `AT_START`.
 const MOST_SCRIPTS_IN_A_WRITE: usize = 200;
-/// The digest of a screen that could not be read.
-const UNREADABLE: u64 = 0;
 
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Playlist {
-    pub scripts: Vec<Script>,
-    /// The size at which each script begins, if not the terminal's own.
-    pub size: Option<Size>,
-    pub reads_hidden_state: bool,
-    /// A script that begins with another hidden state has met what an earlier one left, so its own is not given.
-    pub fresh_hidden_state: Option<u64>,
-}
-
-#[derive(Default, Serialize, Deserialize)]
-pub(crate) struct Playback {
-    /// `None` if the reader could not be opened.
-    pub terminal: Option<PlayedOn>,
-    /// For each script that was played to its end.
-    pub sights: Vec<Vec<Sight>>,
-    /// How many further scripts were unanswered when the run stopped.
-    pub unanswered: usize,
-    /// Why the screen could not be read.
-    pub problem: Option<String>,
-}
-
-#[derive(Serialize, Deserialize)]
-pub(crate) struct PlayedOn {
-    pub reader: ReaderKind,
-    /// Whether the reader takes one query or call for the whole screen.
-    pub is_read_quickly: bool,
-    /// The terminal's own size.
-    pub size: Size,
-    /// The groups of scenes that a quirk holds back.
-    pub held_back: Vec<String>,
-}
-
-pub(crate) fn play(
-    playlist: &Playlist,
-    catalogue: &Catalogue,
-    settings: &Settings,
-    connection: &mut dyn Connection,
-) -> (Observation, Playback) {
-    let kind = reader_kind(settings, connection).unwrap_or(ReaderKind::Checksum);
-    let mut task = PlayTask { playlist, kind, playback: Playback::default() };
-    let observation = run_with(catalogue, settings, connection, None, Some(&mut task));
-    (observation, task.playback)
-}
-
-struct PlayTask<'p> {
-    playlist: &'p Playlist,
-    kind: ReaderKind,
-    playback: Playback,
-}
-
-impl Task for PlayTask<'_> {
-    fn run(&mut self, session: &mut Session) -> Result<(), Stop> {
-        match self.play_all(session) {
-            Err(Abort::Run(stop)) => return Err(stop),
-            Err(Abort::Reader(problem)) => self.playback.problem = Some(problem.to_string()),
-            Ok(()) => {}
-        }
-        Ok(())
-    }
-}
-
-impl PlayTask<'_> {
-    fn play_all(&mut self, session: &mut Session) -> Result<(), Abort> {
-        if !scenes::has_fence_for_scripts(&session.exchange) {
-            return Err(Problem::Failed("the terminal does not answer DA1".to_owned()).into());
-        }
-        let held_back = Rules::new(session).held_back_groups();
-        let (canvas, reader) = open_reader(self.kind, session)?;
-        let mut player = Player::new(canvas, reader, self.kind, self.playlist);
-        let is_read_quickly = self.kind == ReaderKind::Library || player.has_hash();
-        let playback = &mut self.playback;
-        playback.terminal =
-            Some(PlayedOn { reader: self.kind, is_read_quickly, size: player.size, held_back });
-        player.reset()?;
-
-        let mut rest = &self.playlist.scripts[..];
-        while !rest.is_empty() {
-            let count =
-                (1 + playback.sights.len() / SURVIVED_FOR_A_SCRIPT).min(player.most_scripts_in_a_write());
-            let (scripts, later) = rest.split_at(count.min(rest.len()));
-            playback.unanswered = scripts.len();
-            playback.sights.extend(player.play(scripts)?);
-            (playback.unanswered, rest) = (0, later);
-        }
-        Ok(player.send_and_wait(&[])?)
-    }
-}
-
-struct Player<'s, 'c> {
+pub(super) struct Player<'s, 'c> {
     canvas: Canvas<'s, 'c>,
     reader: Box<dyn Reader>,
     kind: ReaderKind,
     /// What a reader of checksums asks for at each look.
     rectangles: Vec<Cells>,
-    reads_hidden_state: bool,
-    fresh_hidden_state: Option<u64>,
+    pub reads_hidden_state: bool,
+    pub fresh_hidden_state: Option<u64>,
+    /// The size at which each script begins.
     first_size: Size,
     size: Size,
     /// Whether the script under way may have changed the size.
@@ -148,15 +46,15 @@ struct Player<'s, 'c> {
 }
 
 impl<'s, 'c> Player<'s, 'c> {
-    fn new(canvas: Canvas<'s, 'c>, reader: Box<dyn Reader>, kind: ReaderKind, playlist: &Playlist) -> Self {
+    pub fn new(canvas: Canvas<'s, 'c>, reader: Box<dyn Reader>, kind: ReaderKind, first_size: Size) -> Self {
         Self {
             kind,
             rectangles: reader.checksum_rectangles(),
-            reads_hidden_state: playlist.reads_hidden_state,
-            fresh_hidden_state: playlist.fresh_hidden_state,
-            first_size: playlist.size.unwrap_or(canvas.size),
+            reads_hidden_state: false,
+            fresh_hidden_state: None,
+            first_size,
             size: canvas.size,
-            has_resized: playlist.size.is_some_and(|size| size != canvas.size),
+            has_resized: first_size != canvas.size,
             unsent: Vec::new(),
             replies: Vec::new(),
             sights: Vec::new(),
@@ -167,7 +65,7 @@ impl<'s, 'c> Player<'s, 'c> {
     }
 
     /// Whether one checksum tells all of the screen.
-    fn has_hash(&self) -> bool {
+    pub fn has_hash(&self) -> bool {
         self.rectangles.len() == 1
     }
 
@@ -176,11 +74,11 @@ impl<'s, 'c> Player<'s, 'c> {
     }
 
     /// A terminal on a pty may drop replies that come in a burst.
-    fn most_scripts_in_a_write(&self) -> usize {
+    pub fn most_scripts_in_a_write(&self) -> usize {
         if self.has_hash() && self.is_core() { MOST_SCRIPTS_IN_A_WRITE } else { 1 }
     }
 
-    fn play(&mut self, scripts: &[Script]) -> Result<Vec<Vec<Sight>>, Abort> {
+    pub fn play(&mut self, scripts: &[Script]) -> Result<Vec<Vec<Sight>>, Abort> {
         for script in scripts {
             if self.fresh_hidden_state.is_some() {
                 self.read_hidden_state(AT_START)?;
@@ -199,8 +97,11 @@ impl<'s, 'c> Player<'s, 'c> {
         if self.kind != ReaderKind::X11 {
             self.send_and_wait(&[])?;
         }
-        self.take_checksums();
-        self.replies.clear();
+        let replies = mem::take(&mut self.replies);
+        if self.kind == ReaderKind::Checksum {
+            let pages: Vec<u32> = self.pages().into_iter().map(|(page, _)| page).collect();
+            self.states_at_start = sights::fill_from_checksums(&mut self.sights, &pages, replies);
+        }
         let mut sights = mem::take(&mut self.sights).into_iter();
         let mut states_at_start = mem::take(&mut self.states_at_start).into_iter();
         let of_script = |script: &Script| {
@@ -212,14 +113,14 @@ impl<'s, 'c> Player<'s, 'c> {
     }
 
     /// The reset is sent twice around a resize, since the first may set tab stops for the wrong width.
-    fn reset(&mut self) -> Result<(), Abort> {
+    pub fn reset(&mut self) -> Result<(), Abort> {
         self.unsent.extend([BEFORE_RESET, FULL_RESET].concat());
         if self.has_resized {
             self.resize(self.first_size)?;
             self.unsent.extend(FULL_RESET);
         }
-        // Some terminals also keep the saved cursor, or the wrap flags of blank lines. The lines are deleted for that,
-        // which may put them into the history.
+        // Some terminals also keep the saved cursor, or the wrap flags of blank lines. So the lines are
+        // deleted, and then the history, into which that may have put them.
         self.unsent.extend(format!("\x1b7\x1b[{}M\x1b[3J", self.size.rows).bytes());
         self.has_resized = false;
         // The hidden state holds the events since it was last read, and those of the reset belong to no script.
@@ -244,7 +145,7 @@ impl<'s, 'c> Player<'s, 'c> {
     }
 
     /// Sends what is unsent, a fence, and then `tail`, all in one write, and waits for the fence.
-    fn send_and_wait(&mut self, tail: &[u8]) -> Result<(), Stop> {
+    pub fn send_and_wait(&mut self, tail: &[u8]) -> Result<(), Stop> {
         let bytes = mem::take(&mut self.unsent);
         self.replies.extend(scenes::ask_for_replies(&mut self.canvas.session.exchange, &bytes, tail)?);
         Ok(())
@@ -284,7 +185,7 @@ impl<'s, 'c> Player<'s, 'c> {
             return self.ask_for_checksums();
         }
         self.send_and_wait(&[])?;
-        let mut sight = sight_of_replies(mem::take(&mut self.replies));
+        let mut sight = sights::of_replies(mem::take(&mut self.replies));
         // Reading a window takes long and changes its state, so that is done only at the end.
         if self.kind == ReaderKind::Library || (ended.is_some() && self.size == self.first_size) {
             let drawn = Scene::already_drawn(LABEL, ended.map(|script| bytes_of(script)).unwrap_or_default());
@@ -324,49 +225,5 @@ impl<'s, 'c> Player<'s, 'c> {
             self.send_and_wait(&[])?;
         }
         Ok(())
-    }
-
-    fn take_checksums(&mut self) {
-        if self.kind != ReaderKind::Checksum {
-            return;
-        }
-        let pages: Vec<u32> = self.pages().into_iter().map(|(page, _)| page).collect();
-        let mut sums = vec![UNREADABLE; self.sights.len() * pages.len()];
-        let (mut replies, mut looks_begun) = (Vec::new(), 0);
-        for frame in mem::take(&mut self.replies) {
-            match scenes::checksum(&frame).map(|(number, sum)| (number as usize, sum)) {
-                Some((number, sum)) if (1..=sums.len()).contains(&number) => {
-                    sums[number - 1] = sum;
-                    let look = (number - 1) / pages.len();
-                    if look >= looks_begun {
-                        (self.sights[look], looks_begun) =
-                            (sight_of_replies(mem::take(&mut replies)), look + 1);
-                    }
-                }
-                Some((number, sum)) if number == AT_START as usize => {
-                    self.states_at_start.push(stable_digest([sum.to_le_bytes()]));
-                }
-                Some(_) => {}
-                None => replies.push(frame),
-            }
-        }
-        for (sight, sums) in self.sights.iter_mut().zip(sums.chunks(pages.len())) {
-            let of_page = |wanted: u32| {
-                let on_page = pages.iter().zip(sums).filter(|(page, _)| **page == wanted);
-                pages.contains(&wanted).then(|| stable_digest(on_page.map(|(_, sum)| sum.to_le_bytes())))
-            };
-            (sight.screen, sight.hidden) = (of_page(SCREEN_PAGE), of_page(HIDDEN_PAGE));
-        }
-    }
-}
-
-/// A look asks for the cursor's position last.
-fn sight_of_replies(mut replies: Vec<Frame>) -> Sight {
-    let cursor = replies.pop_if(|last| last.position().is_some()).and_then(|report| report.position());
-    let replies = stable_digest(replies.iter().map(|frame| &frame.raw));
-    Sight {
-        cursor: cursor.or(Some(Position { row: 0, column: 0 })),
-        replies: Some(replies),
-        ..Sight::default()
     }
 }
