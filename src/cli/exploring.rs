@@ -6,9 +6,12 @@ use anyhow::{Result, ensure};
 
 use super::options::TerminalOptions;
 use super::output::{Exit, Format, Output, print};
+use crate::analysis::Report;
 use crate::catalogue::Catalogue;
 use crate::gate;
+use crate::generated::Exploration;
 use crate::model::{Selection, ids};
+use crate::render::generated::{totals, violations};
 use crate::render::{self, Style};
 use crate::store::json;
 
@@ -28,16 +31,35 @@ pub(super) fn explore(
     let from_clock = || SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_micros() as u64 % SEEDS;
     // These probes are enough to say in a bug report which terminal it is.
     let job = terminal.job(Catalogue::builtin(), Selection::of_ids([ids::DA1, ids::DA2, ids::XTVERSION]))?;
-    let (report, exploration) = gate::explore(&job, seed.unwrap_or_else(from_clock), time)?;
-    let text = |style| render::generated::exploration(&report, &exploration, style);
-    output.write(&match format {
-        Format::Json => json::to_string(&report),
-        Format::Markdown => render::bug_report::bug_report(&job.catalogue, &report, None, false),
-        _ => text(output.style()),
-    })?;
-    // A log should say what was found, even when the details went to a file.
-    if output.file().is_some() {
-        print(text(Style::PLAIN).as_bytes())?;
+    let document = |report: &Report, exploration: &Exploration| match format {
+        Format::Json => json::to_string(report),
+        Format::Markdown => render::bug_report::bug_report(&job.catalogue, report, None, false),
+        _ => violations(report, 0, output.style()) + &totals(report, exploration, output.style()),
+    };
+    // A log should say what was found, even when the details go to a file.
+    let has_file = output.file().is_some();
+    let prints_text = has_file || format == Format::Text;
+    let style = if has_file { Style::PLAIN } else { output.style() };
+
+    // Each finding is passed on at once, so that Ctrl-C loses none.
+    let mut shown = 0;
+    let on_news = |report: &Report, exploration: &Exploration| -> Result<()> {
+        if has_file {
+            output.write(&document(report, exploration))?;
+        }
+        // The next scene would erase what is printed on the terminal that is searched.
+        if prints_text && job.target.starts_emulator() {
+            print(violations(report, shown, style).as_bytes())?;
+            shown = exploration.violations.len();
+        }
+        Ok(())
+    };
+    let (report, exploration) = gate::explore(&job, seed.unwrap_or_else(from_clock), time, on_news)?;
+    if has_file || !prints_text {
+        output.write(&document(&report, &exploration))?;
     }
-    Ok(if report.run.violations.is_empty() { Exit::Success } else { Exit::Negative })
+    if prints_text {
+        print((violations(&report, shown, style) + &totals(&report, &exploration, style)).as_bytes())?;
+    }
+    Ok(if exploration.violations.is_empty() { Exit::Success } else { Exit::Negative })
 }

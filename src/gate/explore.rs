@@ -9,9 +9,15 @@ use crate::model::{Error, ErrorKind};
 use crate::runner::Job;
 use crate::session::Look;
 
-/// The job's probes are run first. The violations are among the report's findings.
-pub(crate) fn explore(job: &Job, seed: u64, time: Duration) -> Result<(Report, Exploration), Error> {
-    let usage = |message| Err(Error::new(ErrorKind::Usage, message));
+/// The job's probes are run first. The violations are among the report's findings. `on_news` gets the report so
+/// far whenever it has more of them.
+pub(crate) fn explore<E: From<Error>>(
+    job: &Job,
+    seed: u64,
+    time: Duration,
+    mut on_news: impl FnMut(&Report, &Exploration) -> Result<(), E>,
+) -> Result<(Report, Exploration), E> {
+    let usage = |message| Err(Error::new(ErrorKind::Usage, message).into());
     if !job.settings.disposable {
         return usage("`explore` resets the terminal and tries to crash it, so it needs --launch or --stdio");
     }
@@ -19,11 +25,17 @@ pub(crate) fn explore(job: &Job, seed: u64, time: Duration) -> Result<(Report, E
         return usage("`explore` compares pictures, so --look none is not for it");
     }
     let mut attempt = run_despite_crashes(job, &job.settings)?;
-    let run = &mut attempt.observation.run;
-    if let Some(error) = &run.error {
-        return Err(Error::new(ErrorKind::Terminal, error));
+    if let Some(error) = &attempt.observation.run.error {
+        return Err(Error::new(ErrorKind::Terminal, error).into());
     }
-    let (violations, exploration) = generated::explore(job, &run.crashes, seed, time)?;
-    run.violations = violations;
+    let mut so_far = attempt.observation.clone();
+    let exploration = generated::explore(job, &attempt.observation.run.crashes, seed, time, |exploration| {
+        if exploration.violations.len() == so_far.run.violations.len() {
+            return Ok(());
+        }
+        so_far.run.violations = exploration.violations.clone();
+        on_news(&Report::of(&job.catalogue, so_far.clone()), exploration)
+    })?;
+    attempt.observation.run.violations = exploration.violations.clone();
     Ok((job.report(attempt)?, exploration))
 }

@@ -2,15 +2,12 @@
 
 use std::time::Instant;
 
-use super::trials::{Outcome, Trials};
+use super::trials::{Failure, Trials};
 use crate::generator::{Case, Functions, functions, shorter_scenes};
-use crate::model::{Error, Invariant, Violation, bytes_of};
+use crate::model::{Error, Violation, bytes_of};
 
 /// Fewer lines of stderr than this could fit any crash.
 const SHORTEST_TRACEBACK: usize = 4;
-
-/// A case that fails, and how it does.
-pub(super) type Failure = (Case, Violation);
 
 struct Cause {
     violation: Violation,
@@ -63,8 +60,9 @@ impl Causes {
         fatal.any(|cause| used.include(&cause.functions))
     }
 
-    pub fn into_violations(self) -> Vec<Violation> {
-        self.known.into_iter().map(|cause| cause.violation).collect()
+    /// In the order in which they were found.
+    pub fn violations(&self) -> Vec<Violation> {
+        self.known.iter().map(|cause| cause.violation.clone()).collect()
     }
 
     /// Adds the failure's group to the cause that explains it. Returns whether there is one.
@@ -88,39 +86,40 @@ fn has_same_traceback(a: &Violation, b: &Violation) -> bool {
     a.len() >= SHORTEST_TRACEBACK && a.len() == b.len() && a[..a.len() - 1] == b[..b.len() - 1]
 }
 
-/// `None` if the case does not fail on a fresh emulator by itself.
+/// `None` if the case does not fail by itself, since its reproduction would then show nothing.
 fn shrink(
     trials: &mut Trials,
     (case, violation): &Failure,
     deadline: Instant,
 ) -> Result<Option<Failure>, Error> {
     let invariant = violation.invariant;
-    let alone =
-        |trials: &mut Trials, case: &Case| first_failure(trials, std::slice::from_ref(case), invariant);
+    let alone = |trials: &mut Trials, case: &Case| -> Result<Option<Failure>, Error> {
+        Ok(trials.play_alone(case)?.into_failure(invariant))
+    };
     // Many differences come from what an earlier scene left behind, and are not worth shrinking.
     if !invariant.is_survival() && alone(trials, case)?.is_none() {
         return Ok(None);
     }
-    let mut shortest = case.clone();
-    while Instant::now() < deadline {
-        let as_case = |steps| Case::of_steps(case.group, case.judge, steps);
-        let candidates: Vec<Case> = shorter_scenes(&shortest.steps()).into_iter().map(as_case).collect();
-        let Some((shorter, _)) = first_failure(trials, &candidates, invariant)? else { break };
-        shortest = shorter;
+    // A candidate too may fail through what another left behind. To confirm each one takes more starts, so
+    // that is done only after the quick way has ended at such a candidate.
+    for confirms_each in [false, true] {
+        let mut shortest = case.clone();
+        'shrinking: while Instant::now() < deadline {
+            let as_case = |steps| Case::of_steps(case.group, case.judge, steps);
+            let candidates: Vec<Case> = shorter_scenes(&shortest.steps()).into_iter().map(as_case).collect();
+            // A crash ends the play, so this takes one start of the emulator, or a few.
+            let outcomes = trials.play(&candidates, 0)?;
+            for (shorter, _) in outcomes.into_iter().filter_map(|outcome| outcome.into_failure(invariant)) {
+                if Instant::now() < deadline && (!confirms_each || alone(trials, &shorter)?.is_some()) {
+                    shortest = shorter;
+                    continue 'shrinking;
+                }
+            }
+            break;
+        }
+        if let Some(failure) = alone(trials, &shortest)? {
+            return Ok(Some(failure));
+        }
     }
-    // Among the other candidates, the shortest too may have failed through what one of them left behind.
-    alone(trials, &shortest)?.map_or_else(|| alone(trials, case), |failure| Ok(Some(failure)))
-}
-
-/// A crash ends the search, so it takes one start of the emulator, or a few.
-fn first_failure(
-    trials: &mut Trials,
-    cases: &[Case],
-    invariant: Invariant,
-) -> Result<Option<Failure>, Error> {
-    let outcomes = trials.play(cases, 0)?;
-    Ok(outcomes.into_iter().find_map(|outcome| match outcome {
-        Outcome::Failed(failure) if failure.1.invariant == invariant => Some(*failure),
-        _ => None,
-    }))
+    Ok(None)
 }

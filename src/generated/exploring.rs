@@ -23,22 +23,26 @@ pub(crate) struct Exploration {
     pub seed: u64,
     /// How many cases were played.
     pub cases: usize,
+    pub violations: Vec<Violation>,
 }
 
-/// `crashes` are those of the written probes.
-pub(crate) fn explore(
+/// `crashes` are those of the written probes. `after_round` gets all that has been found so far, so that a
+/// search that is cut short loses nothing.
+pub(crate) fn explore<E: From<Error>>(
     job: &Job,
     crashes: &[Crash],
     seed: u64,
     time: Duration,
-) -> Result<(Vec<Violation>, Exploration), Error> {
+    mut after_round: impl FnMut(&Exploration) -> Result<(), E>,
+) -> Result<Exploration, E> {
     let end = Instant::now() + time;
     let mut trials = Trials::new(job, crashes);
     let basis = survey(&mut trials, job.target.is_core())?;
     let mut explorer = Explorer::new(&basis, seed);
     let mut crossed = explorer.crossed_cases().into_iter();
     let in_a_round = if basis.all_scenes { CASES_FOR_A_QUICK_READER } else { CASES_FOR_A_SLOW_READER };
-    let (mut causes, mut played) = (Causes::new(false), 0);
+    let mut causes = Causes::new(false);
+    let mut exploration = Exploration { basis, seed, cases: 0, violations: Vec::new() };
     loop {
         // Crossed cases take half of each round for as long as they last.
         let random = iter::repeat_with(|| explorer.random_case());
@@ -47,15 +51,17 @@ pub(crate) fn explore(
         cases.retain(|case| !causes.rule_out(case));
         let mut failures = Vec::new();
         for outcome in trials.play(&cases, RESTARTS_IN_A_ROUND)? {
-            played += usize::from(!matches!(outcome, Outcome::NotPlayed));
+            exploration.cases += usize::from(!matches!(outcome, Outcome::NotPlayed));
             if let Outcome::Failed(failure) = outcome {
                 failures.push(*failure);
             }
         }
         let deadline = end.max(Instant::now()) + time / OVERTIME_DIVISOR;
         causes.add(&mut trials, failures, deadline)?;
+        exploration.violations = causes.violations();
+        after_round(&exploration)?;
         if Instant::now() >= end {
-            return Ok((causes.into_violations(), Exploration { basis, seed, cases: played }));
+            return Ok(exploration);
         }
     }
 }

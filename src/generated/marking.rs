@@ -3,9 +3,9 @@
 use std::mem;
 use std::time::{Duration, Instant};
 
-use super::causes::{Causes, Failure};
+use super::causes::Causes;
 use super::survey::survey;
-use super::trials::{Outcome, Trials};
+use super::trials::{Failure, Outcome, Trials};
 use crate::generator::marks::{self, BROKEN, FATAL, HOLDS, Marks, UNJUDGED};
 use crate::generator::{self, Case, VERSION};
 use crate::model::{Crash, Error, Generated, Violation};
@@ -50,7 +50,7 @@ pub(crate) fn mark(
     trials.perturb_memory(false);
     causes.add(&mut trials, failures, Instant::now() + time_to_shrink)?;
     let groups = marks::by_group(&cases, &marks);
-    Ok((Generated { version: VERSION, basis, groups, screens_disagree: None }, causes.into_violations()))
+    Ok((Generated { version: VERSION, basis, groups, screens_disagree: None }, causes.violations()))
 }
 
 /// A case's marks, and its failure if that is to be reported.

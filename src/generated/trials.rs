@@ -4,8 +4,8 @@ use super::queue::{Entry, Queue};
 use crate::catalogue::Choice;
 use crate::generator::{Case, Judge, SMALL_SCREEN};
 use crate::model::{
-    Basis, Crash, CrashKind, Error, ErrorKind, FULL_RESET, Invariant, Script, SeenPart, Sight, Step,
-    Violation,
+    self, Basis, CPR_QUERY, Crash, CrashKind, Error, ErrorKind, FULL_RESET, Invariant, Script, SeenPart,
+    Sight, Step, Violation,
 };
 use crate::runner::{Attempt, Job, Work};
 use crate::session::Settings;
@@ -15,13 +15,16 @@ use crate::wire::Bytes;
 /// A hang takes a whole timeout, so it counts as so many restarts.
 const RESTARTS_FOR_A_HANG: u32 = 30;
 
+/// A case that fails, and how it does.
+pub(super) type Failure = (Case, Violation);
+
 pub(super) enum Outcome {
     /// What a case without a twin showed after each stage.
     Seen(Vec<Sight>),
     /// The case and its twin agree.
     Holds,
     /// The two differ, or the emulator crashed or hung. The case is one that does that by itself.
-    Failed(Box<(Case, Violation)>),
+    Failed(Box<Failure>),
     /// Cases like it had crashed the emulator, or there were no restarts left.
     NotPlayed,
     /// The case was played, but what came of it cannot be relied on.
@@ -31,6 +34,13 @@ pub(super) enum Outcome {
 impl Outcome {
     pub fn is_fatal(&self) -> bool {
         matches!(self, Self::Failed(failure) if failure.1.invariant.is_survival())
+    }
+
+    pub fn into_failure(self, invariant: Invariant) -> Option<Failure> {
+        match self {
+            Self::Failed(failure) if failure.1.invariant == invariant => Some(*failure),
+            _ => None,
+        }
     }
 }
 
@@ -63,22 +73,40 @@ impl<'j, 't> Trials<'j, 't> {
     pub fn play<'c>(
         &mut self,
         cases: impl IntoIterator<Item = &'c Case>,
+        restarts: u32,
+    ) -> Result<Vec<Outcome>, Error> {
+        self.play_in_starts(cases, restarts, usize::MAX)
+    }
+
+    /// Plays a case and its twin each on a fresh emulator, as whoever runs their commands would.
+    pub fn play_alone(&mut self, case: &Case) -> Result<Outcome, Error> {
+        Ok(self.play_in_starts([case], 0, 1)?.remove(0))
+    }
+
+    fn play_in_starts<'c>(
+        &mut self,
+        cases: impl IntoIterator<Item = &'c Case>,
         mut restarts: u32,
+        scripts_in_a_start: usize,
     ) -> Result<Vec<Outcome>, Error> {
         // The cases of the survey need no size.
         let mut queue = Queue::new(cases, self.basis.as_ref().map_or(SMALL_SCREEN, |basis| basis.size));
         loop {
-            let due = queue.due();
+            let mut due = queue.due();
+            due.truncate(scripts_in_a_start);
             if due.is_empty() {
                 break;
             }
             let (sights, unanswered, crash) =
                 self.attempt(due.keys().map(|&at| queue.script(at)).collect())?;
+            if sights.is_empty() && crash.is_none() {
+                break;
+            }
             let mut due = due.into_iter();
             for (sights, (at, case)) in sights.into_iter().zip(due.by_ref()) {
                 queue.record(at, case, Ok(sights));
             }
-            let Some(crash) = crash else { break };
+            let Some(crash) = crash else { continue };
             let cost = if crash.kind == CrashKind::Hung { RESTARTS_FOR_A_HANG } else { 1 };
             // If several scripts were unanswered, the next start sends fewer at once, and so names one.
             if let Some((at, case)) = due.next().filter(|_| unanswered == 1) {
@@ -110,7 +138,11 @@ impl<'j, 't> Trials<'j, 't> {
         let Attempt { observation, playback, exit, .. } = attempt;
         let crash = kind.map(|kind| exit.as_crash(kind, String::new(), Bytes::default()));
         let can_go_on = crash.is_some() && playback.unanswered > 0 && self.job.target.starts_emulator();
-        if let Some(problem) = playback.problem.or(observation.run.error.filter(|_| !can_go_on)) {
+        // The start for the written probes judges how the emulator ends. Here it would only add chances for a
+        // race, such as st's, which now and then reports its program's end as an error.
+        let only_ended_badly = observation.run.failure == Some(model::Failure::FailedAtExit);
+        let error = observation.run.error.filter(|_| !can_go_on && !only_ended_badly);
+        if let Some(problem) = playback.problem.or(error) {
             return Err(Error::new(ErrorKind::Terminal, problem));
         }
         self.terminal = playback.terminal;
@@ -123,8 +155,17 @@ impl<'j, 't> Trials<'j, 't> {
                 let invariant =
                     if crash.kind == CrashKind::Hung { Invariant::NoHang } else { Invariant::NoCrash };
                 let (exit, stderr) = (crash.exit.clone(), crash.stderr.clone());
-                let violation = Violation { exit, stderr, ..self.violation(invariant, case, script) };
-                let alone = Case::of_steps(case.group, Judge::Digests, without_looks(script).collect());
+                // The query of a look may be what is fatal, so it stays in the scene.
+                let query = Step::write(CPR_QUERY);
+                let mut steps: Vec<Step> = script
+                    .iter()
+                    .map(|step| if *step == Step::Look { &query } else { step })
+                    .cloned()
+                    .collect();
+                let violation = Violation { exit, stderr, ..self.violation(invariant, case, &steps) };
+                // The case gets its last look again when it is played.
+                steps.pop();
+                let alone = Case::of_steps(case.group, Judge::Digests, steps);
                 return Outcome::Failed(Box::new((alone, violation)));
             }
         }
@@ -153,18 +194,14 @@ impl<'j, 't> Trials<'j, 't> {
         }
     }
 
-    fn violation(&self, invariant: Invariant, case: &Case, script: &Script) -> Violation {
+    fn violation(&self, invariant: Invariant, case: &Case, script: &[Step]) -> Violation {
         let (twin, differs_in, exit, stderr) = Default::default();
         let (groups, scene) = (vec![case.group.to_owned()], self.after_reset(script));
         Violation { invariant, groups, scene, twin, differs_in, exit, stderr }
     }
 
-    fn after_reset(&self, script: &Script) -> Vec<Step> {
+    fn after_reset(&self, script: &[Step]) -> Vec<Step> {
         let start = self.basis.as_ref().map_or(vec![Step::write(FULL_RESET)], Basis::start);
-        start.into_iter().chain(without_looks(script)).collect()
+        start.into_iter().chain(script.iter().filter(|step| **step != Step::Look).cloned()).collect()
     }
-}
-
-fn without_looks(script: &Script) -> impl Iterator<Item = Step> {
-    script.iter().filter(|step| **step != Step::Look).cloned()
 }

@@ -77,8 +77,9 @@ impl Explorer {
                 5 => self.reflow_case(),
                 _ => self.mixed_case(Judge::Digests),
             };
-            // The two screens rightly differ once a scene switches between them or resets the terminal.
-            let leaves_screen = case.judge == Judge::Screens && functions(&case.steps()).switch_screens();
+            // The two screens rightly differ once a scene switches between them, resets or changes the width.
+            let leaves_screen =
+                case.judge == Judge::Screens && functions(&case.steps()).change_screen_or_width();
             // RIS rightly keeps a size.
             let keeps_size = case.judge == Judge::Reset && case.resizes();
             if case.suits(&self.basis) && !leaves_screen && !keeps_size {

@@ -59,10 +59,10 @@ impl Functions {
     }
 
     #[cfg(feature = "cli")]
-    pub(super) fn switch_screens(&self) -> bool {
-        ["CSI ?47h", "CSI ?47l", "CSI ?1047h", "CSI ?1047l", "CSI ?1049h", "CSI ?1049l", r"\ec"]
-            .iter()
-            .any(|name| self.all.contains(*name))
+    pub(super) fn change_screen_or_width(&self) -> bool {
+        let changes_mode =
+            |mode| ['h', 'l'].iter().any(|end| self.all.contains(&format!("CSI ?{mode}{end}")));
+        self.all.contains(r"\ec") || [3, 47, 1047, 1049].into_iter().any(changes_mode)
     }
 }
 

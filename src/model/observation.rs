@@ -33,7 +33,7 @@ pub(crate) struct InFlight {
 }
 
 /// A run's raw material, from which its report is derived.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Observation {
     pub results: Results,
     pub run: Run,
@@ -46,7 +46,7 @@ pub(crate) struct Observation {
 }
 
 /// What lies behind a multiplexer.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum OuterObservation {
     Observed(Box<Observation>),
     Unreachable(String),

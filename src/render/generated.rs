@@ -12,6 +12,8 @@ use super::{
 use crate::analysis::Finding;
 use crate::model::Basis;
 use crate::wire::printable;
+#[cfg(feature = "cli")]
+use crate::{analysis::Report, generated::Exploration};
 
 /// How many other groups with the same cause are named.
 const MOST_NAMED: usize = 3;
@@ -49,29 +51,29 @@ pub(super) fn evidence(finding: &Finding) -> Vec<(&'static str, String)> {
     lines
 }
 
+/// What `explore` has found, but for the first few that were `shown` already.
 #[cfg(feature = "cli")]
-pub(crate) fn exploration(
-    report: &crate::analysis::Report,
-    exploration: &crate::generated::Exploration,
-    style: Style,
-) -> String {
+pub(crate) fn violations(report: &Report, shown: usize, style: Style) -> String {
     let mut page = Page::new(style);
-    let findings: Vec<&Finding> = report.findings.iter().filter(|finding| finding.is_violation()).collect();
-    for finding in &findings {
+    for finding in report.findings.iter().filter(|finding| finding.is_violation()).skip(shown) {
         let groups: Vec<&str> = finding.probes().collect();
         let sentence = format!("{}; in {}", finding.message(), some_of(&groups, MOST_NAMED));
         let headline = [prose(Tone::Strong, finding.id()), prose(Tone::Plain, &sentence)].concat();
         page.row(Word::new(Tone::Bad, "found"), INDENT, headline);
         put_unwrapped(&mut page, evidence(finding));
     }
-    page.row(
-        Word::new(Tone::Strong, "played"),
-        INDENT,
-        prose(Tone::Plain, &what_was_played(&exploration.basis)),
-    );
-    let (tone, word) = if findings.is_empty() { (Tone::Good, "PASS") } else { (Tone::Bad, "FAIL") };
-    let (found, scenes) = (count(findings.len(), "finding"), count(exploration.cases, "scene"));
-    let sentence = format!("{}: {found} in {scenes}, with --seed {}", report.label(), exploration.seed);
+    page.finish()
+}
+
+/// The last lines of `explore`.
+#[cfg(feature = "cli")]
+pub(crate) fn totals(report: &Report, exploration: &Exploration, style: Style) -> String {
+    let mut page = Page::new(style);
+    let Exploration { basis, seed, cases, violations } = exploration;
+    page.row(Word::new(Tone::Strong, "played"), INDENT, prose(Tone::Plain, &what_was_played(basis)));
+    let (tone, word) = if violations.is_empty() { (Tone::Good, "PASS") } else { (Tone::Bad, "FAIL") };
+    let (found, scenes) = (count(violations.len(), "finding"), count(*cases, "scene"));
+    let sentence = format!("{}: {found} in {scenes}, with --seed {seed}", report.label());
     page.row(Word::new(tone, word), word.len() + 1, prose(Tone::Plain, &sentence));
     page.finish()
 }

@@ -19,6 +19,8 @@ enum Fault {
     Panic(&'static str),
     /// A write that ends with the first byte of a character loses that byte.
     DropsHalfCharacter,
+    /// The same, but only in an emulator that has been sent an emoji in one piece.
+    DropsHalfCharacterAfterEmoji,
     /// A resize also erases the cursor's line.
     ResizeErases,
     CannotResize,
@@ -32,6 +34,7 @@ struct Faulty<'c> {
     emulator: Emulator,
     fault: Fault,
     is_on_main_screen: bool,
+    has_had_emoji: bool,
     /// Counts on through all starts of the emulator.
     counter: &'c Cell<u32>,
 }
@@ -43,6 +46,7 @@ impl Transport for Faulty<'_> {
         if entered != left {
             self.is_on_main_screen = left > entered;
         }
+        self.has_had_emoji |= text.contains("\u{4e2d}\u{1f600}b");
         match self.fault {
             Fault::IgnoredOnMainScreen(bytes) if self.is_on_main_screen => {
                 return self.emulator.send(text.replace(bytes, "").as_bytes());
@@ -52,6 +56,9 @@ impl Transport for Faulty<'_> {
             }
             Fault::Panic(trigger) if text.contains(trigger) => panic!("the emulator's own bug"),
             Fault::DropsHalfCharacter if bytes.last() >= Some(&0xc0) => {
+                return self.emulator.send(&bytes[..bytes.len() - 1]);
+            }
+            Fault::DropsHalfCharacterAfterEmoji if self.has_had_emoji && bytes.last() >= Some(&0xc0) => {
                 return self.emulator.send(&bytes[..bytes.len() - 1]);
             }
             Fault::CountsResets if text.contains("\x1bc") => self.counter.set(self.counter.get() + 1),
@@ -112,6 +119,7 @@ impl Gate {
                 emulator: start(&Config::default())?,
                 fault,
                 is_on_main_screen: true,
+                has_had_emoji: false,
                 counter: &counter,
             })
         };
@@ -163,6 +171,14 @@ fn faults_that_no_written_probe_can_see_are_caught() {
 }
 
 #[test]
+fn two_commands_are_given_only_if_they_differ_on_fresh_emulators() {
+    let gate = Gate::new(&["generated.wide"], Fault::None);
+    assert!(gate.finds(Fault::DropsHalfCharacter, &["generated.wide"]).contains("compare printf"));
+    let text = gate.finds(Fault::DropsHalfCharacterAfterEmoji, &["generated.wide"]);
+    assert!(text.contains("split-write-differs is new") && !text.contains("compare printf"), "{text}");
+}
+
+#[test]
 fn what_outlives_a_reset_is_a_violation() {
     let gate = Gate::new(&["generated.tbc"], Fault::None);
     // Tab stops are not in the hidden state, so only what follows the reset shows them.
@@ -175,7 +191,7 @@ fn what_outlives_a_reset_is_a_violation() {
 fn a_new_crash_fails_with_its_bytes_and_a_known_one_passes() {
     let (gate, fault) = (Gate::new(&["generated.dch"], Fault::None), Fault::Panic("\x1b[999P"));
     let text = gate.finds(fault, &["generated.dch"]);
-    assert!(text.contains(r"\033[3J\033[999P' stderr the emulator's own bug"), "{text}");
+    assert!(text.contains(r"\033[3J\033[999P\033[6n' stderr the emulator's own bug"), "{text}");
     assert!(gate.run(fault, true).to_string().contains("scene-crashed in generated.dch"));
     assert!(gate.marks("generated.dch").contains('!'));
     gate.finds(fault, &[]);

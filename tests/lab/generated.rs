@@ -6,7 +6,7 @@ use serde_json::json;
 
 use crate::lab::{each, script};
 use crate::manual_page::read_page;
-use crate::support::{Folder, ROOT, Ran, TERMPROBE, findings};
+use crate::support::{Folder, ROOT, Ran, TERMPROBE};
 
 fn in_one_line(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
@@ -53,6 +53,17 @@ fn each_adapter_resizes_and_gives_its_hidden_state() {
 }
 
 #[test]
+fn only_the_first_start_is_judged_by_how_it_ends() {
+    let folder = Folder::new();
+    let core = format!("{} ghostty; ! test -e started && touch started", script("core"));
+    let check =
+        ["check", "base.json", "--update", "--only", "generated.nel", "--timeout", "20s", "--stdio", &core];
+    folder.termprobe(&check).expect(0);
+    assert!(folder.json("base.json")["generated"]["groups"]["generated.nel"].is_string());
+    folder.termprobe(&check).expect(2);
+}
+
+#[test]
 fn a_window_is_resized_and_a_change_in_its_pixels_is_caught() {
     let folder = Folder::new();
     let check = |options: &str, launch: &str| {
@@ -77,10 +88,23 @@ fn explore_finds_a_crash_that_its_own_command_repeats_and_bug_report_writes_up()
         ["explore", "--stdio", &core, "--seed", "1", "--for", "1ms", "--timeout", "20s", "-o", "found.json"];
     assert!(folder.termprobe(&explore).expect(1).stdout.contains("scene-crashed"));
     let report = folder.json("found.json");
-    let at = findings(&report).iter().position(|(id, _)| *id == "scene-crashed").unwrap();
-    let command = report["findings"][at]["reproduction"].as_str().unwrap();
-    let repeated =
-        Ran::from(folder.command("sh").args(["-c", &format!("({command}) | {core}")]).output().unwrap());
-    assert!(repeated.expect(1).stderr.contains("Traceback"));
-    assert!(folder.termprobe(&["bug-report", "found.json"]).expect(0).stdout.contains(command));
+    let bug_report = folder.termprobe(&["bug-report", "found.json"]).expect(0).stdout;
+    for finding in report["findings"].as_array().unwrap().iter().filter(|it| it["id"] == "scene-crashed") {
+        let command = finding["reproduction"].as_str().unwrap();
+        let repeated = folder.command("sh").args(["-c", &format!("({command}) | {core}")]).output().unwrap();
+        assert!(Ran::from(repeated).expect(1).stderr.contains("Traceback"), "{command}");
+        assert!(bug_report.contains(command));
+    }
+}
+
+#[test]
+fn a_search_that_is_cut_short_keeps_what_it_found() {
+    let folder = Folder::new();
+    let core = format!("! test -e found.json && {} wezterm", script("core"));
+    let explore =
+        ["explore", "--stdio", &core, "--seed", "1", "--for", "1h", "--timeout", "20s", "-o", "found.json"];
+    let printed = folder.termprobe(&explore).expect(2).stdout;
+    let report = folder.json("found.json");
+    let first = report["findings"].as_array().unwrap().iter().find_map(|it| it["reproduction"].as_str());
+    assert!(printed.contains(first.unwrap()), "{printed}");
 }
