@@ -41,6 +41,12 @@ pub(super) fn add_to(
     }
     let (compared, missing): (Vec<&str>, Vec<&str>) = groups.iter().partition(|group| now.has_group(group));
     add_notes(comparison, &missing, "this run did not play them");
+    let length = |generated: &Generated, group: &str| generated.groups.get(group).map(String::len);
+    if let Some(group) = compared.iter().find(|group| length(was, group) != length(now, group)) {
+        comparison.error =
+            Some(format!("the marks of {group} have the wrong length; --update writes them again"));
+        return;
+    }
     comparison.compared.extend(compared.iter().map(ToString::to_string));
     // The scenes are made again only if there is a difference to look for.
     if compared.iter().any(|&group| was.groups.get(group) != now.groups.get(group)) {

@@ -102,7 +102,7 @@ impl Comparison {
         comparison.limit_to_chosen(&is_chosen, actual);
         findings::add_to(&mut comparison, &pair, [baseline, actual], &is_chosen);
         generated::add_to(&mut comparison, [baseline, actual], &is_chosen);
-        if comparison.compared.is_empty() && comparison.differences.is_empty() {
+        if comparison.compared.is_empty() && comparison.differences.is_empty() && comparison.error.is_none() {
             comparison.error = Some("nothing was compared: no probe is settled on both sides".to_owned());
         }
         comparison

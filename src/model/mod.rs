@@ -37,7 +37,7 @@ pub(crate) use observation::{Event, InFlight, Observation, OuterObservation, mil
 pub(crate) use plain::{is_plain, made_plain};
 pub(crate) use probe::{Area, CPR_QUERY, Part, Probe, Resize, Risk};
 pub(crate) use provenance::{Origin, Provenance, SCHEMA, Tool, schema_problem};
-pub(crate) use result::{Movement, Results, Size, SkipCause};
+pub(crate) use result::{LARGEST_WINDOW, Movement, Results, Size, SkipCause};
 pub use result::{ProbeResult, Status};
 pub use run::Failure;
 pub(crate) use run::*;

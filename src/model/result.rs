@@ -240,6 +240,9 @@ impl ProbeResult {
     }
 }
 
+/// A terminal or a file that gives a larger size than this is not believed.
+pub(crate) const LARGEST_WINDOW: Size = Size { rows: 500, columns: 2000 };
+
 /// A size in cells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Size {

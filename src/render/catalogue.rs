@@ -89,8 +89,13 @@ pub(crate) fn reference(catalogue: &Catalogue, probes: &[&Probe], features: &[&F
         page += &table(&["Id", "Asks", "Sent", "Reply"], probes.into_iter().map(row));
     }
     let row = |quirk: &Quirk| {
-        let what: Vec<String> =
-            quirk.families.iter().chain(&quirk.probes).map(|held| cell_code(held)).collect();
+        let what: Vec<String> = quirk
+            .families
+            .iter()
+            .chain(&quirk.probes)
+            .chain(&quirk.scenes)
+            .map(|held| cell_code(held))
+            .collect();
         vec![what.join(", "), held_from(quirk), markdown::text(&quirk.symptom), source(&quirk.link)]
     };
     page + "\n## Held back\n\n" + &table(&["What", "From", "Why", "Source"], catalogue.quirks.iter().map(row))

@@ -8,8 +8,8 @@ use crate::analysis::{FindingKind, Report};
 use crate::catalogue::Catalogue;
 use crate::decode::decode_in_place;
 use crate::model::{
-    Crash, Environment, Error, ErrorKind, Event, Generated, Observation, OuterObservation, Provenance,
-    Results, Run, SCHEMA, Selection, Terminal, Tool, schema_problem,
+    Crash, Environment, Error, ErrorKind, Event, Generated, LARGEST_WINDOW, Observation, OuterObservation,
+    Provenance, Results, Run, SCHEMA, Selection, Terminal, Tool, schema_problem,
 };
 use crate::wire::printf_command;
 
@@ -58,6 +58,12 @@ impl SavedFile {
         }
         if file.probes.is_none() {
             return Err(lacks("probes"));
+        }
+        // The scenes are made again at this size, and take memory in proportion.
+        if let Some(size) = file.generated.as_ref().map(|generated| generated.basis.size)
+            && (size.rows > LARGEST_WINDOW.rows || size.columns > LARGEST_WINDOW.columns)
+        {
+            return Err(format!("`generated.basis.size` is {size}, and may be {LARGEST_WINDOW} at most"));
         }
         Ok(file)
     }

@@ -246,6 +246,22 @@ fn two_baselines_are_compared_without_a_terminal() {
 }
 
 #[test]
+fn a_damaged_baseline_is_never_a_pass() {
+    let gate = Gate::new(&["generated.nel"], Fault::None);
+    let mut damaged = gate.folder.json("base.json");
+    damaged["generated"]["groups"]["generated.nel"] = gate.marks("generated.nel")[1..].into();
+    gate.folder.write("base.json", damaged.to_string());
+    let verdict = gate.run(Fault::None, false);
+    assert!(verdict.error().unwrap().starts_with("the marks of generated.nel have the wrong length"));
+    assert!(gate.run(Fault::None, true).passed());
+    gate.finds(Fault::None, &[]);
+
+    damaged["generated"]["basis"]["size"]["rows"] = 4_000_000_000_u32.into();
+    gate.folder.write("huge.json", damaged.to_string());
+    gate.folder.termprobe(&["diff", "huge.json", "base.json"]).expect_trouble("`generated.basis.size` is");
+}
+
+#[test]
 fn a_probe_that_is_wrong_on_the_main_screen_alone_is_caught() {
     let gate = Gate::new(&["generated.main-screen", "content.dch.count"], Fault::None);
     let text = gate.finds(Fault::IgnoredOnMainScreen("\x1b[3P"), &["generated.main-screen"]);

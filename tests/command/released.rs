@@ -102,6 +102,22 @@ fn a_released_report_keeps_its_crashes() {
 }
 
 #[test]
+fn released_files_keep_their_generated_scenes() {
+    let replayed = |name| Folder::new().termprobe(&["replay", &released_file(name)]).expect(0).json();
+    let name = "3/xtermjs-6.0.0.baseline.json";
+    let (now, then) = (replayed(name), read(name));
+    assert_has_every_result(&now, name);
+    assert_eq!(then["generated"]["groups"].as_object().unwrap().len(), 73);
+    assert_eq!(now["generated"], then["generated"]);
+
+    let name = "3/libvterm-0.3.3.explore.json";
+    let (now, then) = (replayed(name), read(name));
+    assert!(findings(&then).contains(&("scene-crashed", "generated.parser")));
+    assert_eq!(now["run"]["violations"], then["run"]["violations"]);
+    assert_eq!(findings(&now), findings(&then));
+}
+
+#[test]
 fn new_reports_are_valid_by_the_released_schemas() {
     for schema in ["1/report.schema.json", "018639a/report.schema.json"] {
         let validator = jsonschema::validator_for(&read(schema)).unwrap();
@@ -109,6 +125,8 @@ fn new_reports_are_valid_by_the_released_schemas() {
             "1/putty-0.78.recording.json",
             "018639a/pyte-0.8.2.recording.json",
             "018639a/xterm-379.baseline.json",
+            "3/xtermjs-6.0.0.baseline.json",
+            "3/libvterm-0.3.3.explore.json",
         ] {
             let report = Folder::new().termprobe(&["replay", &released_file(source)]).expect(0).json();
             validator.validate(&report).unwrap_or_else(|error| panic!("{source} by {schema}: {error}"));

@@ -70,6 +70,15 @@ fn a_released_baseline_passes_on_a_core() {
 }
 
 #[test]
+fn released_generated_scenes_pass_on_their_core() {
+    let (core, baseline) =
+        (format!("{} xtermjs", script("core")), released_file("3/xtermjs-6.0.0.baseline.json"));
+    let check = ["check", &baseline, "--stdio", &core, "--only", "generated.*", "--timeout", "20s"];
+    let verdict = Folder::new().termprobe(&check).expect(0).stdout;
+    assert!(verdict.contains("no differences in 74 probes compared"), "{verdict}");
+}
+
+#[test]
 fn released_widths_pass_on_their_terminal() {
     let widths = released_file("018639a/xterm-379.widths.json");
     let check = format!("$T widths --baseline '{widths}' --launch 'xterm -e {{}}' --timeout 20s");

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::marker::PARKED_CURSOR;
 use super::reader::{Abort, Problem};
 use super::scene::{CLEAR, Scene, USUAL_STATE};
-use crate::model::{Size, ids};
+use crate::model::{LARGEST_WINDOW, Size, ids};
 use crate::session::exchange::scenes::{self, Checksums};
 use crate::session::screen::{ENTER_ALTERNATE, LEAVE_ALTERNATE, SMALLEST_WINDOW, TO_FAR_CORNER};
 use crate::session::{AlternateScreen, Change, Request, Session, Stop};
@@ -17,8 +17,6 @@ const SCENE: Change = Change::Task("scene");
 const SCENES: Change = Change::Task("scenes");
 const MAIN_SCREEN: Change = Change::Task("main screen");
 pub(super) const CHECKSUM_STYLE: Change = Change::Task("checksum style");
-/// A terminal that reports a larger size than this is not believed.
-const LARGEST_WINDOW: Size = Size { rows: 500, columns: 2000 };
 pub(super) const SCREEN_PAGE: u32 = 1;
 const LIKELY_CHECKSUM_LENGTH: usize = 16;
 /// Queries are numbered up to here, which fits the smallest parameters that terminals have.
