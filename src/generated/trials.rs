@@ -9,7 +9,7 @@ use crate::model::{
 };
 use crate::runner::{Attempt, Job, Work};
 use crate::session::Settings;
-use crate::session::look::{PlayedOn, Playlist};
+use crate::session::look::{Playback, PlayedOn, Playlist};
 use crate::wire::Bytes;
 
 /// A hang takes a whole timeout, so it counts as so many restarts.
@@ -97,7 +97,7 @@ impl<'j, 't> Trials<'j, 't> {
             if due.is_empty() {
                 break;
             }
-            let (sights, unanswered, crash) =
+            let (Playback { sights, unanswered, .. }, crash) =
                 self.attempt(due.keys().map(|&at| queue.script(at)).collect())?;
             if sights.is_empty() && crash.is_none() {
                 break;
@@ -125,8 +125,8 @@ impl<'j, 't> Trials<'j, 't> {
         self.settings.perturbs_memory = perturbs;
     }
 
-    /// Returns the sights of the scripts that were played, how many more were unanswered, and why.
-    fn attempt(&mut self, scripts: Vec<Script>) -> Result<(Vec<Vec<Sight>>, usize, Option<Crash>), Error> {
+    /// Returns what was played, and the crash or the hang that ended it.
+    fn attempt(&mut self, scripts: Vec<Script>) -> Result<(Playback, Option<Crash>), Error> {
         let playlist = Playlist {
             scripts,
             size: self.basis.as_ref().filter(|basis| basis.resizes).map(|basis| basis.size),
@@ -135,18 +135,18 @@ impl<'j, 't> Trials<'j, 't> {
         };
         let attempt = self.job.attempt(&self.settings, &Work::Scenes(playlist))?;
         let kind = self.job.crash_in(&attempt);
-        let Attempt { observation, playback, exit, .. } = attempt;
+        let Attempt { observation, mut playback, exit, .. } = attempt;
         let crash = kind.map(|kind| exit.as_crash(kind, String::new(), Bytes::default()));
         let can_go_on = crash.is_some() && playback.unanswered > 0 && self.job.target.starts_emulator();
         // The start for the written probes judges how the emulator ends. Here it would only add chances for a
         // race, such as st's, which now and then reports its program's end as an error.
         let only_ended_badly = observation.run.failure == Some(model::Failure::FailedAtExit);
         let error = observation.run.error.filter(|_| !can_go_on && !only_ended_badly);
-        if let Some(problem) = playback.problem.or(error) {
+        if let Some(problem) = playback.problem.take().or(error) {
             return Err(Error::new(ErrorKind::Terminal, problem));
         }
-        self.terminal = playback.terminal;
-        Ok((playback.sights, playback.unanswered, crash))
+        self.terminal = playback.terminal.take();
+        Ok((playback, crash))
     }
 
     fn outcome(&self, case: &Case, scene: Entry, twin: Option<Entry>) -> Outcome {
