@@ -11,7 +11,7 @@ use crate::catalogue::Catalogue;
 use crate::gate;
 use crate::generated::Exploration;
 use crate::model::{Selection, ids};
-use crate::render::generated::{totals, violations};
+use crate::render::exploration::{totals, violations};
 use crate::render::{self, Style};
 use crate::store::json;
 

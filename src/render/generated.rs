@@ -3,20 +3,12 @@
 use indexmap::{IndexMap, IndexSet};
 
 use super::words::some_of;
-#[cfg(feature = "cli")]
-use super::{
-    page::{Page, Style, Tone, Word, prose},
-    verdict::{INDENT, put_unwrapped},
-    words::count,
-};
 use crate::analysis::Finding;
 use crate::model::Basis;
 use crate::wire::printable;
-#[cfg(feature = "cli")]
-use crate::{analysis::Report, generated::Exploration};
 
 /// How many other groups with the same cause are named.
-const MOST_NAMED: usize = 3;
+pub(super) const MOST_NAMED: usize = 3;
 
 /// Says what an adapter could still offer, since each ability lets more bugs be caught.
 pub(super) fn what_was_played(basis: &Basis) -> String {
@@ -49,31 +41,4 @@ pub(super) fn evidence(finding: &Finding) -> Vec<(&'static str, String)> {
     lines.extend(finding.twin.iter().map(|command| ("compare", printable(command))));
     lines.extend(finding.stderr.iter().map(|line| ("stderr", printable(line))));
     lines
-}
-
-/// What `explore` has found, but for the first few that were `shown` already.
-#[cfg(feature = "cli")]
-pub(crate) fn violations(report: &Report, shown: usize, style: Style) -> String {
-    let mut page = Page::new(style);
-    for finding in report.findings.iter().filter(|finding| finding.is_violation()).skip(shown) {
-        let groups: Vec<&str> = finding.probes().collect();
-        let sentence = format!("{}; in {}", finding.message(), some_of(&groups, MOST_NAMED));
-        let headline = [prose(Tone::Strong, finding.id()), prose(Tone::Plain, &sentence)].concat();
-        page.row(Word::new(Tone::Bad, "found"), INDENT, headline);
-        put_unwrapped(&mut page, evidence(finding));
-    }
-    page.finish()
-}
-
-/// The last lines of `explore`.
-#[cfg(feature = "cli")]
-pub(crate) fn totals(report: &Report, exploration: &Exploration, style: Style) -> String {
-    let mut page = Page::new(style);
-    let Exploration { basis, seed, cases, violations } = exploration;
-    page.row(Word::new(Tone::Strong, "played"), INDENT, prose(Tone::Plain, &what_was_played(basis)));
-    let (tone, word) = if violations.is_empty() { (Tone::Good, "PASS") } else { (Tone::Bad, "FAIL") };
-    let (found, scenes) = (count(violations.len(), "finding"), count(*cases, "scene"));
-    let sentence = format!("{}: {found} in {scenes}, with --seed {seed}", report.label());
-    page.row(Word::new(tone, word), word.len() + 1, prose(Tone::Plain, &sentence));
-    page.finish()
 }

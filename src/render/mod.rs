@@ -11,7 +11,9 @@ pub(crate) mod card;
 pub(crate) mod catalogue;
 pub(crate) mod conformance;
 mod expectation;
-pub(crate) mod generated;
+#[cfg(feature = "cli")]
+pub(crate) mod exploration;
+mod generated;
 #[cfg(feature = "cli")]
 pub(crate) mod junit;
 mod markdown;
