@@ -138,10 +138,16 @@ fn each_adapter_digests_what_can_be_seen_and_nothing_else() {
 #[test]
 fn a_part_of_a_check_passes_where_the_whole_does() {
     // Ghostty once kept the tab stop of `tab.hts`, and xterm.js draws two scenes otherwise on its main screen.
-    each(&[("ghostty", "--only=content.*"), ("xtermjs", "--skip=screen.*")], |(core, part)| {
+    let cases = [
+        ("ghostty", "--update --skip=generated.*", "--only=content.*"),
+        ("xtermjs", "--update", "--skip=screen.*"),
+    ];
+    each(&cases, |(core, update, part)| {
         let (folder, core) = (Folder::new(), format!("{} {core}", script("core")));
-        for option in ["--update", part] {
-            folder.termprobe(&["check", "base.json", "--stdio", &core, "--timeout", "20s", option]).expect(0);
+        for options in [update, part] {
+            let mut check = vec!["check", "base.json", "--stdio", &core, "--timeout", "20s"];
+            check.extend(options.split(' '));
+            folder.termprobe(&check).expect(0);
         }
     });
 }

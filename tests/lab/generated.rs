@@ -14,6 +14,7 @@ fn in_one_line(text: &str) -> String {
 
 /// Each command of the walk-through prints what the manual shows after it, but for what `...` leaves out.
 #[test]
+#[ignore = "slow; .ci/full runs it"]
 fn the_walk_through_leads_from_a_bare_core_to_a_caught_regression() {
     let (page, folder) = (read_page(&Path::new(ROOT).join("docs/ci.md")), Folder::new());
     folder.write("core.js", &page.adapter);

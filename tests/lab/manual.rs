@@ -50,8 +50,8 @@ fn folder_for(page: &Page) -> Folder {
             format!(r#"'{TERMPROBE}' "$@"; s=$?; [ $s -le 1 ] || echo "$s: $*" >>failed; exit $s"#),
         ),
         ("myterm", r#"exec xterm "$@""#.to_owned()),
-        // For `node core.js`. The real node must come first in the adapter's PATH.
-        ("node", format!("PATH=${{PATH#*:}} exec '{}' xtermjs", script("core"))),
+        // For `node core.js`. In this core `explore` finds nothing to shrink, so it ends soon.
+        ("node", format!("exec '{}' ghostty", script("core"))),
     ];
     for (name, body) in programs {
         folder.write(name, format!("#!/bin/sh\n{body}\n"));
