@@ -41,7 +41,7 @@ pub(super) fn explore(
     let prints_text = has_file || format == Format::Text;
     let style = if has_file { Style::PLAIN } else { output.style() };
 
-    // Each finding is passed on at once, so that Ctrl-C loses none.
+    // Findings are passed on after each round, so that Ctrl-C loses only those of the round under way.
     let mut shown = 0;
     let on_news = |report: &Report, exploration: &Exploration| -> Result<()> {
         if has_file {

@@ -2,9 +2,9 @@
 
 use std::time::Instant;
 
-use super::trials::{Failure, Trials};
+use super::trials::{FailedCase, Trials};
 use crate::generator::{Case, Functions, functions, shorter_scenes};
-use crate::model::{Error, Violation, bytes_of};
+use crate::model::{Error, Invariant, Violation, bytes_of};
 
 /// Fewer lines of stderr than this could fit any crash.
 const SHORTEST_TRACEBACK: usize = 4;
@@ -30,7 +30,7 @@ impl Causes {
     pub fn add(
         &mut self,
         trials: &mut Trials,
-        mut failures: Vec<Failure>,
+        mut failures: Vec<FailedCase>,
         deadline: Instant,
     ) -> Result<(), Error> {
         failures.sort_by_cached_key(|(case, _)| bytes_of(&case.steps()).len());
@@ -39,11 +39,8 @@ impl Causes {
                 continue;
             }
             let is_kept_whole = self.trusts_failures && Instant::now() >= deadline;
-            let Some(shortest) =
-                (if is_kept_whole { Some(failure) } else { shrink(trials, &failure, deadline)? })
-            else {
-                continue;
-            };
+            let shortest = if is_kept_whole { Some(failure) } else { shrink(trials, &failure, deadline)? };
+            let Some(shortest) = shortest else { continue };
             if !self.explain(&shortest, |own, known| own.include(known) || own.end_like(known)) {
                 let (case, violation) = shortest;
                 self.known.push(Cause { violation, functions: functions(&case.steps()) });
@@ -66,7 +63,11 @@ impl Causes {
     }
 
     /// Adds the failure's group to the cause that explains it. Returns whether there is one.
-    fn explain(&mut self, (case, violation): &Failure, is_alike: fn(&Functions, &Functions) -> bool) -> bool {
+    fn explain(
+        &mut self,
+        (case, violation): &FailedCase,
+        is_alike: fn(&Functions, &Functions) -> bool,
+    ) -> bool {
         let used = functions(&case.steps());
         let explains = |cause: &&mut Cause| {
             (cause.violation.invariant, &cause.violation.exit) == (violation.invariant, &violation.exit)
@@ -89,36 +90,50 @@ fn has_same_traceback(a: &Violation, b: &Violation) -> bool {
 /// `None` if the case does not fail by itself, since its reproduction would then show nothing.
 fn shrink(
     trials: &mut Trials,
-    (case, violation): &Failure,
+    (case, violation): &FailedCase,
     deadline: Instant,
-) -> Result<Option<Failure>, Error> {
+) -> Result<Option<FailedCase>, Error> {
     let invariant = violation.invariant;
-    let alone = |trials: &mut Trials, case: &Case| -> Result<Option<Failure>, Error> {
-        Ok(trials.play_alone(case)?.into_failure(invariant))
-    };
     // Many differences come from what an earlier scene left behind, and are not worth shrinking.
-    if !invariant.is_survival() && alone(trials, case)?.is_none() {
+    if !invariant.is_survival() && trials.play_alone(case)?.into_failure(invariant).is_none() {
         return Ok(None);
     }
-    // A candidate too may fail through what another left behind. To confirm each one takes more starts, so
-    // that is done only after the quick way has ended at such a candidate.
+    // A shorter scene too may fail only through what another left behind. Playing each one alone takes more
+    // starts, so that is done only if the first, quick search has ended at such a scene.
     for confirms_each in [false, true] {
         let mut shortest = case.clone();
-        'shrinking: while Instant::now() < deadline {
-            let as_case = |steps| Case::of_steps(case.group, case.judge, steps);
-            let candidates: Vec<Case> = shorter_scenes(&shortest.steps()).into_iter().map(as_case).collect();
-            // A crash ends the play, so this takes one start of the emulator, or a few.
-            let outcomes = trials.play(&candidates, 0)?;
-            for (shorter, _) in outcomes.into_iter().filter_map(|outcome| outcome.into_failure(invariant)) {
-                if Instant::now() < deadline && (!confirms_each || alone(trials, &shorter)?.is_some()) {
-                    shortest = shorter;
-                    continue 'shrinking;
-                }
-            }
+        while let Some(shorter) = shorter_failing_case(trials, &shortest, invariant, confirms_each, deadline)?
+        {
+            shortest = shorter;
+        }
+        if let Some(failure) = trials.play_alone(&shortest)?.into_failure(invariant) {
+            return Ok(Some(failure));
+        }
+    }
+    Ok(None)
+}
+
+/// One step of shrinking. `None` if no shorter case breaks the invariant, or the deadline has passed.
+fn shorter_failing_case(
+    trials: &mut Trials,
+    case: &Case,
+    invariant: Invariant,
+    must_fail_alone: bool,
+    deadline: Instant,
+) -> Result<Option<Case>, Error> {
+    if Instant::now() >= deadline {
+        return Ok(None);
+    }
+    let as_case = |steps| Case::of_steps(case.group, case.judge, steps);
+    let candidates: Vec<Case> = shorter_scenes(&case.steps()).into_iter().map(as_case).collect();
+    // A crash ends the play, so this takes one start of the emulator, or a few.
+    let outcomes = trials.play(&candidates, 0)?;
+    for (shorter, _) in outcomes.into_iter().filter_map(|outcome| outcome.into_failure(invariant)) {
+        if Instant::now() >= deadline {
             break;
         }
-        if let Some(failure) = alone(trials, &shortest)? {
-            return Ok(Some(failure));
+        if !must_fail_alone || trials.play_alone(&shorter)?.into_failure(invariant).is_some() {
+            return Ok(Some(shorter));
         }
     }
     Ok(None)

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::causes::Causes;
 use super::survey::survey;
-use super::trials::{Failure, Outcome, Trials};
+use super::trials::{FailedCase, Outcome, Trials};
 use crate::generator::marks::{self, BROKEN, FATAL, HOLDS, Marks, UNJUDGED};
 use crate::generator::{self, Case, VERSION};
 use crate::model::{Crash, Error, Generated, Violation};
@@ -45,7 +45,7 @@ pub(crate) fn mark(
         Purpose::Baseline => (keep_what_repeats(&mut trials, &cases)?, Duration::ZERO),
         Purpose::Check(baseline) => (confirm_changes(&mut trials, &cases, baseline)?, TIME_TO_SHRINK),
     };
-    let (marks, failures): (Vec<Marks>, Vec<Option<Failure>>) = results.into_iter().unzip();
+    let (marks, failures): (Vec<Marks>, Vec<Option<FailedCase>>) = results.into_iter().unzip();
     let (mut causes, failures) = (Causes::new(true), failures.into_iter().flatten().collect());
     trials.perturb_memory(false);
     causes.add(&mut trials, failures, Instant::now() + time_to_shrink)?;
@@ -54,7 +54,7 @@ pub(crate) fn mark(
 }
 
 /// A case's marks, and its failure if that is to be reported.
-type Marked = (Marks, Option<Failure>);
+type Marked = (Marks, Option<FailedCase>);
 
 fn marked(case: &Case, outcome: Outcome) -> Marked {
     match outcome {

@@ -4,7 +4,7 @@ use super::queue::{Entry, Queue};
 use crate::catalogue::Choice;
 use crate::generator::{Case, Judge, SMALL_SCREEN};
 use crate::model::{
-    self, Basis, CPR_QUERY, Crash, CrashKind, Error, ErrorKind, FULL_RESET, Invariant, Script, SeenPart,
+    Basis, CPR_QUERY, Crash, CrashKind, Error, ErrorKind, FULL_RESET, Failure, Invariant, Script, SeenPart,
     Sight, Step, Violation,
 };
 use crate::runner::{Attempt, Job, Work};
@@ -16,7 +16,7 @@ use crate::wire::Bytes;
 const RESTARTS_FOR_A_HANG: u32 = 30;
 
 /// A case that fails, and how it does.
-pub(super) type Failure = (Case, Violation);
+pub(super) type FailedCase = (Case, Violation);
 
 pub(super) enum Outcome {
     /// What a case without a twin showed after each stage.
@@ -24,7 +24,7 @@ pub(super) enum Outcome {
     /// The case and its twin agree.
     Holds,
     /// The two differ, or the emulator crashed or hung. The case is one that does that by itself.
-    Failed(Box<Failure>),
+    Failed(Box<FailedCase>),
     /// Cases like it had crashed the emulator, or there were no restarts left.
     NotPlayed,
     /// The case was played, but what came of it cannot be relied on.
@@ -36,7 +36,7 @@ impl Outcome {
         matches!(self, Self::Failed(failure) if failure.1.invariant.is_survival())
     }
 
-    pub fn into_failure(self, invariant: Invariant) -> Option<Failure> {
+    pub fn into_failure(self, invariant: Invariant) -> Option<FailedCase> {
         match self {
             Self::Failed(failure) if failure.1.invariant == invariant => Some(*failure),
             _ => None,
@@ -89,7 +89,7 @@ impl<'j, 't> Trials<'j, 't> {
         mut restarts: u32,
         scripts_in_a_start: usize,
     ) -> Result<Vec<Outcome>, Error> {
-        // The cases of the survey need no size.
+        // There is no basis yet during the survey, whose cases do not depend on the size.
         let mut queue = Queue::new(cases, self.basis.as_ref().map_or(SMALL_SCREEN, |basis| basis.size));
         loop {
             let mut due = queue.due();
@@ -138,9 +138,9 @@ impl<'j, 't> Trials<'j, 't> {
         let Attempt { observation, mut playback, exit, .. } = attempt;
         let crash = kind.map(|kind| exit.as_crash(kind, String::new(), Bytes::default()));
         let can_go_on = crash.is_some() && playback.unanswered > 0 && self.job.target.starts_emulator();
-        // The start for the written probes judges how the emulator ends. Here it would only add chances for a
-        // race, such as st's, which now and then reports its program's end as an error.
-        let only_ended_badly = observation.run.failure == Some(model::Failure::FailedAtExit);
+        // An emulator's exit status counts only in the run of the written probes. st now and then exits with
+        // an error in good health, and scenes take many starts, so counting it here would make checks flaky.
+        let only_ended_badly = observation.run.failure == Some(Failure::FailedAtExit);
         let error = observation.run.error.filter(|_| !can_go_on && !only_ended_badly);
         if let Some(problem) = playback.problem.take().or(error) {
             return Err(Error::new(ErrorKind::Terminal, problem));
@@ -155,7 +155,7 @@ impl<'j, 't> Trials<'j, 't> {
                 let invariant =
                     if crash.kind == CrashKind::Hung { Invariant::NoHang } else { Invariant::NoCrash };
                 let (exit, stderr) = (crash.exit.clone(), crash.stderr.clone());
-                // The query of a look may be what is fatal, so it stays in the scene.
+                // A look asks for the cursor's position. That query may be what is fatal, so the scene keeps it.
                 let query = Step::write(CPR_QUERY);
                 let mut steps: Vec<Step> = script
                     .iter()

@@ -6,6 +6,7 @@
 use std::mem;
 
 use super::canvas::{Canvas, Cells, SCREEN_PAGE};
+use super::playlist::Playlist;
 use super::reader::{Abort, Reader, stable_digest};
 use super::scene::Scene;
 use super::sights::{self, AT_START, HIDDEN_PAGE, UNREADABLE, UNWANTED};
@@ -29,8 +30,8 @@ pub(super) struct Player<'s, 'c> {
     kind: ReaderKind,
     /// What a reader of checksums asks for at each look.
     rectangles: Vec<Cells>,
-    pub reads_hidden_state: bool,
-    pub fresh_hidden_state: Option<u64>,
+    reads_hidden_state: bool,
+    fresh_hidden_state: Option<u64>,
     /// The size at which each script begins.
     first_size: Size,
     size: Size,
@@ -46,12 +47,18 @@ pub(super) struct Player<'s, 'c> {
 }
 
 impl<'s, 'c> Player<'s, 'c> {
-    pub fn new(canvas: Canvas<'s, 'c>, reader: Box<dyn Reader>, kind: ReaderKind, first_size: Size) -> Self {
+    pub fn new(
+        canvas: Canvas<'s, 'c>,
+        reader: Box<dyn Reader>,
+        kind: ReaderKind,
+        playlist: &Playlist,
+    ) -> Self {
+        let first_size = playlist.size.unwrap_or(canvas.size);
         Self {
             kind,
             rectangles: reader.checksum_rectangles(),
-            reads_hidden_state: false,
-            fresh_hidden_state: None,
+            reads_hidden_state: playlist.reads_hidden_state,
+            fresh_hidden_state: playlist.fresh_hidden_state,
             first_size,
             size: canvas.size,
             has_resized: first_size != canvas.size,

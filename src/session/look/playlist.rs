@@ -85,10 +85,8 @@ impl PlayTask<'_> {
         }
         let held_back = Rules::new(session).held_back_groups();
         let (canvas, reader) = open_reader(self.kind, session)?;
-        let (own_size, &Playlist { size, reads_hidden_state, fresh_hidden_state, .. }) =
-            (canvas.size, self.playlist);
-        let mut player = Player::new(canvas, reader, self.kind, size.unwrap_or(own_size));
-        (player.reads_hidden_state, player.fresh_hidden_state) = (reads_hidden_state, fresh_hidden_state);
+        let own_size = canvas.size;
+        let mut player = Player::new(canvas, reader, self.kind, self.playlist);
         let is_read_quickly = self.kind == ReaderKind::Library || player.has_hash();
         let playback = &mut self.playback;
         playback.terminal = Some(PlayedOn { reader: self.kind, is_read_quickly, size: own_size, held_back });
