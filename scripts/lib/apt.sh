@@ -1,29 +1,28 @@
 # shellcheck shell=bash disable=SC2154
-# Debian packages, for this machine (SYSTEM is `host`) or the Debian 13 tree (`tree`).
+# Debian packages, for this machine (RELEASE is 12) or a tree (13 or sid).
 
 export DEBIAN_FRONTEND=noninteractive
 
-# on SYSTEM COMMAND...
+# on RELEASE COMMAND...
 on() {
-  if [[ $1 == tree ]]; then "$scripts/in-debian-13" "${@:2}"; else "${@:2}"; fi
+  if [[ $1 == 12 ]]; then "${@:2}"; else "$scripts/in-debian" "$@"; fi
 }
 
-# installed SYSTEM PACKAGE...
+# installed RELEASE PACKAGE...
 installed() {
-  local root=/ states
-  [[ $1 == host ]] || root=$tree
-  states=$(dpkg-query --root="$root" -Wf '${db:Status-Status}\n' "${@:2}" 2>/dev/null) &&
+  local states
+  states=$(dpkg-query --root="$(root_of "$1")" -Wf '${db:Status-Status}\n' "${@:2}" 2>/dev/null) &&
     ! grep -qvx installed <<<"$states"
 }
 
-# refresh SYSTEM: updates the package lists, once in a run.
+# refresh RELEASE: updates the package lists, once in a run.
 refresh() {
   [[ -e $scratch/refreshed-$1 ]] && return
   on "$1" apt-get update -qq
   touch "$scratch/refreshed-$1"
 }
 
-# install_packages SYSTEM PACKAGE...
+# install_packages RELEASE PACKAGE...
 install_packages() {
   if (($# == 1)) || installed "$@"; then return; fi
   refresh "$1"
@@ -38,20 +37,25 @@ debian_mirror() {
   apt-get indextargets --format '$(REPO_URI)' 'Origin: Debian' 'Codename: bookworm' | sed -n 1p
 }
 
+# make_tree RELEASE
 make_tree() {
+  local tree suite=${suite_of[$1]} options=()
+  tree=$(root_of "$1")
   [[ -d $tree ]] && return
+  # Unstable's index expires after a week, and a mirror may be further behind. Its signature is still checked.
+  [[ $1 != sid ]] || options=(--aptopt='Acquire::Check-Valid-Until "false"')
   # Made under another name, so that an interrupted run leaves nothing that looks finished.
   rm -rf --one-file-system "$tree.part"
   unshare --mount mmdebstrap --variant=apt --skip=cleanup/apt/lists --aptopt='Acquire::Languages "none"' \
     --dpkgopt=force-unsafe-io --dpkgopt=path-exclude=/usr/share/{doc,man,help,info,locale}/'*' \
-    trixie "$tree.part" "deb $(debian_mirror) trixie main"
+    "${options[@]}" "$suite" "$tree.part" "deb $(debian_mirror) $suite main"
   # Packages must not start their services.
   printf '#!/bin/sh\nexit 101\n' | install -m 755 /dev/stdin "$tree.part/usr/sbin/policy-rc.d"
   mv "$tree.part" "$tree"
-  touch "$scratch/refreshed-tree"
+  touch "$scratch/refreshed-$1"
 }
 
-# fetch_kernel SYSTEM FOLDER: unpacks the kernel alone, since the console needs no modules.
+# fetch_kernel RELEASE FOLDER: unpacks the kernel alone, since the console needs no modules.
 fetch_kernel() {
   [[ -e $2/vmlinuz ]] && return
   refresh "$1"

@@ -5,7 +5,11 @@ scripts=$(realpath "${BASH_SOURCE[0]%/*}/..")
 # Exported because in-terminal replaces HOME, and its command may call these scripts again.
 export TERMPROBE_LAB=${TERMPROBE_LAB:-${XDG_CACHE_HOME:-$HOME/.cache}/termprobe-lab}
 cache=$TERMPROBE_LAB
-tree=$cache/trixie
+# The releases of Debian that the lab keeps in trees of their own. This machine is release 12.
+declare -A suite_of=([13]=trixie [sid]=sid)
+
+# Prints the root folder of a RELEASE.
+root_of() { if [[ $1 == 12 ]]; then echo /; else echo "$cache/${suite_of[$1]}"; fi; }
 
 die() {
   echo "${0##*/}: $*" >&2

@@ -13,26 +13,30 @@ cores=(ghostty pyte wezterm xtermjs xtermjs-setwinlines)
 terminal_names() {
   local names=("${!package_of[@]}")
   # Debian 13 has no mlterm, and its Emacs and mosh are not installed.
-  printf '%s\n' "${names[@]}" "${names[@]/%/@13}" "${cores[@]}" | grep -vxE '(mlterm|emacs|mosh)@13' | LC_ALL=C sort
+  printf '%s\n' "${names[@]}" "${names[@]/%/@13}" {tmux,screen}@sid "${cores[@]}" |
+    grep -vxE '(mlterm|emacs|mosh)@13' | LC_ALL=C sort
 }
 
+# Prints the release of Debian that NAME is from.
+release_of() { if [[ $1 == *@* ]]; then echo "${1#*@}"; else echo 12; fi; }
+
 # Whether NAME draws on another terminal.
-is_multiplexer() { [[ ${1%@13} =~ ^(tmux|screen|vim|emacs|mosh)$ ]]; }
+is_multiplexer() { [[ ${1%@*} =~ ^(tmux|screen|vim|emacs|mosh)$ ]]; }
 
 is_core() { [[ " ${cores[*]} " == *" $1 "* ]]; }
 
-kernel_folder() { if [[ $1 == *@13 ]]; then echo "$cache/linux/13"; else echo "$cache/linux/12"; fi; }
+kernel_folder() { echo "$cache/linux/$(release_of "$1")"; }
 
 # Prints the version of NAME's package, which a security update changes.
 package_version() {
-  local root=/ version
-  [[ $1 != *@13 ]] || root=$tree
+  local root version
+  root=$(root_of "$(release_of "$1")")
   if is_core "$1"; then
     version=$("$scripts/core" --version "$1" 2>/dev/null)
-  elif [[ ${1%@13} == linux ]]; then
+  elif [[ ${1%@*} == linux ]]; then
     version=$(cat "$(kernel_folder "$1")/release" 2>/dev/null)
   else
-    version=$(dpkg-query --root="$root" -Wf '${Version}' "${package_of[${1%@13}]}" 2>/dev/null)
+    version=$(dpkg-query --root="$root" -Wf '${Version}' "${package_of[${1%@*}]}" 2>/dev/null)
   fi
   echo "$version"
 }
@@ -43,7 +47,7 @@ terminal_version() {
   version=$(package_version "$1")
   is_core "$1" || version=${version#*:} version=${version%%[-+~]*}
   # Debian adds the date of its snapshot.
-  [[ ${1%@13} != zutty ]] || version=$(cut -d . -f 1,2 <<<"$version")
+  [[ ${1%@*} != zutty ]] || version=$(cut -d . -f 1,2 <<<"$version")
   [[ $version ]] && echo "$version"
 }
 
@@ -53,7 +57,7 @@ terminal_command() {
   local name=$1 program=$2 size=${columns}x$rows
   local bus=(dbus-run-session "--config-file=$scripts/lib/session-bus.conf" --)
   shift 2
-  case ${name%@13} in
+  case ${name%@*} in
     alacritty)
       launch=(alacritty -o "window.dimensions.columns=$columns" -o "window.dimensions.lines=$rows" "$@" -e)
       ;;

@@ -51,8 +51,8 @@ impl Windows {
 
     /// Output goes to files, since Wine's server would hold a pipe open for seconds.
     fn wine(&self, command: &[&str]) -> Ran {
-        let status = (self.0.command(format!("{ROOT}/scripts/in-debian-13")))
-            .args(["timeout", &HANG.as_secs().to_string(), "wine"])
+        let status = (self.0.command(format!("{ROOT}/scripts/in-debian")))
+            .args(["13", "timeout", &HANG.as_secs().to_string(), "wine"])
             .args(command)
             .envs([("WINEPREFIX", "/var/tmp/termprobe-wine"), ("WINEDEBUG", "-all"), ("LC_ALL", "C.UTF-8")])
             .env_remove("TERM")
