@@ -11,7 +11,7 @@ use crate::catalogue::Catalogue;
 use crate::decode::decode_in_place;
 use crate::model::{Origin, Support, ids};
 use crate::snapshots::Snapshot;
-use features::{Answerer, Judge};
+use features::Judge;
 
 /// Writes the table of `Seen` that `src/analysis/known.rs` includes.
 pub fn write(catalogue: &Catalogue, snapshots: &[Snapshot], out: &Path) -> io::Result<()> {
@@ -53,14 +53,14 @@ fn answers(catalogue: &Catalogue, snapshot: &Snapshot) -> String {
         }
     }
     let is_multiplexer = catalogue.is_multiplexer(snapshot.terminal.name.as_deref());
-    let measured = Judge::new(catalogue, &results).features(Answerer::Terminal, None);
+    let measured = Judge::new(catalogue, &results).features(None);
     let mut answers = String::new();
     for (rule, feature) in catalogue.features.iter().zip(measured.values()) {
         let support = snapshot.observed.get(&rule.id).map_or(feature.support, |observed| observed.support);
         answers.push(match support {
-            // Such a feature depends on the terminal that the multiplexer was captured in.
-            _ if is_multiplexer && rule.depends_on_host() => '?',
             Support::Yes => 'y',
+            // The terminal that the multiplexer was captured in may be the one that lacks it.
+            _ if is_multiplexer && rule.depends_on_host() => '?',
             // An application may add what its core lacks.
             Support::No if origin == Origin::Captured => 'n',
             _ => '?',

@@ -10,7 +10,9 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use toml::Spanned;
 
-use crate::catalogue::{Catalogue, Fact, FeatureRule, Mistake, Quirk, SceneParts, TerminalEntry, TomlFile};
+use crate::catalogue::{
+    Catalogue, Cause, Fact, FeatureRule, Mistake, Quirk, SceneParts, TerminalEntry, TomlFile,
+};
 use crate::model::{Support, ids};
 use crate::pack;
 
@@ -30,7 +32,7 @@ const FIRST: [&str; 13] = [
     "text",
     "private",
 ];
-const TABLES: [&str; 4] = ["features", "quirks", "terminals", "known"];
+const TABLES: [&str; 5] = ["features", "quirks", "terminals", "known", "causes"];
 
 pub fn read() -> Result<Catalogue, Box<dyn Error>> {
     // The path and the text, by the file's name without its extension.
@@ -45,7 +47,7 @@ pub fn read() -> Result<Catalogue, Box<dyn Error>> {
     let source = |name: &str| files.get(name).map_or(("", ""), |(path, text)| (path.as_str(), text.as_str()));
     let others =
         files.keys().map(String::as_str).filter(|name| !FIRST.contains(name) && !TABLES.contains(name));
-    let [features, quirks, terminals, facts] = TABLES.map(source);
+    let [features, quirks, terminals, facts, causes] = TABLES.map(source);
 
     let mut catalogue = Catalogue::default();
     catalogue.add_files(&FIRST.into_iter().chain(others).map(source).collect::<Vec<_>>())?;
@@ -57,6 +59,7 @@ pub fn read() -> Result<Catalogue, Box<dyn Error>> {
     catalogue.terminals = parse_entries(&catalogue, terminals, check_terminal)?.leak();
     catalogue.quirks = parse_entries(&catalogue, quirks, check_quirk)?.leak();
     catalogue.facts = parse_entries(&catalogue, facts, check_fact)?.leak();
+    catalogue.causes = parse_entries(&catalogue, causes, check_cause)?.leak();
     Ok(catalogue)
 }
 
@@ -67,8 +70,8 @@ pub fn write(catalogue: &Catalogue, out: &Path) -> Result<(), Box<dyn Error>> {
         probes.insert(&probe.id, (probe.is_optional(), pack(probe)));
     }
     fs::write(out.join("probes"), pack(&probes))?;
-    let Catalogue { features, quirks, terminals, facts, .. } = catalogue;
-    Ok(fs::write(out.join("tables"), pack(&(features, quirks, terminals, facts)))?)
+    let Catalogue { features, quirks, terminals, facts, causes, .. } = catalogue;
+    Ok(fs::write(out.join("tables"), pack(&(features, quirks, terminals, facts, causes)))?)
 }
 
 fn parse_features(catalogue: &Catalogue, file: TomlFile) -> Result<Vec<FeatureRule>, String> {
@@ -87,10 +90,13 @@ fn parse_features(catalogue: &Catalogue, file: TomlFile) -> Result<Vec<FeatureRu
             features.push(rule);
         }
     }
-    Ok(features)
+    match features.iter().flat_map(|rule| &rule.host).find(|id| features.iter().all(|rule| rule.id != **id)) {
+        Some(id) => Err(format!("{}: `host` names no feature `{id}`", file.0)),
+        None => Ok(features),
+    }
 }
 
-/// Parses a file that is one list of `[[quirk]]`, `[[terminal]]` or `[[fact]]`.
+/// Parses a file that is one list of `[[quirk]]`, `[[terminal]]`, `[[fact]]` or `[[cause]]`.
 fn parse_entries<T: DeserializeOwned>(
     catalogue: &Catalogue,
     file: TomlFile,
@@ -98,7 +104,7 @@ fn parse_entries<T: DeserializeOwned>(
 ) -> Result<Vec<T>, String> {
     #[derive(Deserialize)]
     struct Entries<T> {
-        #[serde(alias = "quirk", alias = "terminal", alias = "fact", default = "Vec::new")]
+        #[serde(alias = "quirk", alias = "terminal", alias = "fact", alias = "cause", default = "Vec::new")]
         entries: Vec<Spanned<T>>,
     }
     let Entries { entries } = from_toml(file)?;
@@ -138,6 +144,22 @@ fn check_fact(catalogue: &Catalogue, fact: &Fact) -> Result<(), String> {
         Support::Unknown => "a fact's support is `yes` or `no`",
         Support::No if fact.until.is_none() => "a `no` needs `until`, since a later release may add it",
         Support::No if fact.off_by_default.is_some() => "`off_by_default` goes with `yes`",
+        _ => return Ok(()),
+    };
+    Err(problem.to_owned())
+}
+
+fn check_cause(catalogue: &Catalogue, cause: &Cause) -> Result<(), String> {
+    cause.terminals.iter().try_for_each(|name| has_terminal(catalogue, name))?;
+    for feature in &cause.features {
+        let rule = catalogue.feature(feature).map_err(|error| error.to_string())?;
+        if cause.check.is_some() && !rule.depends_on_host() {
+            return Err(format!("`{feature}` has no `host`, so no check of a client bears on it"));
+        }
+    }
+    let problem = match cause.check {
+        Some(_) if cause.condition.is_empty() => "a `check` needs a `condition`",
+        None if cause.fix.is_none() => "a cause needs a `check` or a `fix`",
         _ => return Ok(()),
     };
     Err(problem.to_owned())

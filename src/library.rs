@@ -15,7 +15,7 @@ use crate::session::{DEFAULT_TIMEOUT, Settings};
 use crate::store::{self, Snapshot, json};
 use crate::transport::{self, InProcess, Transport};
 
-const PROBES: Work = Work::Probes { outer: false, asks_tmux: false };
+const PROBES: Work = Work::Probes { outer: false, asks_of_client: false };
 
 /// The counterparts of the command's options of the same names.
 #[derive(Clone, Debug)]

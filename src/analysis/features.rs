@@ -9,7 +9,8 @@ use serde::Serialize;
 
 use crate::catalogue::{Catalogue, FeatureRule, probes_of};
 use crate::model::{
-    Condition, Environment, Known, Level, ProbeResult, ReaderKind, Results, SkipCause, Status, Support, Truth,
+    Condition, Environment, Fix, Known, Level, ProbeResult, ReaderKind, Results, SkipCause, Status, Support,
+    Truth,
 };
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -29,6 +30,9 @@ pub(crate) struct Feature {
     /// What the environment and terminfo claim. This never changes `support`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub hints: Vec<String>,
+    /// The lines that would give the feature. All of them are needed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub fix: Vec<Fix>,
     /// False if the user chose only probes that do not bear on the feature.
     #[serde(skip)]
     pub was_asked: bool,
@@ -45,17 +49,25 @@ impl Feature {
         format!("{}, {basis}", self.support.name())
     }
 
-    fn new(support: Support, level: Option<Level>, evidence: Vec<String>) -> Self {
-        Self { support, level, evidence, known: None, reason: None, hints: Vec::new(), was_asked: true }
+    /// Gives an answer that rests on something else than this run's probes.
+    pub fn overrule(&mut self, support: Support, reason: String, known: Option<Known>) {
+        self.level = (support != Support::Unknown && known.is_none()).then_some(Level::Advertised);
+        (self.support, self.reason, self.known) = (support, Some(reason), known);
+        self.evidence.clear();
     }
-}
 
-/// What answered, as far as that changes the meaning of its replies.
-#[derive(Clone, Copy)]
-pub(crate) enum Answerer<'a> {
-    Terminal,
-    /// A multiplexer answered. The environment may hold its account of its host terminal.
-    Multiplexer(Option<&'a Environment>),
+    fn new(support: Support, level: Option<Level>, evidence: Vec<String>) -> Self {
+        Self {
+            support,
+            level,
+            evidence,
+            known: None,
+            reason: None,
+            hints: Vec::new(),
+            fix: Vec::new(),
+            was_asked: true,
+        }
+    }
 }
 
 /// Judges features by one run's results.
@@ -73,14 +85,11 @@ impl<'a> Judge<'a> {
         Self { catalogue, results, misread: misread.collect() }
     }
 
-    pub fn features(
-        &self,
-        answerer: Answerer,
-        environment: Option<&Environment>,
-    ) -> IndexMap<String, Feature> {
+    /// The answers of the terminal that replied. A multiplexer's say only what it takes.
+    pub fn features(&self, environment: Option<&Environment>) -> IndexMap<String, Feature> {
         let mut features = IndexMap::with_capacity(self.catalogue.features.len());
         for rule in self.catalogue.features {
-            let mut feature = self.feature(rule, answerer);
+            let mut feature = self.feature(rule);
             feature.hints = environment.map(|environment| hints(rule, environment)).unwrap_or_default();
             features.insert(rule.id.clone(), feature);
         }
@@ -92,25 +101,17 @@ impl<'a> Judge<'a> {
         features
     }
 
-    fn feature(&self, rule: &FeatureRule, answerer: Answerer) -> Feature {
-        // What the screen showed is what a program gets, in a multiplexer too.
+    fn feature(&self, rule: &FeatureRule) -> Feature {
         let shown = self.holding(&rule.drawn);
         if !shown.is_empty() {
             return Feature::new(Support::Yes, Some(Level::Verified), shown);
         }
-        let mut feature = self.by_rules(rule);
-        if feature.support != Support::No {
-            let confirming = self.holding(&rule.confirmed);
-            if !confirming.is_empty() {
-                feature = Feature::new(Support::Yes, Some(Level::Verified), confirming);
-            }
+        let feature = self.by_rules(rule);
+        let confirming = self.holding(&rule.confirmed);
+        if feature.support != Support::No && !confirming.is_empty() {
+            return Feature::new(Support::Yes, Some(Level::Verified), confirming);
         }
-        match (answerer, &rule.tmux) {
-            (Answerer::Multiplexer(account), Some(name)) if feature.support != Support::No => {
-                by_host(feature, name, account)
-            }
-            _ => feature,
-        }
+        feature
     }
 
     /// For each condition of `drawn`, a probe that was seen to fail. Gives `None` if a condition has none.
@@ -200,24 +201,6 @@ impl<'a> Judge<'a> {
         let holding = conditions.iter().filter(|condition| condition.holds(|id| self.results.get(id)));
         probes_of(holding).into_iter().map(str::to_owned).collect()
     }
-}
-
-/// Judges a feature by tmux's account of its host terminal, since a multiplexer's own claim says nothing of
-/// what reaches the screen.
-fn by_host(own: Feature, name: &str, account: Option<&Environment>) -> Feature {
-    let Some(account) = account.filter(|account| !account.tmux_features.is_empty()) else {
-        let mut reason = "it depends on the terminal that shows the multiplexer".to_owned();
-        if let Some(cause) = account.and_then(|account| account.tmux_unavailable.as_ref()) {
-            reason += &format!(", and {cause}");
-        }
-        return Feature { support: Support::Unknown, level: None, reason: Some(reason), ..own };
-    };
-    let (support, reason) = if account.tmux_features.iter().any(|listed| listed == name) {
-        (Support::Yes, format!("tmux uses `{name}` with its client"))
-    } else {
-        (Support::No, format!("tmux does not use `{name}` with its client"))
-    };
-    Feature { support, level: Some(Level::Advertised), evidence: Vec::new(), reason: Some(reason), ..own }
 }
 
 fn hints(rule: &FeatureRule, environment: &Environment) -> Vec<String> {

@@ -4,10 +4,11 @@
 #[cfg(test)]
 mod tests;
 
+use super::Report;
 use super::features::Judge;
-use super::{Outer, Report};
+use super::report::Basis;
 use crate::catalogue::{Catalogue, Fact, FeatureRule};
-use crate::model::{Known, Origin, SkipCause, Source, Support, ids};
+use crate::model::{Host, Known, Origin, SkipCause, Source, Support, ids};
 use crate::version;
 
 /// A terminal that contradicts a snapshot in more features than this is taken to be another terminal.
@@ -39,32 +40,61 @@ impl Seen {
     }
 }
 
-/// Fills in the unknown features from what is known of the terminal. A gate judges only what was
-/// measured, so it must not call this.
+/// Judges the features again, with what is known of the terminals. A gate judges only what was measured, so it
+/// must not call this.
 pub(crate) fn add_known(catalogue: &Catalogue, report: &mut Report) {
-    if let Some(history) = History::of(catalogue, report) {
-        let judge = Judge::new(catalogue, &report.probes);
-        let is_documented = report.provenance.as_ref().is_some_and(|from| from.kind == Origin::Documented);
-        let features = catalogue.features.iter().zip(report.features.values_mut()).enumerate();
-        for (at, (rule, feature)) in features.filter(|(_, (_, feature))| feature.support == Support::Unknown)
-        {
-            match history.answer(at, rule) {
-                None => {}
-                Some(Answer::OffByDefault(how)) => feature.reason = Some(format!("off by default: {how}")),
-                // This terminal may be set up unlike the captured one, so a known `no` needs a whole run.
-                Some(Answer::Known(Support::No, _)) if !is_documented && judge.was_cut_short(rule) => {}
-                Some(Answer::Known(support, known)) => {
-                    (feature.support, feature.known, feature.reason) = (support, Some(known), None);
-                    feature.evidence.clear();
-                }
+    report.judge(catalogue, Basis::Known);
+}
+
+/// Fills in the unknown features from what is known of the terminal that answered.
+pub(super) fn fill_gaps(catalogue: &Catalogue, report: &mut Report) {
+    let Some(history) = History::of(catalogue, report) else { return };
+    let judge = Judge::new(catalogue, &report.probes);
+    let is_documented = report.provenance.as_ref().is_some_and(|from| from.kind == Origin::Documented);
+    let features = catalogue.features.iter().zip(report.features.values_mut()).enumerate();
+    for (at, (rule, feature)) in features.filter(|(_, (_, feature))| feature.support == Support::Unknown) {
+        match history.answer(at, rule) {
+            None => {}
+            Some(Answer::OffByDefault(how)) => feature.reason = Some(format!("off by default: {how}")),
+            // This terminal may be set up unlike the captured one, so a known `no` needs a whole run.
+            Some(Answer::Known(Support::No, _)) if !is_documented && judge.was_cut_short(rule) => {}
+            Some(Answer::Known(support, known)) => {
+                (feature.support, feature.known, feature.reason) = (support, Some(known), None);
+                feature.evidence.clear();
             }
         }
     }
-    if let Some(mut outer) = report.outer.take() {
-        if let Outer::Report(behind) = &mut outer {
-            add_known(catalogue, behind);
+}
+
+/// What is known of one feature of a terminal that was not probed.
+pub(super) enum Record<'a> {
+    Has,
+    Lacks(Known),
+    /// The text says how to switch it on.
+    OffByDefault(&'a str),
+    /// Nothing is known of this release, but another lacks it.
+    SomeReleasesLack,
+    Nothing,
+}
+
+pub(super) fn record_of<'a>(catalogue: &'a Catalogue, host: &Host, feature: &str) -> Record<'a> {
+    let Some(at) = catalogue.features.iter().position(|rule| rule.id == feature) else {
+        return Record::Nothing;
+    };
+    let history = History::of_release(catalogue, &host.name, host.version.as_deref());
+    match history.answer(at, &catalogue.features[at]) {
+        Some(Answer::Known(Support::No, known)) => Record::Lacks(known),
+        Some(Answer::Known(..)) => Record::Has,
+        Some(Answer::OffByDefault(how)) => Record::OffByDefault(how),
+        None => {
+            let seen = history.snapshots.iter().map(|seen| seen.answer(at));
+            let mut answers = seen.chain(history.facts_about(feature).map(|fact| fact.support));
+            if answers.any(|answer| answer == Support::No) {
+                Record::SomeReleasesLack
+            } else {
+                Record::Nothing
+            }
         }
-        report.set_outer(outer);
     }
 }
 
@@ -82,28 +112,35 @@ struct History<'a> {
     /// The terminal's snapshots, oldest first.
     snapshots: Vec<&'a Seen>,
     facts: Vec<&'a Fact>,
-    is_multiplexer: bool,
 }
 
 impl<'a> History<'a> {
     /// Gives `None` unless the replies leave no doubt about which terminal this is.
     fn of(catalogue: &'a Catalogue, report: &Report) -> Option<Self> {
         let terminal = catalogue.terminal(report.terminal.name.as_deref()?)?;
-        let mut snapshots: Vec<&Seen> = SEEN.iter().filter(|seen| seen.terminal == terminal.name).collect();
-        snapshots.sort_by(|a, b| version::order(a.release, b.release));
-        let own = snapshots.iter().find(|seen| report.name.as_deref() == Some(seen.snapshot));
+        let is_own =
+            |seen: &&Seen| seen.terminal == terminal.name && report.name.as_deref() == Some(seen.snapshot);
+        let own = SEEN.iter().find(is_own);
         let release = report.terminal.version.as_deref().or(own.map(|seen| seen.release));
         let is_snapshot = own.is_some();
-        let history = Self {
-            release: release.filter(|release| version::is_release(release)).map(str::to_owned),
-            snapshots,
-            facts: catalogue.facts.iter().filter(|fact| fact.terminal == terminal.name).collect(),
-            is_multiplexer: terminal.multiplexer.is_some(),
-        };
+        let history = Self::of_release(catalogue, &terminal.name, release);
         let has_given_name =
             matches!(report.terminal.basis.as_deref(), None | Some(ids::XTVERSION | ids::DA3));
         let pins_da1 = terminal.signatures.iter().all(|signature| signature.contains_key(ids::DA1));
-        (is_snapshot || has_given_name || history.is_resembled_by(report, pins_da1)).then_some(history)
+        // A multiplexer's client is found through that multiplexer's own process.
+        let has_client = report.environment.as_ref().is_some_and(|it| it.client.is_some());
+        (is_snapshot || has_given_name || has_client || history.is_resembled_by(report, pins_da1))
+            .then_some(history)
+    }
+
+    fn of_release(catalogue: &'a Catalogue, terminal: &str, release: Option<&str>) -> Self {
+        let mut snapshots: Vec<&Seen> = SEEN.iter().filter(|seen| seen.terminal == terminal).collect();
+        snapshots.sort_by(|a, b| version::order(a.release, b.release));
+        Self {
+            release: release.filter(|release| version::is_release(release)).map(str::to_owned),
+            snapshots,
+            facts: catalogue.facts.iter().filter(|fact| fact.terminal == terminal).collect(),
+        }
     }
 
     /// Many terminals borrow another's DA2, so the rest of the replies have to fit too.
@@ -126,10 +163,7 @@ impl<'a> History<'a> {
 
     /// `at` is the feature's place in the catalogue.
     fn answer(&self, at: usize, rule: &FeatureRule) -> Option<Answer<'a>> {
-        let mut fact = self.fact(&rule.id);
-        if self.is_multiplexer && rule.depends_on_host() {
-            fact = fact.filter(|fact| fact.support == Support::No);
-        }
+        let fact = self.fact(&rule.id);
         let mut seen = self.seen(at);
         if self.release.is_none() {
             // The snapshots may all be of releases from before a change.

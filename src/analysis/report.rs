@@ -6,8 +6,8 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::features::{Answerer, Judge};
-use super::{Feature, Finding, FindingKind, Unicode, findings};
+use super::features::Judge;
+use super::{Feature, Finding, FindingKind, Unicode, delivery, findings, fixes, known};
 use crate::catalogue::{Catalogue, Identity};
 use crate::model::{
     Candidate, Environment, Failure, Generated, Observation, Origin, OuterObservation, ProbeResult,
@@ -33,6 +33,14 @@ pub(crate) struct Nearest {
 pub(crate) enum Outer {
     Report(Box<Report>),
     Unreachable { reason: String },
+}
+
+/// What the features may be judged by.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Basis {
+    Measured,
+    /// Snapshots and documents count too.
+    Known,
 }
 
 /// What a terminal answered, and what follows from that.
@@ -63,6 +71,9 @@ pub struct Report {
     /// Features that the outer terminal has and the multiplexer does not show.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) hidden_features: Vec<String>,
+    /// Features that the multiplexer claims or sends on, and the outer terminal lacks.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) undelivered_features: Vec<String>,
     /// The results of the generated scenes, which only `check` plays.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) generated: Option<Generated>,
@@ -78,6 +89,9 @@ pub struct Report {
     /// The report is not of the terminal that this process runs in.
     #[serde(skip)]
     pub(crate) is_from_elsewhere: bool,
+    /// The report is of the terminal behind a multiplexer.
+    #[serde(skip)]
+    pub(crate) is_outer: bool,
     /// The folder that holds the pictures of the content probes that failed.
     #[serde(skip)]
     pub(crate) pictures: Option<PathBuf>,
@@ -133,21 +147,10 @@ impl Report {
         let mut report = Self { generated, ..Self::derive(catalogue, results, run, environment, terminal) };
         match outer {
             Some(OuterObservation::Observed(outer)) => {
-                report.set_outer(Outer::Report(Box::new(Self::of_outer(catalogue, *outer))));
+                report.set_outer(catalogue, Self::of(catalogue, *outer));
             }
-            Some(OuterObservation::Unreachable(reason)) => report.set_outer(Outer::Unreachable { reason }),
+            Some(OuterObservation::Unreachable(reason)) => report.outer = Some(Outer::Unreachable { reason }),
             None => {}
-        }
-        report
-    }
-
-    /// The outer terminal's `tmux_features` describe that terminal itself. If it is a multiplexer too, they
-    /// say nothing of its host.
-    fn of_outer(catalogue: &Catalogue, observation: Observation) -> Self {
-        let mut report = Self::of(catalogue, observation);
-        if catalogue.is_multiplexer(report.terminal_name()) {
-            let judge = Judge::new(catalogue, &report.probes);
-            report.features = judge.features(Answerer::Multiplexer(None), report.environment.as_ref());
         }
         report
     }
@@ -168,11 +171,6 @@ impl Report {
             terminal.version.clone().or(named.version.clone().filter(|_| named.name == terminal.name));
         let terminal = if knew_more { named } else { Terminal { version, ..terminal } };
         probes.sort_by_cached_key(|id, _| catalogue.sort_key(id));
-        let answerer = match catalogue.is_multiplexer(terminal.name.as_deref()) {
-            true => Answerer::Multiplexer(environment.as_ref()),
-            false => Answerer::Terminal,
-        };
-        let features = Judge::new(catalogue, &probes).features(answerer, environment.as_ref());
         let unicode = Unicode::of(catalogue.probes.ids(), &probes);
         let terminfo_checked = environment.as_ref().is_some_and(|it| it.terminfo_found.is_some());
         let mut report = Self {
@@ -184,22 +182,42 @@ impl Report {
             run,
             environment,
             probes,
-            features,
+            features: IndexMap::new(),
             unicode,
             findings: Vec::new(),
             nearest: None,
             outer: None,
             hidden_features: Vec::new(),
+            undelivered_features: Vec::new(),
             generated: None,
             listed_findings: Vec::new(),
             terminfo_checked,
             observed: None,
             is_from_elsewhere: true,
+            is_outer: false,
             pictures: None,
             exit: ExitDetails::default(),
         };
+        report.judge(catalogue, Basis::Measured);
         report.findings = findings::find(catalogue, &report);
         report
+    }
+
+    /// Judges the features. The outer terminal's come first, since a multiplexer's depend on them.
+    pub(super) fn judge(&mut self, catalogue: &Catalogue, basis: Basis) {
+        if let Some(Outer::Report(outer)) = &mut self.outer {
+            outer.judge(catalogue, basis);
+        }
+        self.features = Judge::new(catalogue, &self.probes).features(self.environment.as_ref());
+        if basis == Basis::Known {
+            known::fill_gaps(catalogue, self);
+        }
+        fixes::add_for_default_settings(catalogue, self);
+        delivery::apply(catalogue, self, basis);
+        let hidden = self.features.iter().filter(|(id, feature)| {
+            feature.support != Support::Yes && self.outer_feature(id) == Some(Support::Yes)
+        });
+        self.hidden_features = hidden.map(|(id, _)| id.clone()).collect();
     }
 
     /// Drops the probes that are not chosen, with their crashes, here and in the outer terminal's report.
@@ -215,7 +233,7 @@ impl Report {
         let mut narrowed = self.filtered(catalogue, &is_chosen);
         match narrowed.outer.take() {
             Some(Outer::Report(outer)) => {
-                narrowed.set_outer(Outer::Report(Box::new(outer.narrowed(catalogue, selection))));
+                narrowed.set_outer(catalogue, outer.narrowed(catalogue, selection));
             }
             unreachable => narrowed.outer = unreachable,
         }
@@ -276,15 +294,17 @@ impl Report {
         self.probe(id).is_some_and(|result| result.status.is_settled())
     }
 
-    pub(super) fn set_outer(&mut self, outer: Outer) {
-        if let Outer::Report(behind) = &outer {
-            let hidden = behind.features.iter().filter(|(id, feature)| {
-                feature.support == Support::Yes
-                    && self.features.get(*id).is_some_and(|here| here.support != Support::Yes)
-            });
-            self.hidden_features = hidden.map(|(id, _)| id.clone()).collect();
+    fn set_outer(&mut self, catalogue: &Catalogue, outer: Self) {
+        self.outer = Some(Outer::Report(Box::new(Self { is_outer: true, ..outer })));
+        self.judge(catalogue, Basis::Measured);
+    }
+
+    /// `None` unless the outer terminal was probed.
+    pub(super) fn outer_feature(&self, id: &str) -> Option<Support> {
+        match &self.outer {
+            Some(Outer::Report(outer)) => outer.feature(id),
+            _ => None,
         }
-        self.outer = Some(outer);
     }
 
     pub(crate) fn has_settled_probe(&self) -> bool {

@@ -174,29 +174,6 @@ fn no_is_not_said_without_proof() {
 }
 
 #[test]
-fn a_multiplexers_claim_is_not_its_hosts() {
-    let in_tmux = |name, features: &[&str], unavailable: Option<&str>| {
-        let environment = Some(Environment {
-            tmux_features: features.iter().map(|&name| name.to_owned()).collect(),
-            tmux_unavailable: unavailable.map(str::to_owned),
-            ..Environment::default()
-        });
-        Case { environment, ..Case::live(name) }.known()
-    };
-    let in_xterm = in_tmux("tmux-3.5a", &["RGB", "title"], None);
-    assert_eq!([in_xterm.feature("truecolor"), in_xterm.feature("sixel")], [Some(Yes), Some(No)]);
-    assert_eq!(in_tmux("tmux-3.5a", &["sixel"], None).feature("sixel"), Some(Yes));
-    assert_eq!(in_tmux("tmux-3.3a", &["sixel"], None).feature("sixel"), Some(No));
-
-    let detached = in_tmux("tmux-3.5a", &[], Some("no client is attached"));
-    for id in ["truecolor", "sixel", "undercurl", "hyperlinks", "clipboard-write"] {
-        let feature = &detached.features[id];
-        assert_eq!(feature.support, Unknown, "{id}");
-        assert!(feature.reason.as_ref().unwrap().ends_with("no client is attached"), "{id}");
-    }
-}
-
-#[test]
 fn a_picture_settles_a_style_unless_the_reader_may_be_blind_to_it() {
     let italic = |name, conforms: bool, reader: &str| {
         let value = Some(json!({"conforms": conforms, "reader": reader}).into());

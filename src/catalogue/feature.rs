@@ -45,8 +45,8 @@ pub(crate) struct FeatureRule {
     /// The values of `COLORTERM` that claim the feature, which are hints too.
     #[serde(default)]
     pub colorterm: Vec<String>,
-    /// tmux's name for the feature. Set if a multiplexer can give it only where its host terminal has it.
-    pub tmux: Option<String>,
+    /// Set if a multiplexer redraws or relays the feature: the feature that its host terminal must have.
+    pub host: Option<String>,
 }
 
 impl FeatureRule {
@@ -75,7 +75,7 @@ impl FeatureRule {
     }
 
     pub fn depends_on_host(&self) -> bool {
-        self.tmux.is_some()
+        self.host.is_some()
     }
 }
 

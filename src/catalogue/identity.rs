@@ -2,7 +2,7 @@
 
 use wildmatch::WildMatch;
 
-use super::{Catalogue, Numbering, Quirk, Signature, TerminalEntry};
+use super::{Catalogue, Quirk, Signature, TerminalEntry};
 use crate::model::{Environment, ProbeResult, Status, Terminal, ids, is_plain, made_plain};
 use crate::wire::tokenize;
 
@@ -50,8 +50,17 @@ impl<'c> Identity<'c> {
             && let [entry] = identity.fits[..]
         {
             let number = result_of(ids::DA2).and_then(|da2| da2.number("version"));
-            identity.version = number.and_then(|number| release(entry, &number.to_string()));
+            identity.version = number.and_then(|number| entry.release(&number.to_string()));
             identity.name = Some(entry.name.clone());
+        }
+        identity
+    }
+
+    /// The terminal that answers XTVERSION with this text.
+    pub fn of_xtversion(catalogue: &'c Catalogue, text: &str) -> Self {
+        let mut identity = Self::default();
+        if let Some((name, version)) = split_version(text) {
+            identity.take_xtversion(catalogue, name, version);
         }
         identity
     }
@@ -77,7 +86,7 @@ impl<'c> Identity<'c> {
         }
         self.fits = named.into_iter().collect();
         self.version =
-            version.map(|version| named.and_then(|entry| release(entry, &version)).unwrap_or(version));
+            version.map(|version| named.and_then(|entry| entry.release(&version)).unwrap_or(version));
         self.name = Some(named.map_or(name, |entry| entry.name.clone()));
         self.basis = "xtversion";
     }
@@ -170,16 +179,6 @@ fn looks_like_version(word: &str) -> bool {
     let has_channel =
         word.split_once('-').is_some_and(|(_, rest)| starts_with_digit(rest) && rest.contains('.'));
     is_plain(word.trim_end_matches(':')) && (starts_with_digit(word.trim_start_matches('v')) || has_channel)
-}
-
-fn release(terminal: &TerminalEntry, number: &str) -> Option<String> {
-    match (terminal.numbering, number.parse::<u32>().ok()?) {
-        (Some(Numbering::Plain), number) => Some(number.to_string()),
-        (Some(Numbering::Packed), number) => {
-            Some(format!("{}.{}.{}", number / 10000, number / 100 % 100, number % 100))
-        }
-        (None, _) => terminal.releases.get(number).cloned(),
-    }
 }
 
 #[test]

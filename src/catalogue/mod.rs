@@ -1,4 +1,4 @@
-//! The data of `probes/`: probes, feature rules, quirks, terminals and documented facts.
+//! The data of `probes/`: probes, feature rules, quirks, terminals, documented facts and causes.
 //!
 //! The build script checks those files and packs them into the binary, so a mistake in one fails the build.
 //! `Catalogue::builtin` unpacks them, and [`Catalogue::add_files`] adds the user's own probes through the
@@ -6,9 +6,10 @@
 //!
 //! [`Catalogue::select`] turns `--only` and `--skip` into a [`Choice`] for each probe. [`Identity`] matches
 //! replies against each [`TerminalEntry`], which decides the [`Quirk`]s that hold during a run. `analysis`
-//! judges the results by each [`FeatureRule`], and fills the gaps from each [`Fact`]. [`SceneParts`] are what
-//! the generated scenes are made of.
+//! judges the results by each [`FeatureRule`], and fills the gaps from each [`Fact`]. A [`Cause`] says why a
+//! set-up withholds a feature. [`SceneParts`] are what the generated scenes are made of.
 
+mod cause;
 mod fact;
 mod feature;
 mod identity;
@@ -27,13 +28,14 @@ use std::sync::LazyLock;
 use serde::{Deserialize, Serialize};
 use wildmatch::WildMatch;
 
+pub(crate) use cause::Cause;
 pub(crate) use fact::Fact;
 pub(crate) use feature::*;
 pub(crate) use identity::Identity;
 pub(crate) use mistake::Mistake;
 pub(crate) use quirk::Quirk;
 pub(crate) use scene_parts::*;
-pub(crate) use terminal::{Numbering, Resizing, Signature, TerminalEntry};
+pub(crate) use terminal::{Resizing, Signature, TerminalEntry};
 
 use crate::model::{Error, ErrorKind, Probe, Risk, Selection};
 use crate::suggest;
@@ -66,6 +68,7 @@ pub(crate) struct Catalogue {
     pub quirks: &'static [Quirk],
     pub terminals: &'static [TerminalEntry],
     pub facts: &'static [Fact],
+    pub causes: &'static [Cause],
     /// The name and the text of each of the user's files, which a launched termprobe may be unable to open.
     pub user_files: Vec<(String, String)>,
     /// What is doubtful in the user's files, such as a mistyped key. Each warning names its file and line.
@@ -76,11 +79,11 @@ impl Catalogue {
     /// Gives what `build/probes.rs` has checked and packed, which is unpacked once in a process.
     #[cfg(builtin_catalogue)]
     pub fn builtin() -> Self {
-        type Tables = (Vec<FeatureRule>, Vec<Quirk>, Vec<TerminalEntry>, Vec<Fact>);
+        type Tables = (Vec<FeatureRule>, Vec<Quirk>, Vec<TerminalEntry>, Vec<Fact>, Vec<Cause>);
         static TABLES: LazyLock<Tables> =
             LazyLock::new(|| unpack(include_bytes!(concat!(env!("OUT_DIR"), "/tables"))));
-        let (features, quirks, terminals, facts) = &*TABLES;
-        Self { features, quirks, terminals, facts, ..Self::default() }
+        let (features, quirks, terminals, facts, causes) = &*TABLES;
+        Self { features, quirks, terminals, facts, causes, ..Self::default() }
     }
 
     /// The built-in catalogue with the user's files, each given as its name and its text.
@@ -143,8 +146,14 @@ impl Catalogue {
         self.terminals.iter().find(|entry| entry.name == name)
     }
 
-    /// Whether tmux must be asked about its client in order to judge these features.
-    pub fn depends_on_tmux_client(&self, features: &[String]) -> bool {
+    /// The checks to make of a multiplexer's client.
+    pub fn checks_of(&self, multiplexer: &str) -> impl Iterator<Item = &'static str> {
+        let causes = self.causes.iter().filter(move |cause| cause.holds_in(multiplexer));
+        causes.filter_map(|cause| cause.check.as_deref())
+    }
+
+    /// Whether a multiplexer's client must be looked at in order to judge these features.
+    pub fn depends_on_client(&self, features: &[String]) -> bool {
         self.features.iter().any(|rule| rule.depends_on_host() && features.contains(&rule.id))
     }
 

@@ -75,6 +75,11 @@ pub(crate) struct TerminalEntry {
     pub resizing: Option<Resizing>,
     /// An environment variable that tells the terminal from another with the same replies.
     pub variable: Option<String>,
+    /// Globs over the values of `TERM` that hint at the terminal.
+    #[serde(default)]
+    pub terms: Vec<String>,
+    /// An environment variable that the terminal sets, and so hints at it. Its value may be the version.
+    pub sets: Option<String>,
     /// Set for a multiplexer: the environment variable that it gives its programs.
     pub multiplexer: Option<String>,
     pub note: Option<Note>,
@@ -83,6 +88,17 @@ pub(crate) struct TerminalEntry {
 impl TerminalEntry {
     pub fn all_signatures(&self) -> impl Iterator<Item = &Signature> {
         self.signatures.iter().chain(&self.resembles)
+    }
+
+    /// The release that a number stands for, as the terminal gives it in DA2 or XTVERSION.
+    pub fn release(&self, number: &str) -> Option<String> {
+        match (self.numbering, number.parse::<u32>().ok()?) {
+            (Some(Numbering::Plain), number) => Some(number.to_string()),
+            (Some(Numbering::Packed), number) => {
+                Some(format!("{}.{}.{}", number / 10000, number / 100 % 100, number % 100))
+            }
+            (None, _) => self.releases.get(number).cloned(),
+        }
     }
 
     /// Whether the handshake's replies are enough to suspect this terminal.

@@ -93,7 +93,7 @@ impl TerminalOptions {
         let Self { timeout, intrusive, disposable, no_quirks, outer, .. } = *self;
         let (look, usual) = (self.look()?, Settings::new(&catalogue, selection)?);
         let settings = Settings { timeout, look, intrusive, disposable, no_quirks, ..usual };
-        let work = Work::Probes { outer, asks_tmux: true };
+        let work = Work::Probes { outer, asks_of_client: true };
         Ok(Job::new(catalogue, target(&self.launch, &self.stdio), settings, work, self.record.clone()))
     }
 

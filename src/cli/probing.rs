@@ -8,12 +8,12 @@ use anyhow::{Result, bail, ensure};
 use super::messages::{warn, warn_of_crashes, warn_of_trouble, warn_of_unreachable_outer};
 use super::options::{ChoiceOptions, ProbingOptions, TerminalOptions};
 use super::output::{Exit, Format, Output, print};
-use crate::analysis::{Outer, Report, add_known};
+use crate::analysis::{Outer, Report, add_advice, add_known};
 use crate::catalogue::Catalogue;
 use crate::compare::{Comparison, Conformance, attach_nearest};
 use crate::gate;
 use crate::model::{Selection, Support};
-use crate::render::{self, conformance};
+use crate::render::{self, conformance, fixes};
 use crate::runner::Job;
 use crate::store::{self, Snapshot, json};
 
@@ -64,7 +64,9 @@ pub(super) fn has(features: &[String], verbose: bool, terminal: &TerminalOptions
         None => &inner,
     };
     if verbose {
-        print(render::summary::answers(report, features).as_bytes())?;
+        print(
+            (render::summary::answers(report, features) + &fixes::for_features(report, features)).as_bytes(),
+        )?;
     }
     let has_all = features.iter().all(|feature| report.feature(feature) == Some(Support::Yes));
     Ok(exit_of_run(report).max(if has_all { Exit::Success } else { Exit::Negative }))
@@ -110,11 +112,12 @@ pub(super) fn bug_report(
     Ok(exit_of_run(&report))
 }
 
-/// Fills the gaps from what is known of the terminal, unless the user gave `--measured`.
+/// Fills the gaps from what is known of the terminal, unless the user gave `--measured`, and adds advice.
 pub(super) fn with_known(catalogue: &Catalogue, mut report: Report, measured: bool) -> Report {
     if !measured {
         add_known(catalogue, &mut report);
     }
+    add_advice(catalogue, &mut report);
     report
 }
 
@@ -149,11 +152,16 @@ fn show(catalogue: &Catalogue, mut report: Report, format: Format, output: &Outp
     let checks = if shows_areas { Conformance::of(catalogue, &report) } else { Conformance::default() };
     output.write(&match format {
         Format::Json => json::to_string(&report),
-        Format::Markdown => render::bug_report::summary(catalogue, &report) + &conformance::markdown(&checks),
+        Format::Markdown => {
+            render::bug_report::summary(catalogue, &report)
+                + &conformance::markdown(&checks)
+                + &fixes::markdown(&report)
+        }
         Format::Html => render::matrix::html(catalogue, std::slice::from_ref(&report)),
         _ => {
             render::summary::text(catalogue, &report, output.style(), output.verbose)
                 + &conformance::text(&checks, output.style(), output.verbose)
+                + &fixes::text(&report, output.style())
         }
     })?;
     Ok(exit_of_run(&report))

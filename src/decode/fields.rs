@@ -10,6 +10,12 @@ pub(super) fn text(reply: &Reply) -> Decoding {
     Ok(json!({"text": reply.text}).into())
 }
 
+/// Reads a list with commas between its items.
+pub(super) fn names(reply: &Reply) -> Decoding {
+    let names: Vec<&str> = reply.text.split(',').filter(|name| !name.is_empty()).collect();
+    Ok(json!({"names": names}).into())
+}
+
 /// Names the reply's numbers by the probe's `fields`, where `_` is passed over and `name?` may be absent.
 pub(super) fn numbers(reply: &Reply) -> Decoding {
     let mut numbers = reply.numbers()?.into_iter();

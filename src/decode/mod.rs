@@ -115,6 +115,7 @@ fn read(probe: &Probe, frames: &[Frame]) -> Decoding {
         Decoder::Graphics => fields::graphics,
         Decoder::Image => cursor::image,
         Decoder::Mode => mode::mode,
+        Decoder::Names => fields::names,
         Decoder::Numbers => fields::numbers,
         Decoder::Pairs => fields::pairs,
         Decoder::Position => cursor::position,

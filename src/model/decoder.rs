@@ -19,6 +19,7 @@ pub(crate) enum Decoder {
     Graphics,
     Image,
     Mode,
+    Names,
     Numbers,
     Pairs,
     Position,

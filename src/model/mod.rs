@@ -9,10 +9,12 @@
 //! Nothing here talks to a terminal or reads a file. The build script compiles this folder too, and packs
 //! probes in a format that cannot leave fields out, so their types must not use `skip_serializing_if`.
 
+mod client;
 mod condition;
 mod decoder;
 mod environment;
 mod error;
+mod fix;
 mod generated;
 pub(crate) mod ids;
 mod observation;
@@ -28,13 +30,15 @@ mod support;
 mod terminal;
 mod value;
 
+pub(crate) use client::{Check, Client, Host};
 pub(crate) use condition::*;
 pub(crate) use decoder::Decoder;
 pub(crate) use environment::*;
 pub use error::{Error, ErrorKind};
+pub(crate) use fix::{ConfigFile, Fix};
 pub(crate) use generated::*;
 pub(crate) use observation::{Event, InFlight, Observation, OuterObservation, milliseconds};
-pub(crate) use plain::{is_plain, made_plain};
+pub(crate) use plain::{is_plain, is_plain_pattern, made_plain, plain_pattern};
 pub(crate) use probe::{Area, CPR_QUERY, Part, Probe, Resize, Risk};
 pub(crate) use provenance::{Origin, Provenance, SCHEMA, Tool, schema_problem};
 pub(crate) use result::{LARGEST_WINDOW, Movement, Results, Size, SkipCause};

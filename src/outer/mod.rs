@@ -5,15 +5,18 @@
 //! where typing goes, and `Rules` hold back a query whose reply would be taken for a key or
 //! intercepted. [`Unreachable`] says why none of this can be done.
 //!
-//! [`add_tmux_account`] is for an ordinary run, and only asks tmux what it knows of its client.
+//! [`add_client`] is for an ordinary run. It sends nothing to the terminal, and only finds out what the
+//! multiplexer does with its client.
 
+mod client;
 mod fence;
 mod gnu_screen;
+mod hosts;
 mod passthrough;
 mod rules;
 mod tmux;
 
-use std::time::Duration;
+pub(crate) use client::add_client;
 
 use crate::catalogue::Catalogue;
 use crate::model::{Environment, Observation, OuterObservation, Probe, ProbeResult, Status, ids};
@@ -29,9 +32,10 @@ type Unreachable = String;
 
 /// tmux sends these queries to a new client itself, and intercepts the first reply to each.
 const IDENTIFYING: [&str; 3] = [ids::DA1, ids::DA2, ids::XTVERSION];
-/// The names of the two multiplexers in `probes/terminals.toml`.
+/// The names of the multiplexers in `probes/terminals.toml`.
 const TMUX: &str = "tmux";
 const SCREEN: &str = "screen";
+const ZELLIJ: &str = "zellij";
 
 trait Multiplexer {
     fn name(&self) -> &'static str;
@@ -69,20 +73,6 @@ pub(crate) fn observe(
     match observed {
         Ok(outer) => OuterObservation::Observed(Box::new(outer)),
         Err(reason) => OuterObservation::Unreachable(reason),
-    }
-}
-
-/// If the run was in tmux, adds to its environment what tmux's client can do, or why that is not known.
-pub(crate) fn add_tmux_account(observation: &mut Observation, timeout: Duration) {
-    if !observation.run.complete || observation.terminal.name.as_deref() != Some(TMUX) {
-        return;
-    }
-    let size = observation.environment.as_ref().and_then(|environment| environment.size);
-    let features = tmux::client_features(observation, size, timeout);
-    let Some(environment) = &mut observation.environment else { return };
-    match features {
-        Ok(features) => environment.tmux_features = features,
-        Err(cause) => environment.tmux_unavailable = Some(cause),
     }
 }
 

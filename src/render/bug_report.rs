@@ -1,12 +1,11 @@
 //! A report as Markdown: [`bug_report`] for an emulator's tracker, and [`summary`] for `--format markdown`.
 
-use super::markdown::{cell_code, code, source, table, text};
-use super::{expectation, reproduction, scenes, words};
+use super::markdown::{cell_code, code, code_block, quoting, source, table, text};
+use super::{expectation, fixes, reproduction, scenes, words};
 use crate::analysis::{Fault, Finding, Outer, Report};
 use crate::catalogue::Catalogue;
 use crate::compare::{Comparison, Difference, works};
 use crate::model::{ProbeResult, Status, Support, ids};
-use crate::wire::printable;
 
 /// An issue on GitHub may have 65,536 characters. This limit leaves some for the user's own words.
 const LONGEST: usize = 58_000;
@@ -43,6 +42,7 @@ pub(crate) fn bug_report(
             elsewhere.iter().map(|finding| list_finding(finding)).collect::<String>()
         ));
     }
+    sections.extend(fixes::markdown(report).strip_prefix('\n').map(str::to_owned));
     if let Some(comparison) = against {
         let baseline = text(comparison.baseline.as_deref().unwrap_or_default());
         let compared = words::count(comparison.compared.len(), "probe");
@@ -109,20 +109,6 @@ fn list_finding(finding: &Finding) -> String {
     format!("- {}{fault} {subject}{}\n", code(finding.id), quoting(&finding.message))
 }
 
-/// Escapes prose for Markdown, but keeps what stands between backticks as code.
-fn quoting(prose: &str) -> String {
-    let parts: Vec<&str> = prose.split('`').collect();
-    // An unpaired or doubled backtick is not a quotation.
-    if parts.len().is_multiple_of(2) || prose.contains("``") {
-        return text(prose);
-    }
-    let mut markdown = String::new();
-    for (at, part) in parts.into_iter().enumerate() {
-        markdown += &if at % 2 == 1 { code(part) } else { text(part) };
-    }
-    markdown
-}
-
 /// The title, and a table that says which terminal was probed and in what environment.
 fn facts(catalogue: &Catalogue, report: &Report) -> String {
     let mut rows = vec![("Terminal", text(&format!("{}, {}", report.label(), words::basis(report))))];
@@ -153,6 +139,7 @@ fn facts(catalogue: &Catalogue, report: &Report) -> String {
             rows.extend([
                 ("Outer terminal", text(&outer.label())),
                 ("Hidden by the multiplexer", text(&report.hidden_features.join(", "))),
+                ("Claimed by the multiplexer, but lacking", text(&report.undelivered_features.join(", "))),
             ]);
         }
         Some(Outer::Unreachable { reason }) => rows.push(("Outer terminal", text(reason))),
@@ -198,14 +185,6 @@ fn describe_finding(catalogue: &Catalogue, report: &Report, finding: &Finding) -
     }
     section
         + &subject.map(|(id, result)| sketch(result) + &reproduce(catalogue, id, result)).unwrap_or_default()
-}
-
-/// A fenced block of code. The fence is longer than any run of backticks in the lines, so none can end it.
-fn code_block(lines: &[String]) -> String {
-    let lines: Vec<String> = lines.iter().map(|line| printable(line)).collect();
-    let backticks = lines.iter().flat_map(|line| line.split(|c| c != '`')).map(str::len).max().unwrap_or(0);
-    let fence = "`".repeat(backticks.max(2) + 1);
-    format!("{fence}\n{}\n{fence}\n", lines.join("\n"))
 }
 
 fn describe_difference(catalogue: &Catalogue, difference: &Difference) -> String {

@@ -188,8 +188,8 @@ pub(crate) fn explain_feature(feature: &FeatureRule, known: &[Report], style: St
     rule("yes", "verified, unless it is no above, if", &feature.confirmed);
     let otherwise = "otherwise, unless it was seen in a snapshot of the terminal, or is documented";
     page.entry("unknown", INDENT, Tone::Plain, otherwise);
-    if let Some(name) = &feature.tmux {
-        let text = format!("in a multiplexer it depends on the host; tmux calls it `{name}`");
+    if let Some(needed) = &feature.host {
+        let text = format!("a multiplexer must send it on, and the terminal behind must not lack `{needed}`");
         page.entry("Host", INDENT, Tone::Plain, &text);
     }
     answers(&mut page, known, |report| {

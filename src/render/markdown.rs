@@ -49,3 +49,25 @@ pub(super) fn table<Cell: AsRef<str>>(
     let line = |cells: Vec<String>| inert(&format!("| {} |", cells.join(" | "))) + "\n";
     [line(header), rule].into_iter().chain(rows.into_iter().map(line)).collect()
 }
+
+/// Escapes prose for Markdown, but keeps what stands between backticks as code.
+pub(super) fn quoting(prose: &str) -> String {
+    let parts: Vec<&str> = prose.split('`').collect();
+    // An unpaired or doubled backtick is not a quotation.
+    if parts.len().is_multiple_of(2) || prose.contains("``") {
+        return text(prose);
+    }
+    let mut markdown = String::new();
+    for (at, part) in parts.into_iter().enumerate() {
+        markdown += &if at % 2 == 1 { code(part) } else { text(part) };
+    }
+    markdown
+}
+
+/// A fenced block of code. The fence is longer than any run of backticks in the lines, so none can end it.
+pub(super) fn code_block(lines: &[String]) -> String {
+    let lines: Vec<String> = lines.iter().map(|line| printable(line)).collect();
+    let backticks = lines.iter().flat_map(|line| line.split(|c| c != '`')).map(str::len).max().unwrap_or(0);
+    let fence = "`".repeat(backticks.max(2) + 1);
+    format!("{fence}\n{}\n{fence}\n", lines.join("\n"))
+}

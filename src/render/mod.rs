@@ -13,6 +13,7 @@ pub(crate) mod conformance;
 mod expectation;
 #[cfg(feature = "cli")]
 pub(crate) mod exploration;
+pub(crate) mod fixes;
 mod generated;
 #[cfg(feature = "cli")]
 pub(crate) mod junit;

@@ -247,6 +247,16 @@ fn behind(page: &mut Page, report: &Report, outer: &Report, is_verbose: bool) {
         let sentence = format!("nothing: {inner_name} has every feature that {outer_name} showed");
         page.entry("Hidden", INDENT, Tone::Plain, &sentence);
     }
+    if !report.undelivered_features.is_empty() {
+        page.entry(
+            "Claimed",
+            INDENT,
+            Tone::Plain,
+            &format!("{inner_name} offers these; {outer_name} lacks them"),
+        );
+        let words = report.undelivered_features.iter().map(|id| marked(page.style, id, &report.features[id]));
+        page.spaced_row(Word::default(), INDENT, 2, words.collect());
+    }
 }
 
 fn probes(page: &mut Page, report: &Report) {

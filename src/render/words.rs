@@ -75,11 +75,11 @@ pub(super) fn known(known: &Known) -> String {
 
 /// What a feature's answer rests on, or why there is none.
 pub(super) fn grounds(report: &Report, feature: &Feature) -> String {
-    if let Some(from) = &feature.known {
-        return known(from);
-    }
-    if let Some(reason) = &feature.reason {
-        return reason.clone();
+    match (&feature.reason, &feature.known) {
+        (Some(reason), Some(from)) => return format!("{reason}; {}", known(from)),
+        (Some(reason), None) => return reason.clone(),
+        (None, Some(from)) => return known(from),
+        (None, None) => {}
     }
     if let Some(level) = feature.level {
         let basis = match (feature.support, level) {

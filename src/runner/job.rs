@@ -82,7 +82,7 @@ impl<'t> Job<'t> {
         let chosen = self.settings.choosing(&self.catalogue, Selection::of_ids(only))?;
         Ok(Self {
             settings: Settings { look, identifies: outer, shows_progress: false, ..chosen },
-            work: Work::Probes { outer, asks_tmux: self.catalogue.depends_on_tmux_client(features) },
+            work: Work::Probes { outer, asks_of_client: self.catalogue.depends_on_client(features) },
             ..self
         })
     }

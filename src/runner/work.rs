@@ -29,8 +29,8 @@ pub(crate) enum Work {
     Probes {
         /// Whether to probe the terminal behind a multiplexer too.
         outer: bool,
-        /// In tmux, whether to ask it what its client's terminal can do.
-        asks_tmux: bool,
+        /// In a multiplexer, whether to find out what it sends on to its client.
+        asks_of_client: bool,
     },
     /// Sends `bytes` to a fresh emulator, between two copies of the queries in `fence`. The run has a
     /// failure unless the emulator goes on answering.
@@ -121,8 +121,8 @@ impl Work {
         }
         drop(tty);
         observation.environment = Some(transport::observe(catalogue, size));
-        if matches!(self, Self::Probes { asks_tmux: true, .. }) {
-            outer::add_tmux_account(observation, settings.timeout);
+        if matches!(self, Self::Probes { asks_of_client: true, .. }) {
+            outer::add_client(catalogue, observation, settings.timeout);
         }
         attempt
     }

@@ -3,122 +3,93 @@
 
 use std::env;
 use std::ffi::OsString;
-use std::fs::File;
-use std::io::{self, IsTerminal, Read};
-use std::path::{Path, PathBuf};
+use std::io::{self, IsTerminal};
 
+use super::TerminfoEntry;
 use crate::catalogue::Catalogue;
 use crate::model::{Environment, Size, is_plain};
 
 const WITHHELD: &str = "(withheld)";
-/// ncurses reads no terminfo entry that is longer than this.
-const LONGEST_ENTRY: u64 = 32_768;
-/// Searched after the folders that the environment names. The last three are those of the BSDs' ports,
-/// Homebrew and MacPorts.
-const TERMINFO_FOLDERS: [&str; 7] = [
-    "/etc/terminfo",
-    "/lib/terminfo",
-    "/usr/share/terminfo",
-    "/usr/lib/terminfo",
-    "/usr/local/share/terminfo",
-    "/opt/homebrew/share/terminfo",
-    "/opt/local/share/terminfo",
-];
+
+/// Looks up a variable in the environment of some process.
+pub(crate) type Variables<'a> = &'a dyn Fn(&str) -> Option<OsString>;
+
+pub(crate) fn own_variable(name: &str) -> Option<OsString> {
+    env::var_os(name)
+}
 
 pub(crate) fn observe(catalogue: &Catalogue, size: Option<Size>) -> Environment {
-    let term = word("TERM");
-    // FreeBSD before 14, OpenBSD and NetBSD keep terminfo in databases that we cannot read.
-    let has_terminfo = cfg!(any(target_os = "linux", target_os = "macos"));
-    let wanted: Vec<&String> = catalogue.features.iter().flat_map(|feature| &feature.terminfo).collect();
-    let readable = term.as_deref().filter(|term| has_terminfo && *term != WITHHELD);
-    let entry = readable.map(|term| terminfo(term, &wanted));
-    let is_set = |name: &str| env::var_os(name).is_some_and(|value| !value.is_empty());
+    let is_set = |name: &str| variable_value(name, &own_variable).is_some();
     let multiplexer =
         catalogue.terminals.iter().find(|entry| entry.multiplexer.as_deref().is_some_and(is_set));
     let markers = catalogue.terminals.iter().filter_map(|entry| entry.variable.clone());
-    Environment {
+    let without_modifier = |locale: String| locale.split('@').next().unwrap_or_default().to_owned();
+    let mut environment = Environment {
         os: Environment::this_os(),
-        term,
-        colorterm: word("COLORTERM"),
-        locale: locale(),
+        term: variable_value("TERM", &own_variable).map(or_withheld),
+        colorterm: variable_value("COLORTERM", &own_variable).map(or_withheld),
+        locale: locale(&own_variable).map(without_modifier).map(or_withheld),
+        // Windows does not take its encoding from these variables.
+        locale_variable: variable_for_utf8(&own_variable).filter(|_| cfg!(unix)),
         ssh: ["SSH_CONNECTION", "SSH_TTY", "SSH_CLIENT"].into_iter().any(is_set),
         multiplexer: multiplexer.map(|entry| entry.name.clone()),
         markers: markers.filter(|name| is_set(name)).collect(),
         size,
-        terminfo_found: entry.as_ref().map(Option::is_some),
-        terminfo: entry.flatten().unwrap_or_default(),
         ..Environment::default()
+    };
+    // FreeBSD before 14, OpenBSD and NetBSD keep terminfo in databases that we cannot read.
+    if cfg!(any(target_os = "linux", target_os = "macos")) {
+        add_terminfo(catalogue, &mut environment);
+    }
+    environment
+}
+
+fn add_terminfo(catalogue: &Catalogue, environment: &mut Environment) {
+    let Some(term) = environment.term.as_deref().filter(|term| *term != WITHHELD) else { return };
+    let entry = TerminfoEntry::find(term, &own_variable);
+    environment.terminfo_found = Some(entry.is_some());
+    if let Some(entry) = entry {
+        let wanted = catalogue.features.iter().flat_map(|feature| &feature.terminfo);
+        environment.terminfo = wanted.filter(|name| entry.has(name)).cloned().collect();
+        environment.terminfo_colors = Some(entry.get("colors").and_then(|it| it.parse().ok()).unwrap_or(0));
+    }
+    let may_need_another = environment.terminfo_colors < Some(256) || environment.multiplexer.is_some();
+    if may_need_another {
+        let fixes = catalogue.causes.iter().filter_map(|cause| cause.fix.as_ref());
+        let mut others: Vec<String> = fixes.flat_map(|fix| fix.entries_for(term)).collect();
+        others.sort();
+        others.dedup();
+        others.retain(|other| TerminfoEntry::is_installed(other, &own_variable));
+        environment.other_terms = others;
     }
 }
 
 /// A Windows console takes Unicode whatever the locale, but what reads a pipe there may expect a code page.
 pub(crate) fn locale_is_utf8() -> bool {
     let is_console = cfg!(windows) && io::stdout().is_terminal();
-    locale().map_or(is_console, |locale| locale.to_lowercase().replace('-', "").contains("utf8"))
+    locale(&own_variable).map_or(is_console, |locale| names_utf8(&locale))
 }
 
-fn locale() -> Option<String> {
-    ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(word)
+/// The variable to set in order to get UTF-8, or `None` if the locale is UTF-8 already.
+pub(crate) fn variable_for_utf8(variables: Variables) -> Option<String> {
+    let variable = if variable_value("LC_ALL", variables).is_some() { "LC_ALL" } else { "LC_CTYPE" };
+    (!locale(variables).is_some_and(|locale| names_utf8(&locale))).then(|| variable.to_owned())
 }
 
-/// A variable's value, unless it could be a path or anything else but a short name.
-fn word(variable: &str) -> Option<String> {
-    let value = env::var_os(variable).filter(|value| !value.is_empty())?;
-    let without_modifier = value.to_string_lossy().split('@').next().map(str::to_owned);
-    Some(without_modifier.filter(|value| is_plain(value)).unwrap_or(WITHHELD.to_owned()))
+fn names_utf8(locale: &str) -> bool {
+    locale.to_lowercase().replace('-', "").contains("utf8")
 }
 
-/// Which of the wanted capabilities the entry for `term` has, or `None` if there is no entry. We search for
-/// the entry ourselves, because `terminfo_lean` looks in fewer folders.
-fn terminfo(term: &str, wanted: &[&String]) -> Option<Vec<String>> {
-    let first = term.bytes().next()?;
-    let initials = [char::from(first).to_string(), format!("{first:x}")];
-    let folders = terminfo_folders(|name| env::var_os(name)).into_iter();
-    let mut paths =
-        folders.flat_map(|folder| initials.clone().map(|initial| folder.join(initial).join(term)));
-    paths.find_map(|path| capabilities(&path, wanted))
+fn locale(variables: Variables) -> Option<String> {
+    ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(|name| variable_value(name, variables))
 }
 
-/// The folders to search, in order. An empty variable does not stand for the current folder.
-fn terminfo_folders(variable: impl Fn(&str) -> Option<OsString>) -> Vec<PathBuf> {
-    let under = |name: &str, folder: &str| {
-        variable(name).filter(|root| !root.is_empty()).map(|root| Path::new(&root).join(folder))
-    };
-    let listed = variable("TERMINFO_DIRS").unwrap_or_default();
-    let mut folders = Vec::from_iter(under("TERMINFO", ""));
-    folders.extend(under("HOME", ".terminfo"));
-    folders.extend(env::split_paths(&listed).filter(|folder| !folder.as_os_str().is_empty()));
-    folders.extend(under("PREFIX", "share/terminfo"));
-    folders.extend(TERMINFO_FOLDERS.map(PathBuf::from));
-    folders
+/// A variable's value, unless it is empty.
+pub(crate) fn variable_value(name: &str, variables: Variables) -> Option<String> {
+    variables(name).filter(|value| !value.is_empty()).map(|value| value.to_string_lossy().into_owned())
 }
 
-fn capabilities(path: &Path, wanted: &[&String]) -> Option<Vec<String>> {
-    let mut bytes = Vec::with_capacity(LONGEST_ENTRY as usize);
-    File::open(path).ok()?.take(LONGEST_ENTRY).read_to_end(&mut bytes).ok()?;
-    let entry = terminfo_lean::parse::parse(&bytes).ok()?;
-    let has = |name: &str| {
-        entry.strings.contains_key(name) || entry.booleans.contains(name) || entry.numbers.contains_key(name)
-    };
-    Some(wanted.iter().filter(|name| has(name)).map(|name| (*name).clone()).collect())
-}
-
-#[cfg(target_os = "linux")]
-#[test]
-fn a_cancelled_capability_does_not_shift_those_after_it() {
-    let folder = tempfile::tempdir().unwrap();
-    let source = folder.path().join("source");
-    std::fs::write(&source, "mine|a test,\n\tTc, csr=x, smcup@, BE@, Ms=y, Sync@, fe=z,\n").unwrap();
-    let mut tic = std::process::Command::new("tic");
-    assert!(tic.arg("-x").arg("-o").arg(folder.path()).arg(&source).status().unwrap().success());
-    let names = ["Tc", "csr", "smcup", "BE", "Ms", "Sync", "fe", "rep"].map(str::to_owned);
-    let found = capabilities(&folder.path().join("m/mine"), &names.each_ref());
-    assert_eq!(found.unwrap(), ["Tc", "csr", "Ms", "fe"]);
-}
-
-#[test]
-fn terminfo_is_not_looked_for_in_the_current_folder() {
-    let usual = TERMINFO_FOLDERS.map(PathBuf::from);
-    assert_eq!(terminfo_folders(|_| None), usual);
-    assert_eq!(terminfo_folders(|_| Some(OsString::new())), usual);
+/// A report keeps no value that could be a path, or anything else but a short name.
+fn or_withheld(value: String) -> String {
+    if is_plain(&value) { value } else { WITHHELD.to_owned() }
 }

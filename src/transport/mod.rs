@@ -15,6 +15,7 @@ mod exit_details;
 mod in_process;
 mod launch;
 mod pipes;
+mod processes;
 mod read_file;
 mod stderr_tail;
 #[cfg(unix)]
@@ -23,19 +24,24 @@ mod system;
 #[cfg(windows)]
 #[path = "windows/mod.rs"]
 mod system;
+mod terminfo;
 mod write_file;
 
 use crate::model::{Error, ErrorKind};
 pub(crate) use command::{command_output, shell_output};
 pub(crate) use connection::Connection;
-pub(crate) use environment::{locale_is_utf8, observe};
+pub(crate) use environment::{
+    Variables, locale_is_utf8, observe, own_variable, variable_for_utf8, variable_value,
+};
 pub(crate) use exit_details::ExitDetails;
 pub(crate) use in_process::InProcess;
 pub use in_process::Transport;
 pub(crate) use launch::{Launch, Launched};
 pub(crate) use pipes::Pipes;
-pub(crate) use read_file::{display_name, read_text};
+pub(crate) use processes::Process;
+pub(crate) use read_file::{display_name, read_settings, read_text};
 pub(crate) use system::{Tty, signals, stdout_columns, stdout_takes_colors, with_stdout_colors};
+pub(crate) use terminfo::TerminfoEntry;
 pub(crate) use write_file::{check_writable, write_atomically};
 
 /// The error for a terminal that cannot be used.

@@ -3,10 +3,12 @@
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
+use std::time::Duration;
 
 use crate::model::{Error, ErrorKind};
 
 const SIZE_LIMIT: u64 = 32 << 20;
+const SETTINGS_SIZE_LIMIT: u64 = 1 << 20;
 
 pub(crate) fn display_name(path: &Path) -> String {
     if path == Path::new("-") { "standard input".to_owned() } else { path.display().to_string() }
@@ -31,6 +33,17 @@ pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
     // Some editors end a file with Ctrl-Z, and old ones end lines with CR alone.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a');
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// Reads another program's configuration byte for byte, as that program does, and tells how long ago it
+/// changed. Gives `None` for anything but a regular file, since reading a pipe could hang.
+pub(crate) fn read_settings(path: &Path) -> Option<(String, Duration)> {
+    let metadata = path.metadata().ok().filter(|metadata| metadata.is_file())?;
+    let mut bytes = Vec::new();
+    File::open(path).ok()?.take(SETTINGS_SIZE_LIMIT).read_to_end(&mut bytes).ok()?;
+    // A time in the future tells nothing.
+    let age = metadata.modified().ok()?.elapsed().unwrap_or(Duration::MAX);
+    Some((String::from_utf8_lossy(&bytes).into_owned(), age))
 }
 
 /// Each of our formats begins with ASCII, so a zero among the first two bytes shows UTF-16 even without a

@@ -23,3 +23,4 @@ mod snapshots;
 mod support;
 mod unknown_terminals;
 mod widths;
+mod wire;

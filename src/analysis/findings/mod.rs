@@ -3,7 +3,9 @@
 //! Each [`Finding`] rests on a specification or on two answers that contradict each other. It says
 //! what is wrong and whose [`Fault`] that is. `results` finds the faults of single probes, and joins
 //! those that have one cause. `contradictions` compares answers, and `run` looks at the run as a whole.
+//! `advice` is about `TERM` and the locale.
 
+mod advice;
 mod contradictions;
 mod results;
 mod run;
@@ -13,10 +15,12 @@ mod tests;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use advice::add_advice;
+
 use super::Report;
 use super::features::Judge;
 use crate::catalogue::Catalogue;
-use crate::model::{CrashKind, ProbeResult};
+use crate::model::{CrashKind, Fix, ProbeResult};
 use crate::wire::{Bytes, printable};
 
 const ECMA_48: &str = "ECMA-48, https://ecma-international.org/publications-and-standards/standards/ecma-48/";
@@ -33,7 +37,7 @@ pub(crate) enum Fault {
     Terminal,
     /// In the value of `TERM`, or its terminfo entry.
     Term,
-    /// In the terminal's configuration.
+    /// In the terminal's configuration, or the locale.
     Setting,
     /// In another layer: the terminal behind a multiplexer, or a console host in front.
     OtherLayer,
@@ -70,6 +74,9 @@ pub struct Finding {
     /// For a crash or a hang: the last lines that the terminal wrote to stderr.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) stderr: Vec<String>,
+    /// The lines that would mend it. All of them are needed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) fix: Vec<Fix>,
     /// Whether `also` lists probes with the same fault.
     #[serde(skip)]
     pub(crate) is_shared: bool,
@@ -141,6 +148,7 @@ impl Finding {
             reproduction: None,
             twin: None,
             stderr: Vec::new(),
+            fix: Vec::new(),
             is_shared: false,
             cause: String::new(),
             is_of_run: false,

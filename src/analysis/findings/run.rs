@@ -3,7 +3,7 @@
 use super::{CONTRADICTION, ECMA_48, Fault, Finding, INVARIANT, PARSER, TERMINFO};
 use crate::analysis::Report;
 use crate::catalogue::{Catalogue, Identity};
-use crate::model::{Violation, shell_command};
+use crate::model::{Violation, is_plain, shell_command};
 use crate::wire::{Bytes, Kind, printable, tokenize};
 
 /// The shape of every stray that is no sequence.
@@ -48,7 +48,12 @@ pub(super) fn circumstances(report: &Report) -> Vec<Finding> {
         && environment.terminfo_found == Some(false)
     {
         let term = environment.term.as_deref().unwrap_or_default();
-        let message = format!("TERM={term} has no terminfo entry on this machine");
+        let mut message = format!("TERM={term} has no terminfo entry on this machine");
+        // The value may come from someone else's report, and the command is there to be pasted.
+        if is_plain(term) {
+            message +=
+                &format!("; where the terminal runs, `infocmp -x {term} | ssh HOST tic -x -` brings it over");
+        }
         let expected = "an entry, which curses programs need";
         findings.push(Finding::new("terminfo-missing", message, expected, TERMINFO).blaming(Fault::Term));
     }

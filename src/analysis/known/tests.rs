@@ -21,7 +21,6 @@ fn answer(snapshots: &[(&'static str, &'static str)], facts: &[Fact], release: O
         release: release.map(str::to_owned),
         snapshots: snapshots.iter().collect(),
         facts: facts.iter().collect(),
-        is_multiplexer: false,
     };
     match history.answer(0, &CATALOGUE.features[0]) {
         Some(Answer::Known(support, _)) => support,
@@ -113,12 +112,7 @@ fn no_fact_contradicts_a_capture() {
     let (mut compared, mut contradictions) = (0, Vec::new());
     for seen in SEEN {
         let facts = CATALOGUE.facts.iter().filter(|fact| fact.terminal == seen.terminal).collect();
-        let history = History {
-            release: Some(seen.release.to_owned()),
-            snapshots: Vec::new(),
-            facts,
-            is_multiplexer: false,
-        };
+        let history = History { release: Some(seen.release.to_owned()), snapshots: Vec::new(), facts };
         for (at, rule) in CATALOGUE.features.iter().enumerate().filter(|(at, _)| seen.answer(*at) != Unknown)
         {
             let Some(fact) = history.fact(&rule.id).filter(|fact| fact.off_by_default.is_none()) else {

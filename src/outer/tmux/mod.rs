@@ -2,10 +2,13 @@
 //! <https://github.com/tmux/tmux/wiki/FAQ#what-is-the-passthrough-escape-sequence-and-how-do-i-use-it>
 //!
 //! [`Tmux`] asks the [`Server`] for its `State`. From that, `route` tells whether a reply would come back to
-//! our pane, and `client` what tmux believes that the terminal can do. [`Bindings`] and `intercepted` tell
-//! which replies tmux would keep from us.
+//! our pane, and the [`Account`] what tmux sends on to its client. [`Bindings`] and `intercepted` tell which
+//! replies tmux would keep from us.
 
-mod client;
+mod account;
+mod capabilities;
+mod checks;
+mod features;
 mod intercepted;
 mod keys;
 mod route;
@@ -13,7 +16,7 @@ mod server;
 
 use std::time::{Duration, UNIX_EPOCH};
 
-pub(super) use client::client_features;
+pub(super) use account::Account;
 
 use super::{Multiplexer, Unreachable};
 use crate::catalogue::Catalogue;

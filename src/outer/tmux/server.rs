@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::keys::{self, Bindings};
 use crate::transport::command_output;
 
-const PANE_FORMATS: [&str; 19] = [
+const PANE_FORMATS: [&str; 20] = [
     "pane_id",
     "window_id",
     "version",
@@ -29,9 +29,10 @@ const PANE_FORMATS: [&str; 19] = [
     "set-clipboard",
     "focus-events",
     "extended-keys",
+    "default-terminal",
 ];
 /// `window_id` and `pane_id` here name the window and the pane that the client is in.
-const CLIENT_FORMATS: [&str; 13] = [
+const CLIENT_FORMATS: [&str; 15] = [
     "session_id",
     "window_id",
     "pane_id",
@@ -42,6 +43,8 @@ const CLIENT_FORMATS: [&str; 13] = [
     "client_key_table",
     "key-table",
     "client_control_mode",
+    "client_pid",
+    "client_utf8",
     "client_termname",
     "client_termfeatures",
     "client_termtype",
@@ -58,6 +61,11 @@ impl Values {
     pub fn get(&self, format: &str) -> &str {
         self.0.get(format).map_or("", String::as_str)
     }
+
+    /// tmux may print `on` as `1`. `extended-keys` can also be `always`.
+    pub fn is_on(&self, option: &str) -> bool {
+        matches!(self.get(option), "on" | "always" | "1")
+    }
 }
 
 #[derive(Debug, Default)]
@@ -68,6 +76,14 @@ pub(super) struct State {
     pub windows: Vec<Values>,
     /// All that tmux printed, which may end with the listing of each client's terminfo capabilities.
     pub printed: String,
+}
+
+impl State {
+    /// The items of an option that is a list. Each is printed like `terminal-features[0] xterm*:title`.
+    pub fn items(&self, option: &str) -> impl Iterator<Item = &str> {
+        let items = self.printed.lines().filter_map(move |line| line.strip_prefix(option)?.split_once("] "));
+        items.map(|(_, item)| item.trim_matches(['"', '\'']))
+    }
 }
 
 /// The values in which a test's pane or client differs from the usual one.
@@ -112,10 +128,15 @@ impl Server {
         self.state_and(&[])
     }
 
-    /// The state, with the listing of each client's terminfo capabilities.
+    /// The state, with the listing of each client's terminfo capabilities and the options that change them.
     pub fn state_and_terminals(&self) -> Result<State, String> {
+        let listings: [&[&str]; 3] = [
+            &["show-options", "-sq", "terminal-features"],
+            &["show-options", "-sq", "terminal-overrides"],
+            &["show-messages", "-T"],
+        ];
         // Some releases of tmux fail on `show-messages` while no client is attached.
-        self.state_and(&[&["show-messages", "-T"]]).or_else(|_| self.state_and(&[]))
+        self.state_and(&listings).or_else(|_| self.state_and(&[]))
     }
 
     /// Runs the commands for the state and `more` in one process.

@@ -112,13 +112,12 @@ fn about_question(matrix: &Matrix, row: &Row) -> Vec<Fact> {
 
 fn about_feature(feature: &Feature) -> Vec<Fact> {
     let mut facts = vec![fact("Support", feature.verdict())];
-    if let Some(known) = &feature.known {
-        facts.push(fact("Known", words::known(known)));
-    } else if let Some(reason) = &feature.reason {
-        facts.push(fact("Reason", reason));
-    } else if feature.evidence.is_empty() {
+    facts.extend(feature.reason.iter().map(|reason| fact("Reason", reason)));
+    facts.extend(feature.known.iter().map(|known| fact("Known", words::known(known))));
+    if feature.reason.is_none() && feature.known.is_none() && feature.evidence.is_empty() {
         facts.push(fact("Evidence", "none of its probes is recorded"));
     }
+    facts.extend(feature.fix.iter().map(|fix| fact("Fix", format!("in {}: {}", fix.file.name(), fix.line))));
     facts.extend(feature.hints.iter().map(|hint| fact("Hint", hint)));
     facts
 }

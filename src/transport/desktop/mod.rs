@@ -5,7 +5,7 @@
 //! pixel reader in `session::look` then paints the terminal's text area to find it in those images.
 
 #[cfg(feature = "cli")]
-mod owners;
+mod compositor;
 #[cfg(all(feature = "cli", unix))]
 mod shared_memory;
 #[cfg(feature = "cli")]

@@ -15,7 +15,8 @@ use x11rb::rust_connection::RustConnection;
 
 #[cfg(unix)]
 use super::shared_memory::SharedMemory;
-use super::{Desktop, DesktopError, Image, Rect, WindowId, owners};
+use super::{Desktop, DesktopError, Image, Rect, WindowId, compositor};
+use crate::transport::Process;
 
 /// How deep window managers nest a program's window in their frames.
 const DEEPEST_FRAME: usize = 4;
@@ -151,9 +152,9 @@ impl Server {
             }
         }
         // Only the nearest ancestor with a window is the terminal. One further up may be another terminal.
-        let ancestor = owners::ancestors().into_iter().find(|process| by_process.contains_key(process));
+        let ancestor = Process::ancestors().into_iter().map(|it| it.0).find(|id| by_process.contains_key(id));
         let mut windows = Vec::new();
-        for process in [owners::compositor(), ancestor].into_iter().flatten() {
+        for process in [compositor::process(), ancestor].into_iter().flatten() {
             windows.extend(by_process.remove(&process).unwrap_or_default());
         }
         // `WINDOWID` is inherited and may be stale, so it counts only if no ancestor has a window, as in

@@ -1,9 +1,14 @@
 //! GNU screen, which passes the contents of any DCS to each display that shows the window:
 //! <https://www.gnu.org/software/screen/manual/html_node/Control-Sequences.html>
 
+mod client;
+mod screenrc;
+
 use std::env;
 use std::process::Command;
 use std::time::Duration;
+
+pub(super) use client::clients;
 
 use super::{Multiplexer, Unreachable};
 use crate::model::{Probe, ProbeResult, SkipCause};
