@@ -18,6 +18,8 @@ reach() {
 
 print_samples() {
   local name sample mode
+  # A focus report must not be echoed into a sample.
+  stty -echo
   printf '\e[H\e[2J'
   while read -r name sample; do printf '|%b<%s>\e[m|\n' "$sample" "$name"; done <samples
   for mode in 1000 1002 1003; do

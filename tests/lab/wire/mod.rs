@@ -44,7 +44,8 @@ fn assert_true(outcome: &Outcome) {
             ));
         }
     }
-    assert!(wrong.is_empty(), "{}\n{}", wrong.join("\n"), outcome.report["environment"]);
+    let environment = &outcome.report["environment"];
+    assert!(wrong.is_empty(), "{}\n{environment}\n{:?}", wrong.join("\n"), outcome.wire());
 }
 
 /// Whether the reason names something that no run without `--outer` can see.

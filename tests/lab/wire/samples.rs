@@ -18,7 +18,8 @@ const RENDITIONS: [(&str, &str, &[&str]); 15] = [
     ("strikethrough", "9", &["9"]),
     ("overline", "53", &["53"]),
 ];
-/// A feature, what to print as `printf %b` takes it, and what is then on the wire. The script sets the mouse's modes.
+/// A feature, what to print as `printf %b` takes it, and what is then on the wire. The script sets the
+/// mouse's modes.
 const SEQUENCES: [(&str, &str, &str); 14] = [
     ("cursor-shape", r"\e[6 q", "\x1b[6 q"),
     ("hyperlinks", r"\e]8;;https://example.org/\a link\e]8;;\a", ";https://example.org/"),
@@ -29,12 +30,13 @@ const SEQUENCES: [(&str, &str, &str); 14] = [
     ("mouse-drag", "", "1002h"),
     ("mouse-motion", "", "1003h"),
     ("mouse-sgr", "", "?1006h"),
+    // tmux 3.3a may send these in the middle of the text before them.
+    ("clipboard-write", r"\e]52;c;d2lyZQ==\a", ";d2lyZQ=="),
+    ("progress", r"\e]9;4;1;40\a", "\x1b]9;4;1;40"),
     // A multiplexer that took the bytes for several characters would move the cursor back before the name.
     ("utf8", r"é\e[3G", "é<utf8>"),
     ("wide-characters", r"漢\e[4G", "漢<wide-characters>"),
     ("wide-emoji", r"😀\e[4G", "😀<wide-emoji>"),
-    ("clipboard-write", r"\e]52;c;d2lyZQ==\a", ";d2lyZQ=="),
-    ("progress", r"\e]9;4;1;40\a", "\x1b]9;4;1;40"),
 ];
 /// A multiplexer encodes an image anew, but keeps its colour.
 const IMAGE_COLOR: &str = ";2;100;20;0";

@@ -90,7 +90,12 @@ impl Outcome {
 
     /// Each feature that has a sample, and whether the terminal got it.
     pub fn sent(&self) -> Vec<(&'static str, bool)> {
-        samples::sent(&String::from_utf8_lossy(&fs::read(self.folder.path("wire.log")).unwrap()))
+        samples::sent(&self.wire())
+    }
+
+    /// All that reached the terminal.
+    pub fn wire(&self) -> String {
+        String::from_utf8_lossy(&fs::read(self.folder.path("wire.log")).unwrap()).into_owned()
     }
 
     /// The lines at the end of the summary, each for the file that its heading names.
