@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 
 use super::options::ChoiceOptions;
 use super::output::{Format, Output};
-use super::probing::with_known;
+use super::probing::with_known_and_advice;
 use super::reference::all_builtins;
 use crate::analysis::Report;
 use crate::render::matrix::{self as render, Matrix, Scope};
@@ -29,7 +29,7 @@ pub(super) fn matrix(
     store::check_globs(&catalogue, &selection, &reports)?;
     let reports: Vec<Report> = reports
         .into_iter()
-        .map(|report| with_known(&catalogue, report.narrowed(&catalogue, &selection), measured))
+        .map(|report| with_known_and_advice(&catalogue, report.narrowed(&catalogue, &selection), measured))
         .collect();
     ensure!(
         reports.iter().any(|report| !report.probes.is_empty()),

@@ -24,14 +24,19 @@ pub(super) fn probe(probing: &ProbingOptions, output: &Output) -> Result<Exit> {
     if format != Format::Text {
         warn_of_unreachable_outer(&report);
     }
-    show(&job.catalogue, with_known(&job.catalogue, report, probing.terminal.measured), format, output)
+    show(
+        &job.catalogue,
+        with_known_and_advice(&job.catalogue, report, probing.terminal.measured),
+        format,
+        output,
+    )
 }
 
 pub(super) fn replay(file: &Path, measured: bool, choice: &ChoiceOptions, output: &Output) -> Result<Exit> {
     let format = report_format(output)?;
     let catalogue = choice.catalogue()?;
     let report = load_chosen(&catalogue, file, &choice.selection())?;
-    show(&catalogue, with_known(&catalogue, report, measured), format, output)
+    show(&catalogue, with_known_and_advice(&catalogue, report, measured), format, output)
 }
 
 pub(super) fn snapshot(
@@ -57,7 +62,7 @@ pub(super) fn snapshot(
 /// With `--outer`, the question is about the terminal behind the multiplexer.
 pub(super) fn has(features: &[String], verbose: bool, terminal: &TerminalOptions) -> Result<Exit> {
     let job = terminal.job(Catalogue::builtin(), Selection::default())?.for_features(features)?;
-    let inner = with_known(&job.catalogue, run(&job)?, terminal.measured);
+    let inner = with_known_and_advice(&job.catalogue, run(&job)?, terminal.measured);
     let report = match &inner.outer {
         Some(Outer::Report(outer)) => outer,
         Some(Outer::Unreachable { reason }) => bail!("{reason}"),
@@ -79,7 +84,7 @@ pub(super) fn card(terminal: &TerminalOptions) -> Result<Exit> {
         "`card` draws on the terminal that it runs in, so --launch, --stdio and --outer are not for it"
     );
     ensure!(io::stdout().is_terminal(), "`card` draws samples, so its standard output must be the terminal");
-    let report = with_known(&job.catalogue, run(&job)?, terminal.measured);
+    let report = with_known_and_advice(&job.catalogue, run(&job)?, terminal.measured);
     ensure!(report.run.complete, "no card was drawn, since the run is not complete");
     let style = Output::default().style();
     print(render::card::text(&job.catalogue, &report, style, !job.settings.no_quirks).as_bytes())?;
@@ -103,7 +108,7 @@ pub(super) fn bug_report(
             (run(&job).inspect(warn_of_unreachable_outer)?, job.catalogue)
         }
     };
-    let mut report = with_known(&catalogue, report, probing.terminal.measured);
+    let mut report = with_known_and_advice(&catalogue, report, probing.terminal.measured);
     attach_nearest(&catalogue, &mut report);
     let comparison =
         baseline.map(|baseline| Comparison::of(&catalogue, &selection, &baseline, &report, false));
@@ -113,7 +118,7 @@ pub(super) fn bug_report(
 }
 
 /// Fills the gaps from what is known of the terminal, unless the user gave `--measured`, and adds advice.
-pub(super) fn with_known(catalogue: &Catalogue, mut report: Report, measured: bool) -> Report {
+pub(super) fn with_known_and_advice(catalogue: &Catalogue, mut report: Report, measured: bool) -> Report {
     if !measured {
         add_known(catalogue, &mut report);
     }

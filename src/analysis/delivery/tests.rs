@@ -69,6 +69,26 @@ fn a_line_is_offered_only_if_it_can_work() {
 }
 
 #[test]
+fn no_line_promises_what_a_release_of_screen_lacks() {
+    let client = Client {
+        term: Some("vt100".to_owned()),
+        locale_variable: Some("LC_ALL".to_owned()),
+        checks: ["XT", "utf8"].map(|name| (name.to_owned(), Check::Unmet)).into_iter().collect(),
+        ..Client::default()
+    };
+    let environment = Some(Environment { client: Some(client), ..Environment::default() });
+    let skipped = ProbeResult::new(Status::Skipped);
+    let case = Case { environment, ..Case::live("screen-4.9.0") }.with("width.vs16", skipped);
+    for report in [case.measured(), case.known()] {
+        assert_eq!(lines(&report, "mouse"), ["termcapinfo 'vt100' XT?"]);
+        assert_eq!(lines(&report, "utf8"), ["export LC_ALL=C.UTF-8?"]);
+        for id in ["vs16", "combining"] {
+            assert_eq!((report.feature(id), lines(&report, id)), (Some(No), vec![]), "{id}");
+        }
+    }
+}
+
+#[test]
 fn a_host_that_has_it_switched_off_adds_its_own_line() {
     let report = in_tmux(&[("set-clipboard", Check::Unmet)], &["xterm 398"]).known();
     let [in_tmux_conf, in_resources] = &lines(&report, "clipboard-write")[..] else { panic!() };

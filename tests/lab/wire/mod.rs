@@ -20,6 +20,8 @@ const C_LOCALE: &str = "export LC_ALL=C";
 const ITALIC_IN_REVERSE: &str = "set -g default-terminal screen-256color";
 const CLAIMING_ALL: &str = "set -s extended-keys on; set -s set-clipboard on; set -s focus-events on
     set -as terminal-features ',*:RGB:usstyle:overline:strikethrough:extkeys:clipboard:cstyle'";
+/// tmux does not start without an entry for its client, and a Debian tree has none for kitty.
+const ENTRY_ON_SERVER: &str = "infocmp -x | ssh -F ssh_config server tic -x - 2>/dev/null";
 /// A terminal that tells nothing of itself, with an entry that has little more than cursor movement.
 const BARE_ENTRY: &str = r"unset VTE_VERSION COLORTERM; export TERM=bare
     echo 'bare|little, am, xenl, clear=^L\E[H\E[J, cup=\E[%i%p1%d;%p2%dH, el=\E[K, sgr0=\E[m,' | tic -x -";
@@ -186,9 +188,8 @@ fn every_answer_agrees_with_the_wire() {
                 setups.extend([plain.with(ITALIC_IN_REVERSE), plain.with(CLAIMING_ALL)]);
             }
         }
-        setups.extend(
-            ["tmux tmux@sid", "screen tmux@13", "tmux screen", "ssh tmux@sid"].map(|it| Setup::of(it, host)),
-        );
+        setups.extend(["tmux tmux@sid", "screen tmux@13", "tmux screen"].map(|it| Setup::of(it, host)));
+        setups.push(Setup::of("ssh tmux@sid", host).after(ENTRY_ON_SERVER));
     }
     each(&setups, |setup| drop(check_and_paste(setup)));
 }
