@@ -11,9 +11,13 @@ export HOME=$PWD SHELL=/bin/bash
 self=$(realpath "$0")
 
 # Waits until a mark has come out of the outermost layer.
+wait_for() {
+  until grep -qaF "<$1>" wire.log; do sleep 0.002; done
+}
+
 reach() {
   printf '\r<%s>\n' "$1"
-  until grep -qaF "<$1>" wire.log; do sleep 0.01; done
+  wait_for "$1"
 }
 
 print_samples() {
@@ -21,7 +25,11 @@ print_samples() {
   # A focus report must not be echoed into a sample.
   stty -echo
   printf '\e[H\e[2J'
-  while read -r name sample; do printf '|%b<%s>\e[m|\n' "$sample" "$name"; done <samples
+  # One sample at a time, since a multiplexer may put its own sequences wherever a longer text is split.
+  while read -r name sample; do
+    printf '|%b<%s>\e[m|\n' "$sample" "$name"
+    wait_for "$name"
+  done <samples
   for mode in 1000 1002 1003; do
     printf '\e[?1006h\e[?%sh' "$mode"
     reach "set-$mode"
