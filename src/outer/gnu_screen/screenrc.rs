@@ -49,7 +49,9 @@ impl Screenrc {
         fields.find_map(|field| match field.trim_start().strip_prefix(name)? {
             "@" => Some(None),
             "" => Some(Some("")),
-            value => value.strip_prefix(['=', '#']).map(Some),
+            // A number ends at its last digit.
+            value if value.starts_with('#') => Some(value[1..].split(|c: char| !c.is_ascii_digit()).next()),
+            value => value.strip_prefix('=').map(Some),
         })
     }
 
@@ -60,9 +62,10 @@ impl Screenrc {
         if self.files_read > MOST_FILES {
             return Err(UNREADABLE);
         }
-        for line in text.lines() {
+        // screen takes a carriage return for part of the last word, and so refuses `on` in a CRLF file.
+        for line in text.split('\n') {
             match &words(line).iter().map(String::as_str).collect::<Vec<_>>()[..] {
-                ["truecolor", value] => self.truecolor = *value == "on",
+                ["truecolor", value @ ("on" | "off")] => self.truecolor = *value == "on",
                 ["termcapinfo" | "terminfo", terms, fields, ..] => {
                     self.overrides.push(((*terms).to_owned(), (*fields).to_owned()));
                 }
@@ -94,14 +97,14 @@ fn named_file(arguments: &[String]) -> Option<PathBuf> {
     )
 }
 
-/// Splits a line at spaces outside quotes. A `#` outside quotes begins a comment.
+/// Splits a line at spaces and tabs outside quotes. A `#` outside quotes begins a comment.
 fn words(line: &str) -> Vec<String> {
     let (mut words, mut word, mut quote) = (Vec::new(), String::new(), None);
     for character in line.chars() {
         match (quote, character) {
             (None, '#') => break,
             (None, '\'' | '"') => quote = Some(character),
-            (None, _) if character.is_whitespace() => words.push(std::mem::take(&mut word)),
+            (None, ' ' | '\t') => words.push(std::mem::take(&mut word)),
             (Some(open), _) if open == character => quote = None,
             _ => word.push(character),
         }
@@ -130,6 +133,16 @@ mod tests {
         assert_eq!(values("xterm"), [Some(Some("256")), Some(Some("")), Some(None), None]);
         assert_eq!(values("xterm-kitty")[2], Some(Some("\\E[1m")));
         assert_eq!(values("vt102"), [None; 4]);
+        let with_crlf = read(&[("rc", "termcapinfo * 'Co#256'\r\n")]).unwrap();
+        assert_eq!(with_crlf.capability("xterm", "Co"), Some(Some("256")));
+    }
+
+    #[test]
+    fn a_line_that_screen_refuses_changes_nothing() {
+        for text in ["truecolor on\r\n", "truecolor\u{a0}on", "\u{feff}truecolor on", "truecolor yes"] {
+            assert!(!read(&[("rc", text)]).unwrap().truecolor, "{text:?}");
+        }
+        assert!(read(&[("rc", "truecolor on\ntruecolor no")]).unwrap().truecolor);
     }
 
     #[test]
