@@ -60,7 +60,7 @@ if (($# == 0)); then
   if [[ ${LAST_LAYER:-} =~ ^(xterm|urxvt)$ ]]; then
     printf '\e]52;c;d2lyZQ==\a'
     "$T" has bold || true
-    xclip -o -selection clipboard >clipboard || true
+    xclip -o -selection clipboard >clipboard.txt || true
   else
     print_samples
   fi

@@ -142,7 +142,7 @@ fn xterms_lines_switch_on_sixel_and_the_clipboard() {
     let after = setup.run(&before.printed_lines());
     for (outcome, support, clipboard) in [(&before, "no", ""), (&after, "yes", "wire")] {
         assert_eq!([outcome.support("sixel"), outcome.support("clipboard-write")], [support; 2]);
-        assert_eq!(outcome.folder.read("clipboard"), clipboard);
+        assert_eq!(outcome.folder.read("clipboard.txt"), clipboard);
     }
     assert_eq!(after.report["features"]["sixel"]["level"], "verified");
     let refused = after.report["probes"]["xterm.refused-operations"]["value"]["names"].as_array().unwrap();
