@@ -9,8 +9,12 @@ step() {
   "$@"
 }
 
-# Installs termprobe from the packed crate. The tests and scripts that follow find it through TERMPROBE.
+# The tests and scripts that follow find the program of .ci/install through TERMPROBE.
+use_installed() {
+  export TERMPROBE=$PWD/target/installed/bin/termprobe
+}
+
 install_and_use() {
   .ci/install
-  export TERMPROBE=$PWD/target/installed/bin/termprobe
+  use_installed
 }
