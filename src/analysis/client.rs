@@ -4,10 +4,13 @@ use super::fixes::Setup;
 use crate::catalogue::{Catalogue, Cause};
 use crate::model::{Check, Client, Environment, Fix};
 
-/// The names in `tmux_features` that earlier releases judged by, each with the checks that it stands for.
-const EARLIER_TMUX_FEATURES: [(&str, &[&str]); 12] = [
+/// The names in `tmux_features` that earlier releases of termprobe judged by, each with the checks that it
+/// stands for. Their reports have no `client`.
+const EARLIER_TMUX_FEATURES: [(&str, &[&str]); 13] = [
     ("RGB", &["RGB"]),
     ("Setulc", &["Setulc"]),
+    // tmux lists `bpaste` for each client that it takes to be like a VT100.
+    ("bpaste", &["XT"]),
     ("clipboard", &["Ms", "set-clipboard"]),
     ("cstyle", &["Ss"]),
     ("extkeys", &["Eneks", "extended-keys"]),
@@ -50,10 +53,6 @@ pub(super) fn account(environment: &Environment) -> Result<Client, Option<&str>>
         let is_listed = environment.tmux_features.iter().any(|listed| listed == name);
         client.checks.extend(checks.iter().map(|&check| (check.to_owned(), is_listed.into())));
     }
-    // tmux lists `bpaste` for each client that it takes to be like a VT100.
-    client
-        .checks
-        .insert("XT".to_owned(), environment.tmux_features.iter().any(|name| name == "bpaste").into());
     Ok(client)
 }
 

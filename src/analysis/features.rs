@@ -21,7 +21,7 @@ pub(crate) struct Feature {
     pub level: Option<Level>,
     /// The probes that decided the feature or, if it is unknown, that failed to.
     pub evidence: Vec<String>,
-    /// Set when the answer is what is known of this terminal, since the run left it open.
+    /// Set when the run left the answer open, and it is what is known of this terminal or of the one behind it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub known: Option<Known>,
     /// What decided the feature, or keeps it unknown, where that is not a probe.
@@ -85,7 +85,7 @@ impl<'a> Judge<'a> {
         Self { catalogue, results, misread: misread.collect() }
     }
 
-    /// The answers of the terminal that replied. A multiplexer's say only what it takes.
+    /// The answers of the terminal that replied. For a multiplexer they say what it accepts, not what arrives.
     pub fn features(&self, environment: Option<&Environment>) -> IndexMap<String, Feature> {
         let mut features = IndexMap::with_capacity(self.catalogue.features.len());
         for rule in self.catalogue.features {

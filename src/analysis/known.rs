@@ -127,7 +127,7 @@ impl<'a> History<'a> {
         let has_given_name =
             matches!(report.terminal.basis.as_deref(), None | Some(ids::XTVERSION | ids::DA3));
         let pins_da1 = terminal.signatures.iter().all(|signature| signature.contains_key(ids::DA1));
-        // A multiplexer's client is found through that multiplexer's own process.
+        // A client is found only through the multiplexer's own process or variable, which confirms its name.
         let has_client = report.environment.as_ref().is_some_and(|it| it.client.is_some());
         (is_snapshot || has_given_name || has_client || history.is_resembled_by(report, pins_da1))
             .then_some(history)

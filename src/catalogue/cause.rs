@@ -10,7 +10,7 @@ use crate::model::ConfigFile;
 pub(crate) struct Cause {
     pub terminals: Vec<String>,
     pub check: Option<String>,
-    pub finding: Option<String>,
+    pub findings: Vec<String>,
     pub terms: Vec<String>,
     pub features: Vec<String>,
     /// What the check asks, to follow "only if".
@@ -42,7 +42,7 @@ impl Cause {
 
     /// Whether the cause is that the terminal has the features switched off by default.
     pub fn is_default_setting(&self) -> bool {
-        self.check.is_none() && self.finding.is_none()
+        self.check.is_none() && self.findings.is_empty()
     }
 }
 

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{FULL_RESET, ReaderKind, Size, Step};
+use super::{FULL_RESET, ReaderKind, Size, Step, listed};
 
 /// The id under which the written content probes are repeated on the main screen.
 pub(crate) const MAIN_SCREEN_GROUP: &str = "generated.main-screen";
@@ -135,10 +135,7 @@ impl SeenPart {
             Self::Replies => "the replies",
             Self::HiddenState => "the hidden state",
         };
-        match &parts.iter().map(name).collect::<Vec<_>>()[..] {
-            [others @ .., last] if !others.is_empty() => format!("{} and {last}", others.join(", ")),
-            names => names.concat(),
-        }
+        listed(parts.iter().map(name))
     }
 }
 

@@ -5,8 +5,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::markdown;
 use super::page::{Page, Style, Tone, Word};
 use crate::analysis::Report;
-use crate::model::{ConfigFile, Fix};
-use crate::wire::printable;
+use crate::model::{ConfigFile, Fix, listed};
 
 /// Lines for one file, with the same assumption.
 #[derive(Default)]
@@ -64,7 +63,7 @@ fn blocks<'a>(fixes: impl Iterator<Item = (Mended<'a>, &'a [Fix])>) -> Vec<(Stri
     let mut shown = Vec::new();
     for ((file, assumes), block) in blocks {
         let lines = block.lines.iter().filter(|line| shown_lines.insert((file, **line)));
-        let lines: Vec<String> = lines.map(|line| printable(line)).collect();
+        let lines: Vec<String> = lines.map(|line| (*line).to_owned()).collect();
         let continues = !block.features.is_empty() && block.features.is_subset(&shown_features);
         if !lines.is_empty() {
             shown.push((heading(&block, file, assumes, continues), lines));
@@ -76,8 +75,8 @@ fn blocks<'a>(fixes: impl Iterator<Item = (Mended<'a>, &'a [Fix])>) -> Vec<(Stri
 
 fn heading(block: &Block, file: ConfigFile, assumes: Option<&str>, continues: bool) -> String {
     let aims = [("get", &block.features), ("mend", &block.findings)];
-    let aims =
-        aims.iter().filter(|(_, ids)| !ids.is_empty()).map(|(verb, ids)| format!("{verb} {}", listed(ids)));
+    let aims = aims.iter().filter(|(_, ids)| !ids.is_empty());
+    let aims = aims.map(|(verb, ids)| format!("{verb} {}", listed(ids.iter().copied())));
     let place = match file {
         ConfigFile::Tmux => "~/.tmux.conf and start tmux again",
         ConfigFile::Screen => "~/.screenrc and start screen again",
@@ -87,15 +86,6 @@ fn heading(block: &Block, file: ConfigFile, assumes: Option<&str>, continues: bo
     let also = if continues { "also " } else { "" };
     let assumption = assumes.map(|what| format!(". This assumes {what}")).unwrap_or_default();
     format!("To {}, {also}add to {place}{assumption}:", aims.collect::<Vec<_>>().join(", and to "))
-}
-
-/// As in `a, b and c`.
-fn listed(ids: &IndexSet<&str>) -> String {
-    match Vec::from_iter(ids.iter().copied()).split_last() {
-        Some((last, [])) => (*last).to_owned(),
-        Some((last, others)) => format!("{} and {last}", others.join(", ")),
-        None => String::new(),
-    }
 }
 
 fn paste_blocks(blocks: &[(String, Vec<String>)], style: Style) -> String {

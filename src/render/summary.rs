@@ -236,26 +236,28 @@ fn behind(page: &mut Page, report: &Report, outer: &Report, is_verbose: bool) {
     ];
     for (name, support, verdict) in kinds {
         let ids = report.hidden_features.iter().filter(|id| report.features[*id].support == support);
-        let words: Vec<Word> = ids.map(|id| marked(page.style, id, &report.features[id])).collect();
-        if !words.is_empty() {
-            let sentence = format!("{outer_name} has these; {inner_name} {verdict}");
-            page.entry(name, INDENT, Tone::Plain, &sentence);
-            page.spaced_row(Word::default(), INDENT, 2, words);
-        }
+        feature_list(page, report, name, &format!("{outer_name} has these; {inner_name} {verdict}"), ids);
     }
     if report.hidden_features.is_empty() && outer.run.complete {
         let sentence = format!("nothing: {inner_name} has every feature that {outer_name} showed");
         page.entry("Hidden", INDENT, Tone::Plain, &sentence);
     }
-    if !report.undelivered_features.is_empty() {
-        page.entry(
-            "Claimed",
-            INDENT,
-            Tone::Plain,
-            &format!("{inner_name} offers these; {outer_name} lacks them"),
-        );
-        let words = report.undelivered_features.iter().map(|id| marked(page.style, id, &report.features[id]));
-        page.spaced_row(Word::default(), INDENT, 2, words.collect());
+    let sentence = format!("{inner_name} offers these; {outer_name} lacks them");
+    feature_list(page, report, "Claimed", &sentence, report.undelivered_features.iter());
+}
+
+/// A sentence with these features below it, or nothing if there are none.
+fn feature_list<'a>(
+    page: &mut Page,
+    report: &Report,
+    name: &str,
+    sentence: &str,
+    ids: impl Iterator<Item = &'a String>,
+) {
+    let words: Vec<Word> = ids.map(|id| marked(page.style, id, &report.features[id])).collect();
+    if !words.is_empty() {
+        page.entry(name, INDENT, Tone::Plain, sentence);
+        page.spaced_row(Word::default(), INDENT, 2, words);
     }
 }
 

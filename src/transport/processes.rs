@@ -2,10 +2,11 @@
 //! On other systems, and for another user's process, the answers are empty.
 
 use std::ffi::OsString;
-use std::fs::{self, File};
-use std::io::Read;
+use std::fs;
 use std::path::PathBuf;
 use std::time::Duration;
+
+use super::read_file::read_start;
 
 /// Process ids may be reused while we follow them, which could make a loop.
 const MOST_ANCESTORS: usize = 64;
@@ -77,8 +78,7 @@ impl Process {
     }
 
     fn read(self, file: &str) -> Option<String> {
-        let mut bytes = Vec::new();
-        File::open(self.path(file)).ok()?.take(SIZE_LIMIT).read_to_end(&mut bytes).ok()?;
+        let bytes = read_start(&self.path(file), SIZE_LIMIT)?;
         Some(String::from_utf8_lossy(&bytes).into_owned())
     }
 }

@@ -35,12 +35,18 @@ pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
+/// The first `limit` bytes of a file, or `None` if it cannot be read.
+pub(super) fn read_start(path: &Path, limit: u64) -> Option<Vec<u8>> {
+    let mut bytes = Vec::new();
+    File::open(path).ok()?.take(limit).read_to_end(&mut bytes).ok()?;
+    Some(bytes)
+}
+
 /// Reads another program's configuration byte for byte, as that program does, and tells how long ago it
 /// changed. Gives `None` for anything but a regular file, since reading a pipe could hang.
 pub(crate) fn read_settings(path: &Path) -> Option<(String, Duration)> {
     let metadata = path.metadata().ok().filter(|metadata| metadata.is_file())?;
-    let mut bytes = Vec::new();
-    File::open(path).ok()?.take(SETTINGS_SIZE_LIMIT).read_to_end(&mut bytes).ok()?;
+    let bytes = read_start(path, SETTINGS_SIZE_LIMIT)?;
     // A time in the future tells nothing.
     let age = metadata.modified().ok()?.elapsed().unwrap_or(Duration::MAX);
     Some((String::from_utf8_lossy(&bytes).into_owned(), age))

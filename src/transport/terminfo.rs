@@ -2,11 +2,10 @@
 
 use std::collections::HashMap;
 use std::env;
-use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::Variables;
+use super::read_file::read_start;
 
 /// ncurses reads no terminfo entry that is longer than this.
 const LONGEST_ENTRY: u64 = 32_768;
@@ -44,8 +43,7 @@ impl TerminfoEntry {
     }
 
     fn read(path: &Path) -> Option<Self> {
-        let mut bytes = Vec::with_capacity(LONGEST_ENTRY as usize);
-        File::open(path).ok()?.take(LONGEST_ENTRY).read_to_end(&mut bytes).ok()?;
+        let bytes = read_start(path, LONGEST_ENTRY)?;
         let entry = terminfo_lean::parse::parse(&bytes).ok()?;
         let flags = entry.booleans.iter().map(|name| (name, String::new()));
         let numbers = entry.numbers.iter().map(|(name, number)| (name, number.to_string()));

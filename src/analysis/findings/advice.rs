@@ -48,7 +48,7 @@ fn locale(catalogue: &Catalogue, report: &Report, environment: &Environment) -> 
 fn cause_of(catalogue: &Catalogue, report: &Report, finding: &Finding) -> Option<&'static Cause> {
     let term = Setup::of(report).term.unwrap_or_default();
     catalogue.causes.iter().find(|cause| {
-        cause.finding.as_deref() == Some(finding.id)
+        cause.findings.iter().any(|id| id == finding.id)
             && cause.holds_in(report.terminal_name().unwrap_or_default())
             && (cause.terms.is_empty() || cause.terms.iter().any(|glob| WildMatch::new(glob).matches(term)))
     })

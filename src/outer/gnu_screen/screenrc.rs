@@ -89,12 +89,10 @@ impl Screenrc {
 /// The file of `-c FILE` or `-cFILE`.
 fn named_file(arguments: &[String]) -> Option<PathBuf> {
     let at = arguments.iter().position(|argument| argument.starts_with("-c"))?;
-    Some(
-        Some(&arguments[at][2..])
-            .filter(|file| !file.is_empty())
-            .or(arguments.get(at + 1).map(|it| &**it))?
-            .into(),
-    )
+    match &arguments[at][2..] {
+        "" => arguments.get(at + 1).map(PathBuf::from),
+        joined => Some(joined.into()),
+    }
 }
 
 /// Splits a line at spaces and tabs outside quotes. A `#` outside quotes begins a comment.

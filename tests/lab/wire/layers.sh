@@ -15,6 +15,7 @@ wait_for() {
   until grep -qaF "<$1>" wire.log; do sleep 0.002; done
 }
 
+# Prints a mark, and waits for it.
 reach() {
   printf '\r<%s>\n' "$1"
   wait_for "$1"

@@ -28,14 +28,13 @@ const BARE_ENTRY: &str = r"unset VTE_VERSION COLORTERM; export TERM=bare
 
 /// Fails unless each `yes` arrives, and each `no` does not. What arrives may be unknown only for a stated doubt.
 #[track_caller]
-fn assert_true(outcome: &Outcome) {
-    let knows_host = outcome.report["environment"]["client"]["hosts"].is_array();
+fn assert_agrees_with_wire(outcome: &Outcome) {
     let mut wrong = Vec::new();
     for (id, is_sent) in outcome.sent() {
         let needed = if id == "double-underline" { "undercurl" } else { id };
         let host_lacks = outcome.host["features"][needed]["support"] == "no";
         let is_right = match outcome.support(id) {
-            "yes" => is_sent && !(host_lacks && knows_host),
+            "yes" => is_sent && !(host_lacks && outcome.knows_host()),
             "no" => !is_sent || host_lacks,
             _ => !is_sent || host_lacks || is_beyond_sight(outcome.reason(id)),
         };
@@ -61,8 +60,7 @@ fn assert_mended(id: &str, after: &Outcome) {
     if after.report["features"].get(id).is_none() {
         return assert!(after.finding(id).is_none(), "{id} is still found");
     }
-    let is_host_named = after.report["environment"]["client"]["hosts"].is_array();
-    let host_lacks = is_host_named && after.host["features"][id]["support"] == "no";
+    let host_lacks = after.knows_host() && after.host["features"][id]["support"] == "no";
     let is_excused = after.support(id) == "unknown" && (host_lacks || is_beyond_sight(after.reason(id)));
     assert!(after.support(id) == "yes" || is_excused, "{id}: {}", after.report["features"][id]);
     // A line for one multiplexer says that it assumes the rest of the way.
@@ -75,11 +73,11 @@ fn assert_mended(id: &str, after: &Outcome) {
 fn check_and_paste(setup: &Setup) -> Outcome {
     eprintln!("{setup:?}");
     let before = setup.run(&[]);
-    assert_true(&before);
+    assert_agrees_with_wire(&before);
     let (lines, fixes) = (before.printed_lines(), before.fixes());
     assert_eq!(BTreeSet::from_iter(&lines), fixes.iter().flat_map(|(_, lines)| lines).collect());
     let after = setup.run(&lines);
-    assert_true(&after);
+    assert_agrees_with_wire(&after);
     fixes.iter().for_each(|(id, _)| assert_mended(id, &after));
     before
 }
@@ -171,7 +169,7 @@ fn a_strange_term_stays_text_in_a_line() {
         let before = setup.run(&[]);
         let after = setup.run(&before.printed_lines());
         assert_eq!([before.support("256-colors"), after.support("256-colors")], ["no", "yes"]);
-        assert_true(&after);
+        assert_agrees_with_wire(&after);
         assert!(!after.folder.path("ran").exists());
     });
 }

@@ -30,7 +30,6 @@ const SEQUENCES: [(&str, &str, &str); 14] = [
     ("mouse-drag", "", "1002h"),
     ("mouse-motion", "", "1003h"),
     ("mouse-sgr", "", "?1006h"),
-    // tmux 3.3a may send these in the middle of the text before them.
     ("clipboard-write", r"\e]52;c;d2lyZQ==\a", ";d2lyZQ=="),
     ("progress", r"\e]9;4;1;40\a", "\x1b]9;4;1;40"),
     // A multiplexer that took the bytes for several characters would move the cursor back before the name.

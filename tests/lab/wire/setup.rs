@@ -78,6 +78,11 @@ impl Outcome {
         self.report["features"][feature]["reason"].as_str().unwrap_or_default()
     }
 
+    /// Whether the run got a name or a hint of the terminal behind the multiplexer.
+    pub fn knows_host(&self) -> bool {
+        self.report["environment"]["client"]["hosts"].is_array()
+    }
+
     /// Each finding by its id and whose fault it is, as in `terminfo-missing term`.
     fn findings(&self) -> impl Iterator<Item = (String, &Value)> {
         let name = |it: &Value| [&it["id"], &it["fault"]].map(|word| word.as_str().unwrap()).join(" ");
