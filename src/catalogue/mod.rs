@@ -35,7 +35,7 @@ pub(crate) use identity::Identity;
 pub(crate) use mistake::Mistake;
 pub(crate) use quirk::Quirk;
 pub(crate) use scene_parts::*;
-pub(crate) use terminal::{Resizing, Signature, TerminalEntry};
+pub(crate) use terminal::{Resizing, Signature, SpareSlot, TerminalEntry};
 
 use crate::model::{Error, ErrorKind, Probe, Risk, Selection};
 use crate::suggest;

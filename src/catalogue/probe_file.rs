@@ -176,6 +176,8 @@ impl Entry {
         let (before, after) = (fill(&self.before), fill(&self.after));
         script::whole_frames(before.as_bytes())?;
         script::whole_frames(after.as_bytes())?;
+        let saves_cursor =
+            [&before, &fill(&self.send), &after].into_iter().any(|text| script::saves_cursor(text));
         let usual_decoder = if replies.is_empty() {
             Decoder::Position
         } else if self.fields.is_empty() {
@@ -194,6 +196,7 @@ impl Entry {
             after,
             families: families.into(),
             area: self.area.unwrap_or(if replies.is_empty() { Area::Screen } else { Area::None }),
+            saves_cursor,
             replies: replies.into(),
             refusals: shapes(&self.refusal)?.into(),
             mistakes: shapes(&self.mistake)?.into(),

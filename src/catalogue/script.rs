@@ -1,7 +1,7 @@
 //! A probe's `send` text: bytes, with `{cpr}` and `{reply}` where answers are due.
 
 use crate::model::Part;
-use crate::wire::{Bytes, End, Frame, Kind, tokenize};
+use crate::wire::{Bytes, End, Frame, Kind, output_frames, tokenize};
 
 const POSITION: &str = "{cpr}";
 const REPLY: &str = "{reply}";
@@ -47,6 +47,17 @@ pub(super) fn add_families(families: &mut Vec<String>, frames: &[Frame]) {
             families.push(family);
         }
     }
+}
+
+/// Whether the text has DECSC, SCOSC, or one of the modes that save the cursor.
+pub(super) fn saves_cursor(text: &str) -> bool {
+    output_frames(text.as_bytes()).iter().any(|frame| match frame.raw[..] {
+        [0x1b, b'7'] | [0x1b, b'[', b's'] => true,
+        [0x1b, b'[', b'?', .., b'h'] => {
+            frame.numbers().unwrap_or_default().iter().any(|mode| matches!(mode, Some(1048 | 1049)))
+        }
+        _ => false,
+    })
 }
 
 /// Fails on a text that ends inside a sequence, which would swallow whatever is sent next.

@@ -21,6 +21,17 @@ pub(crate) enum Resizing {
     Reflows,
 }
 
+/// A second place for the attributes in force, which leaves the main screen's saved cursor alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum SpareSlot {
+    /// The screen of mode 47 has a saved cursor of its own, and the attributes in force are common to both.
+    AlternateScreen,
+    /// Mode 1049 does not share its saved cursor with DECSC.
+    #[serde(rename = "mode-1049")]
+    Mode1049,
+}
+
 /// How the second parameter of DA2 spells a release.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -73,6 +84,7 @@ pub(crate) struct TerminalEntry {
     #[serde(default)]
     pub always_answers: Vec<String>,
     pub resizing: Option<Resizing>,
+    pub spare_slot: Option<SpareSlot>,
     /// An environment variable that tells the terminal from another with the same replies.
     pub variable: Option<String>,
     /// Globs over the values of `TERM` that hint at the terminal.

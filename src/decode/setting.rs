@@ -4,6 +4,9 @@
 use super::{Decoding, Problem, Reply, malformed};
 use crate::model::{Decoder, Probe, ReadBack, ReadBackEffect, Reading, Setting};
 
+/// Every attribute and three 24-bit colours take fewer bytes than this.
+const LONGEST_SETTING: usize = 128;
+
 pub(super) fn setting(reply: &Reply) -> Decoding {
     let setting = parameters(reply).to_owned();
     let parameters = setting.split_terminator(';').map(|number| number.parse().ok()).collect();
@@ -32,7 +35,8 @@ pub(super) fn inverted_validity(probe: &Probe, payload: &[u8]) -> Option<Problem
     has_value.then(|| malformed("the reply has a setting but begins with `0`, which refuses; expected `1`"))
 }
 
-pub(super) fn assigning(probe: &Probe, read: &Setting) -> Option<String> {
-    let numbers: Vec<String> = read.parameters.as_ref()?.iter().map(u32::to_string).collect();
-    Some(format!("\x1b[{}{}", numbers.join(";"), probe.expect))
+/// Only numbers are sent back. Those of an attribute may have colons between them.
+pub(super) fn assigning(probe: &Probe, Setting { setting, .. }: &Setting) -> Option<String> {
+    let is_numbers = setting.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b':' | b';'));
+    (is_numbers && setting.len() <= LONGEST_SETTING).then(|| format!("\x1b[{setting}{}", probe.expect))
 }

@@ -92,6 +92,8 @@ pub(crate) struct Probe {
     pub volatile: bool,
     pub risk: Risk,
     pub area: Area,
+    /// Whether the probe overwrites the saved cursor.
+    pub saves_cursor: bool,
     pub requires: Vec<Condition>,
     /// The probe whose answer is the setting to put back afterwards.
     pub restores: Option<String>,

@@ -64,7 +64,8 @@ impl<'t> Job<'t> {
         Self { catalogue, target, settings, work, record }
     }
 
-    /// The job of `has`: no progress line, and no query that these features do not need.
+    /// The job of `has`, which may run in the middle of a prompt: no progress line, no query that these
+    /// features do not need, and no change to the saved cursor.
     pub fn for_features(self, features: &[String]) -> Result<Self, Error> {
         let look = if self.settings.look == Look::Default { Look::None } else { self.settings.look.clone() };
         // What is known of the terminal can be used only once these two probes have named it.
@@ -81,7 +82,13 @@ impl<'t> Job<'t> {
         let outer = matches!(self.work, Work::Probes { outer: true, .. });
         let chosen = self.settings.choosing(&self.catalogue, Selection::of_ids(only))?;
         Ok(Self {
-            settings: Settings { look, identifies: outer, shows_progress: false, ..chosen },
+            settings: Settings {
+                look,
+                identifies: outer,
+                shows_progress: false,
+                always_keeps_saved_cursor: true,
+                ..chosen
+            },
             work: Work::Probes { outer, asks_of_client: self.catalogue.depends_on_client(features) },
             ..self
         })

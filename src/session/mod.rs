@@ -29,7 +29,7 @@ use crate::catalogue::{Catalogue, Choice, Identity};
 use crate::model::{Observation, Probe, ProbeResult, Risk, Run, Size, SkipCause, ids};
 use crate::transport::Connection;
 use schedule::{Canaries, Plan, Purpose, Rules, Schedule, Wave, ruled_out_by_settings};
-use screen::{Canary, Inspection, Restoration};
+use screen::{Canary, Inspection, Restoration, SavedCursor};
 
 /// The size that is assumed until the terminal or the kernel says otherwise.
 const USUAL_SIZE: Size = Size { rows: 24, columns: 80 };
@@ -157,6 +157,7 @@ impl<'c> Session<'c> {
         let origin = self.exchange.handshake()?;
         let Some(origin) = origin.filter(|_| self.passthrough.is_none()) else { return Ok(()) };
         self.screen.origin = Some(origin);
+        self.exchange.set_progress_origin(origin);
         let cells_to_the_right = self.screen.size.columns.saturating_sub(origin.column);
         // A cursor in mid-line may have text after it, which a long progress line would push over the edge.
         let room = if origin.column == 1 { cells_to_the_right } else { cells_to_the_right / 2 };
@@ -202,7 +203,8 @@ impl<'c> Session<'c> {
 
     fn send_together(&mut self, wave: Wave<'c>, pipelines: bool) -> Result<(), Stop> {
         let purposes = || wave.iter().map(|(purpose, _)| purpose);
-        let queries = purposes().filter(|purpose| matches!(purpose, Purpose::Query)).count();
+        let only_reads = |purpose: &&Purpose| matches!(purpose, Purpose::Query | Purpose::ReadSavedCursor(_));
+        let queries = purposes().filter(only_reads).count();
         let has_canaries = purposes().any(|purpose| matches!(purpose, Purpose::Canary(_)));
         // A lost batch hides what its canaries printed. So the queries go first, and reveal a small buffer.
         let is_split = has_canaries && queries >= MANY_QUERIES && !pipelines;
@@ -228,7 +230,9 @@ impl<'c> Session<'c> {
             outcome
         })?;
         let has_users_modes = self.screen.to_users_state(&self.exchange.answers) != self.screen.to_origin();
-        let needs_undo = has_users_modes || self.exchange.undos.holds(Change::PrintedText);
+        let undos = &self.exchange.undos;
+        let needs_undo =
+            has_users_modes || undos.holds(Change::PrintedText) || undos.holds(Change::SavedCursor);
         self.restoration = restoration.filter(|it| it.differences.is_empty() && !needs_undo);
         Ok(())
     }
@@ -248,6 +252,7 @@ impl<'c> Session<'c> {
         let mut erasers = Vec::new();
         for (purpose, request) in purposes.into_iter().zip(&requests) {
             match purpose {
+                Purpose::ReadSavedCursor(saved) => self.note_saved_cursor(saved, request),
                 Purpose::MeasureMargins => self.screen.note_margins(request, &self.exchange.answers),
                 Purpose::EnterAlternate => self.screen.note_alternate(request, &mut self.exchange),
                 Purpose::Canary(canary) => erasers.extend(self.note_canary(canary, request)),
@@ -263,6 +268,13 @@ impl<'c> Session<'c> {
         outcome
     }
 
+    fn note_saved_cursor(&mut self, saved: SavedCursor, request: &Request) {
+        self.screen.has_read_saved_cursor = true;
+        if let Some(undo) = saved.undo(request, &self.screen, &self.exchange.answers) {
+            self.exchange.undos.push(Change::SavedCursor, undo);
+        }
+    }
+
     /// Records a canary and how it moved the cursor. Returns the bytes that erase it, if it was printed.
     fn note_canary(&mut self, canary: Canary, request: &Request) -> Option<String> {
         let (at, probes) = (request.probe?, &self.catalogue.probes);
@@ -272,7 +284,7 @@ impl<'c> Session<'c> {
         if moved.to.row > moved.from.row && self.screen.alternate != AlternateScreen::Confirmed {
             self.not_restored.push(format!("{} may have drawn on the screen", probes[at].id));
         }
-        canary.undo(moved)
+        canary.undo(&probes[at], moved)
     }
 
     fn erase_printed_text(&mut self, eraser: String) {

@@ -48,6 +48,8 @@ pub(crate) struct Settings {
     pub reports_blockers: bool,
     /// Whether a slow run says on the terminal what it is waiting for.
     pub shows_progress: bool,
+    /// The saved cursor is kept in any terminal, even if that costs the attributes in force, or an answer.
+    pub always_keeps_saved_cursor: bool,
     /// Each request is a batch of its own, so that a crash or a hang points to one request.
     pub one_at_a_time: bool,
     /// The content probes are drawn on the main screen, and not on the alternate one.
@@ -75,6 +77,7 @@ impl Settings {
             identifies: true,
             reports_blockers: false,
             shows_progress: false,
+            always_keeps_saved_cursor: false,
             one_at_a_time: false,
             main_screen: false,
             perturbs_memory: false,

@@ -8,6 +8,7 @@
 pub(crate) enum Change {
     /// The cursor was moved, and the user's margins and modes may have been reset.
     CursorAndModes,
+    SavedCursor,
     AlternateScreen,
     Width,
     /// A query was printed as text.

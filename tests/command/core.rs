@@ -6,11 +6,11 @@ use std::time::Duration;
 
 use alacritty_terminal::event::{Event, EventListener};
 use alacritty_terminal::grid::Dimensions;
-use alacritty_terminal::index::Line;
-use alacritty_terminal::term::cell::Cell;
+use alacritty_terminal::index::{Line, Point};
+use alacritty_terminal::term::cell::{Cell, Flags};
 use alacritty_terminal::term::test::TermSize;
 use alacritty_terminal::term::{Config, Term};
-use alacritty_terminal::vte::ansi::{Processor, Rgb};
+use alacritty_terminal::vte::ansi::{Color, Processor, Rgb};
 
 pub const ROWS: u16 = 30;
 pub const COLUMNS: u16 = 100;
@@ -27,6 +27,8 @@ pub enum Rule {
     Print,
     /// The window takes this width, and the cursor goes home.
     Resize(usize),
+    /// The reply is that of DECRQSS for SGR, with bold and the colour of the text.
+    ReportAttributes,
 }
 
 #[derive(Clone, Default)]
@@ -58,7 +60,7 @@ impl Core {
     /// Plain alacritty, with some text on its screen.
     pub fn new() -> Self {
         let mut core = Self::of_size(ROWS.into(), COLUMNS.into());
-        core.show("the user's work\r\n^[1mmore of it^[m\r\nleft and right^[5D");
+        core.show("the user's ^7work\r\n^[1mmore of it^[m\r\nleft and right^[5D");
         core
     }
 
@@ -139,6 +141,7 @@ impl Core {
         self.seen.push(text.clone());
         match rule {
             Some(Rule::Reply(reply)) => return vec![escaped(&reply)],
+            Some(Rule::ReportAttributes) => return vec![escaped(&format!("^P1$r{}m^\\", self.attributes()))],
             Some(Rule::Ignore) => {}
             Some(Rule::Become(other)) => self.show(other),
             Some(Rule::Print) => self.show(text[2..].trim_end_matches("^\\")),
@@ -157,7 +160,28 @@ impl Core {
         self.events.0.take().into_iter().filter_map(reply).map(String::into_bytes).collect()
     }
 
-    /// The text, the cursor, the attributes in force and the modes.
+    /// Bold and an indexed colour of the text, as the parameters of SGR.
+    pub fn attributes(&self) -> String {
+        let pen = &self.term.grid().cursor.template;
+        let bold = if pen.flags.contains(Flags::BOLD) { ";1" } else { "" };
+        let color = if let Color::Indexed(index) = pen.fg { format!(";38:5:{index}") } else { String::new() };
+        format!("0{bold}{color}")
+    }
+
+    /// The position that DECRC would go to.
+    pub fn saved_cursor(&self) -> Point {
+        self.term.grid().saved_cursor.point
+    }
+
+    /// A default run promises to keep the saved cursor only in a terminal that it knows, as plain alacritty, or
+    /// that reports its attributes.
+    fn is_saved_cursor_promised(&self) -> bool {
+        let has_rule_for = |query: &str| self.rules.iter().any(|(beginning, _)| beginning == query);
+        let is_alacritty = !["^[c", "^[>c", "^[>0q", "^[6n"].into_iter().any(has_rule_for);
+        is_alacritty || self.rules.iter().any(|(_, rule)| matches!(rule, Rule::ReportAttributes))
+    }
+
+    /// The text, the cursor, the saved cursor, the attributes in force and the modes.
     pub fn state(&self) -> String {
         let grid = self.term.grid();
         let text = |cell: &Cell| [&[cell.c], cell.zerowidth().unwrap_or_default()].concat();
@@ -166,8 +190,9 @@ impl Core {
             (0..grid.screen_lines() as i32).map(|at| row(at).trim_end().to_owned()).collect();
         let (cursor, pen) = (grid.cursor.point, &grid.cursor.template);
         format!(
-            "{rows:?} {} {cursor:?} {:?} {:?} {:?}",
+            "{rows:?} {} {cursor:?} {:?} {:?} {:?} {:?}",
             grid.history_size(),
+            self.is_saved_cursor_promised().then(|| self.saved_cursor()),
             pen.flags,
             pen.fg,
             self.term.mode()

@@ -1,4 +1,4 @@
-//! A default run leaves no trace in any terminal of the lab.
+//! Neither `has` nor a default run leaves a trace in any terminal of the lab.
 
 use crate::lab::each;
 use crate::support::{Folder, ROOT, Ran};
@@ -8,8 +8,33 @@ const TERMINALS: &str = "xterm xterm@13 xterm-132 xterm-latin1@13 xterm-vt100 ki
     konsole konsole@13 gnome-terminal vte@13 xfce4-terminal mlterm urxvt urxvt@13 st st@13 putty putty@13 zutty zutty@13 \
     tmux/xterm tmux@13/xterm@13 screen/xterm screen@13/xterm@13 vim/xterm linux";
 
+/// These runs of `has` ask what may pass for SCORC, set attributes, and use the alternate screen. st does take
+/// the first for SCORC, which costs it the attributes in force.
+const RUNS: &str = r#"has() { $T has "$@"; [ $? -le 1 ] || exit 2; }
+    has kitty-keyboard truecolor
+    case $TERM in st-*) printf '\033[%sm' "$IN_FORCE" ;; esac
+    has scroll-region modify-other-keys
+    $T -o report.json"#;
+
 /// Left to itself, Konsole shows its size for a moment, and puts the running program in its title.
 const STILL_KONSOLE: &str = "-p ShowTerminalSizeHint=false -p LocalTabTitleFormat=%w";
+
+/// These report their attributes, so both those in force and the saved ones are kept.
+const REPORT_ATTRIBUTES: [&str; 6] = ["xterm", "kitty", "foot", "mlterm", "vte@13", "vim"];
+/// These have a spare slot for the attributes in force.
+const SET_ATTRIBUTES_ASIDE: [&str; 4] = ["gnome-terminal", "xfce4-terminal", "st", "tmux"];
+
+/// The variables that have observe.sh set those attributes which a run can keep in this terminal.
+fn attributes_kept_in(terminal: &str) -> &'static [(&'static str, &'static str)] {
+    let is_among = |names: &[&str]| names.iter().any(|name| terminal.starts_with(name));
+    if is_among(&REPORT_ATTRIBUTES) && terminal != "xterm-vt100" {
+        &[("IN_FORCE", "38;5;201"), ("SAVED", "32")]
+    } else if is_among(&SET_ATTRIBUTES_ASIDE) {
+        &[("IN_FORCE", "38;5;201")]
+    } else {
+        &[]
+    }
+}
 
 /// A script that runs `command` under observe.sh, once the window shows `title`.
 pub fn observing(title: &str, command: &str) -> String {
@@ -21,6 +46,7 @@ pub fn observing(title: &str, command: &str) -> String {
 pub fn assert_left_as_it_was(folder: &Folder, terminal: &str) {
     let before = folder.read("before");
     assert!(before.starts_with("cursor 20;20, size 30 100"), "{terminal}: {before}");
+    assert!(before.contains("saved by DECSC at 3;5"), "{terminal}: {before}");
     assert_eq!(folder.read("after"), before, "{terminal}");
     let picture = |name: &str| std::fs::read(folder.path(name)).unwrap();
     if terminal != "linux" && picture("before.ppm") != picture("after.ppm") {
@@ -33,16 +59,18 @@ pub fn assert_left_as_it_was(folder: &Folder, terminal: &str) {
 }
 
 #[test]
-fn a_default_run_leaves_everything_as_it_was() {
+fn has_and_a_default_run_leave_everything_as_it_was() {
     each(&TERMINALS.split_whitespace().collect::<Vec<_>>(), |&terminal| {
         let folder = Folder::new();
         // foot's window is Weston's, and a multiplexer keeps the title to itself.
         let shows_title = !terminal.contains('/') && !terminal.starts_with("foot") && terminal != "linux";
         let title = if shows_title { "the title" } else { "" };
-        let script = observing(title, "$LINK --log link.json $T -o report.json");
+        folder.write("runs", RUNS);
+        let script = observing(title, "$LINK --log link.json sh runs");
         let settings = if terminal.starts_with("konsole") { STILL_KONSOLE } else { "" };
-        Ran::from(folder.in_terminal(terminal, &script).env("TERMINAL_ARGS", settings).output().unwrap())
-            .expect(0);
+        let mut command = folder.in_terminal(terminal, &script);
+        command.env("TERMINAL_ARGS", settings).envs(attributes_kept_in(terminal).iter().copied());
+        Ran::from(command.output().unwrap()).expect(0);
         let (link, run) = (folder.json("link.json"), &folder.json("report.json")["run"]);
         assert_eq!(
             (&link["status"], &link["leaked"], &link["tty_restored"]),
@@ -57,6 +85,24 @@ fn a_default_run_leaves_everything_as_it_was() {
             terminal.starts_with("vim") || run["round_trips"].as_u64().unwrap() <= 7,
             "{terminal}: {run}"
         );
+    });
+}
+
+/// A core has no window, so its adapter's digest of a cell shows the attributes.
+#[test]
+fn cores_keep_their_saved_cursor_and_attributes() {
+    let script = r#"describe() {
+            IFS= read -rsd R -p $'\e[Hx\e[1;1;1;1;1;1*y\e8\e[6n' replies
+            echo "$replies" >$1
+        }
+        printf '\e[3;5H\e7\e[35m'; describe before
+        printf '\e[3;5H\e7\e[35m\e[6;1H'; $T -o report.json; describe after"#;
+    each(&["ghostty", "wezterm", "xtermjs"], |core| {
+        let folder = Folder::new();
+        folder.run_in(core, script).expect(0);
+        let before = folder.read("before");
+        assert!(before.contains("!~") && before.ends_with("[3;5\n"), "{core}: {before:?}");
+        assert_eq!(folder.read("after"), before, "{core}");
     });
 }
 

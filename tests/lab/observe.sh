@@ -1,15 +1,28 @@
 #!/usr/bin/env bash
 # Fills the screen, runs a command, and writes down all that could have changed, before and after.
-# With TITLE, it first waits for the window to show that.
+# With TITLE, it first waits for the window to show that. IN_FORCE and SAVED are SGR parameters, for the
+# attributes in force and for those of the saved cursor.
 #
 # No terminal says when it has finished drawing. So the script puts a row of # on the screen before the
 # command, and removes it afterwards. When the row has gone from the picture, all earlier output is drawn too.
 set -u
 
+# position_after BYTES: sends the bytes, and prints where the cursor then is.
+position_after() {
+  local reply
+  IFS= read -rsd R -p "$1"$'\e[6n' reply
+  echo "${reply#*[}"
+}
+
+save_cursor() {
+  printf '\e[m\e[3;5H\e[s\e[3;5H\e[%sm\e7\e[m\e[%sm\e[20;20H' "${SAVED:-}" "${IN_FORCE:-}" >&2
+}
+
 describe() {
-  local position
-  IFS= read -rsd R -p $'\e[6n' position
-  echo "cursor ${position#*[}, size $(stty size), settings $(stty -g)"
+  echo "cursor $(position_after ''), size $(stty size), settings $(stty -g)"
+  # A word in each set of attributes brings those into the picture.
+  echo "saved by DECSC at $(position_after $'\e[22;1Hforce\e8'), by SCOSC at $(position_after $'saved\e[u')"
+  save_cursor
   if [[ ${TMUX:-} ]]; then
     tmux show -g \; show -s \; display -p '#{pane_title} #{history_size} #{client_termfeatures}'
   fi
@@ -69,7 +82,8 @@ take_first_picture() {
 
 printf '\e]2;the title\a'
 for line in {1..40}; do printf '\e[3%sm%02d\e[m %096d\n' $((line % 8)) "$line" 0; done
-printf '\e[20;1H\e[Kleft of the cursor, and right of it\e[20;20H'
+printf '\e[20;1H\e[Kleft of the cursor, and right of it'
+save_cursor
 if [[ ${DISPLAY:-} ]]; then
   until take_first_picture; do sleep 0.3; done
   mark '#'

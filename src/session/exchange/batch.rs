@@ -12,6 +12,8 @@ use crate::wire::Shape;
 
 /// On a slow line, only the replies to fences show that the terminal is alive, so they must come often.
 const MOST_BYTES_BETWEEN_FENCES: usize = 512;
+/// A message names this many queries, and of more only the first and the last.
+const MOST_NAMED: usize = 4;
 const LIKELY_FENCE_REPLY: usize = 8;
 const LIKELY_CLOSING_REPLY: usize = 16;
 
@@ -91,6 +93,7 @@ impl<'c> Batch<'c> {
         match ids[..] {
             [] => "cursor positions".to_owned(),
             [only] => format!("1 query ({only})"),
+            _ if ids.len() <= MOST_NAMED => format!("{} queries ({})", ids.len(), ids.join(", ")),
             [first, .., last] => format!("{} queries ({first} to {last})", ids.len()),
         }
     }

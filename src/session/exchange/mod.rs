@@ -105,6 +105,11 @@ impl<'c> Exchange<'c> {
         }
     }
 
+    /// Sets where the cursor is whenever the run waits.
+    pub(super) fn set_progress_origin(&mut self, origin: Position) {
+        self.stream.progress.origin = Some(origin);
+    }
+
     /// Finds the fences that work. Returns the cursor's position, if the terminal reports it.
     pub(super) fn handshake(&mut self) -> Result<Option<Position>, Stop> {
         let mut handshake = Handshake::new(&self.answers);

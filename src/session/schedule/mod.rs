@@ -12,8 +12,8 @@ pub(super) use rules::{Canaries, Rules};
 
 use super::Session;
 use super::exchange::Request;
-use super::screen::Canary;
 use super::screen::resize::ResizeProbe;
+use super::screen::{Canary, SavedCursor};
 use crate::model::{Area, Probe, Risk, Status, ids};
 use crate::wire::Kind;
 
@@ -26,6 +26,7 @@ const MODE_FAMILY: &str = "CSI $p";
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Purpose<'c> {
     Query,
+    ReadSavedCursor(SavedCursor),
     MeasureMargins,
     EnterAlternate,
     Canary(Canary),
@@ -38,11 +39,12 @@ impl Purpose<'_> {
     fn rank(self) -> u8 {
         match self {
             Self::Query => 0,
-            Self::MeasureMargins => 1,
-            Self::EnterAlternate => 2,
-            Self::Canary(_) => 3,
-            Self::Behaviour => 4,
-            Self::Resize(_) => 5,
+            Self::ReadSavedCursor(_) => 1,
+            Self::MeasureMargins => 2,
+            Self::EnterAlternate => 3,
+            Self::Canary(_) => 4,
+            Self::Behaviour => 5,
+            Self::Resize(_) => 6,
         }
     }
 }
@@ -74,23 +76,32 @@ impl<'a, 'c> Schedule<'a, 'c> {
         candidates.sort_by_cached_key(|(_, probe)| {
             (!FIRST_WAVE.contains(&probe.id.as_str()), !probe.is_plain_query())
         });
-        let asks_name =
-            candidates.iter().any(|(_, probe)| probe.id == ids::XTVERSION && self.rules.is_ready(probe));
+        let is_due =
+            |id: &str| candidates.iter().any(|(_, probe)| probe.id == id && self.rules.is_ready(probe));
+        let asks_name = is_due(ids::XTVERSION);
+        let postpones_saving = self.postpones_saving(is_due);
+        // Entering would clear the alternate screen if another program has it, so its mode is read first.
+        let may_enter = !asks_name && !postpones_saving && !is_due(ids::MODE_ALTERNATE_SCREEN);
+        let alternate_test = self.rules.alternate_test().filter(|_| may_enter);
+        candidates.retain(|(_, probe)| !(postpones_saving && probe.saves_cursor));
+        let saves_cursor = alternate_test.is_some()
+            || candidates.iter().any(|(_, probe)| probe.saves_cursor && self.rules.is_ready(probe));
 
+        let Session { screen, exchange, .. } = self.session;
         let mut requests = Vec::new();
-        let mut asks_alternate_mode = false;
+        let is_guarded = self.rules.guards_saved_cursor();
+        if is_guarded && saves_cursor {
+            // A spare slot is reached by way of the alternate screen, so only a run that enters it may use one.
+            let saved = SavedCursor { spare_slot: alternate_test.and(self.rules.spare_slot()) };
+            requests.push((Purpose::ReadSavedCursor(saved), saved.request(screen, &exchange.answers)));
+        }
+        let may_save = saves_cursor || !(is_guarded || postpones_saving);
         for (at, probe) in candidates {
             if (!asks_name || self.may_precede_name(probe)) && self.rules.is_ready(probe) {
-                asks_alternate_mode |= probe.id == ids::MODE_ALTERNATE_SCREEN;
-                requests.push(self.request_for(at, probe));
+                requests.push(self.request_for(at, probe, may_save));
             }
         }
-        // Entering would clear the alternate screen if another program has it, so its mode is read first.
-        if !asks_name
-            && !asks_alternate_mode
-            && let Some(test) = self.rules.alternate_test()
-        {
-            let Session { screen, exchange, .. } = self.session;
+        if let Some(test) = alternate_test {
             requests.push((Purpose::MeasureMargins, screen.margins_request()));
             requests.push((Purpose::EnterAlternate, screen.alternate_request(test, &exchange.answers)));
         }
@@ -105,7 +116,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
     ) -> Option<(Purpose<'c>, Request<'c>)> {
         let (at, probe) =
             self.rules.pending().find(|&(at, probe)| filter(at, probe) && self.rules.is_ready(probe))?;
-        Some(self.request_for(at, probe))
+        Some(self.request_for(at, probe, !self.rules.guards_saved_cursor()))
     }
 
     /// The probes that may really change the width, and can be sent now.
@@ -138,6 +149,18 @@ impl<'a, 'c> Schedule<'a, 'c> {
         })
     }
 
+    /// Whether the probes that overwrite the saved cursor must wait for the next wave. How it is read depends on
+    /// the terminal's name, and on its reports of what DECRC disturbs. `is_due` tells what this wave will ask.
+    fn postpones_saving(&self, is_due: impl Fn(&str) -> bool) -> bool {
+        let Session { plan, screen, canaries, .. } = self.session;
+        if !plan.saves_cursor || screen.has_read_saved_cursor || screen.origin.is_none() {
+            return false;
+        }
+        let awaits_modes = is_due(ids::MODE_WRAP) && !canaries.contains_key(MODE_FAMILY);
+        let awaits_attributes = is_due(ids::ATTRIBUTES) && self.rules.spare_slot().is_none();
+        is_due(ids::XTVERSION) || awaits_modes || awaits_attributes
+    }
+
     /// Whether the probe is one that goes out in a wave with others, once it is ready.
     fn joins_waves(&self, at: usize, probe: &Probe, may_reset: bool) -> bool {
         let (answers, identity) = (&self.session.exchange.answers, &self.rules.identity);
@@ -165,18 +188,21 @@ impl<'a, 'c> Schedule<'a, 'c> {
         {
             return true;
         }
-        // A run of only queries saves a round trip by sending at once those that no name could hold back.
-        self.session.plan.is_queries_only
+        // A run of only queries saves a round trip by sending at once those that no name could hold back. So
+        // does a run that needs the attributes before it can read the saved cursor.
+        let plan = &self.session.plan;
+        (plan.is_queries_only || (plan.saves_cursor && probe.id == ids::ATTRIBUTES))
             && self.session.passthrough.is_none()
             && probe.is_plain_query()
             && !self.rules.depends_on_name(probe)
     }
 
-    fn request_for(&mut self, at: usize, probe: &'c Probe) -> (Purpose<'c>, Request<'c>) {
+    /// `may_save` says whether a canary may overwrite the saved cursor.
+    fn request_for(&mut self, at: usize, probe: &'c Probe, may_save: bool) -> (Purpose<'c>, Request<'c>) {
         let Session { screen, exchange, .. } = self.session;
         if self.rules.needs_canary(probe) {
             self.rules.canaries.extend(probe.families.iter().map(|family| (family.as_str(), at)));
-            let canary = Canary::new(screen, probe, self.rules.swallows);
+            let canary = Canary::new(screen, probe, self.rules.swallows, may_save);
             return (Purpose::Canary(canary), canary.request(screen, at, probe));
         }
         if let Some(resize) = ResizeProbe::new(at, probe, self.rules.resizing()) {
@@ -194,6 +220,8 @@ impl<'a, 'c> Schedule<'a, 'c> {
                 (Purpose::Behaviour, screen.to_standard_state(&exchange.answers), screen.to_origin())
             }
         };
+        // Plain queries go out before the saved cursor is read.
+        let purpose = if probe.saves_cursor { Purpose::Behaviour } else { purpose };
         let restoring = self.rules.restoring_bytes(probe).unwrap_or_default();
         (purpose, Request::for_probe(at, probe).write(opening).whole(probe).write(restoring + &closing))
     }

@@ -23,6 +23,9 @@ const READ_FOR_SCREEN: [&str; 6] = [
 ];
 const READ_FOR_RESIZE: [&str; 2] = [ids::MODE_132_COLUMNS, ids::MODE_ALLOW_132_COLUMNS];
 const READ_FOR_CONTENT: [&str; 2] = [ids::MODE_CURSOR_VISIBLE, ids::MODE_REVERSE_WRAP];
+/// What reading the saved cursor disturbs. These are no safety checks, since a run can do without them.
+const READ_FOR_SAVED_CURSOR: [&str; 5] =
+    [ids::ATTRIBUTES, ids::MODE_REVERSE_VIDEO, ids::MODE_ORIGIN, ids::MODE_WRAP, ids::MODE_SIDE_MARGINS];
 
 /// Probes are named by their places in the catalogue, and listed in its order.
 pub(in crate::session) struct Plan<'c> {
@@ -36,6 +39,8 @@ pub(in crate::session) struct Plan<'c> {
     pub(super) for_signatures: Vec<usize>,
     /// No probe draws, or needs the alternate screen.
     pub is_queries_only: bool,
+    /// Some probe overwrites a saved cursor that may be the user's.
+    pub(super) saves_cursor: bool,
 }
 
 impl<'c> Plan<'c> {
@@ -81,6 +86,9 @@ impl<'c> Plan<'c> {
             is_planned[at] = true;
             let probe = &probes[at];
             queue.extend(needed_by(probe).filter_map(|id| catalogue.position(id)));
+            if probe.saves_cursor && !settings.disposable {
+                queue.extend(READ_FOR_SAVED_CURSOR.iter().filter_map(|id| catalogue.position(id)));
+            }
             let has_quirk = || catalogue.quirks.iter().any(|quirk| quirk.covers(probe));
             if !needs_name && (probe.area == Area::Screen || has_quirk()) {
                 needs_name = true;
@@ -116,6 +124,7 @@ impl<'c> Plan<'c> {
             setting_readers: restored.chain([ids::MARGINS]).collect(),
             for_signatures,
             is_queries_only: planned.iter().all(|&at| probes[at].area == Area::None),
+            saves_cursor: !settings.disposable && planned.iter().any(|&at| probes[at].saves_cursor),
             probes: planned,
         }
     }

@@ -3,11 +3,13 @@
 use foldhash::HashMap;
 
 use super::plan::{ruled_out_by_settings, safety_checks};
-use crate::catalogue::{Choice, Identity, Quirk, Resizing};
+use crate::catalogue::{Choice, Identity, Quirk, Resizing, SpareSlot};
 use crate::decode::restoring_sequence;
 use crate::model::{Area, Probe, ProbeResult, Risk, SkipCause, Status, ids};
 use crate::session::screen::resize::{NARROW, WIDE};
-use crate::session::screen::{AlternateScreen, Canary, LINE_PROBE_CELLS, SMALLEST_WINDOW, Screen};
+use crate::session::screen::{
+    AlternateScreen, Canary, LINE_PROBE_CELLS, SMALLEST_WINDOW, Screen, reported_attributes,
+};
 use crate::session::{Answers, PassthroughRules, Session};
 
 /// Families that every terminal in the snapshots either answers or skips.
@@ -98,6 +100,25 @@ impl<'a, 'c> Rules<'a, 'c> {
     pub fn resizing(&self) -> Option<Resizing> {
         let resizing = self.identity.entry()?.resizing;
         resizing.filter(|_| self.identity.surely(|suspect| suspect.resizing.is_some()))
+    }
+
+    /// Whether the user's saved cursor is still there, and must be read before anything overwrites it.
+    ///
+    /// Reading it may cost the attributes in force, and in an unknown terminal whatever else DECRC resets. So
+    /// only `has` reads it everywhere.
+    pub(super) fn guards_saved_cursor(&self) -> bool {
+        let settings = self.session.settings;
+        let is_known_to_be_safe = self.screen.origin.is_some()
+            && (reported_attributes(self.answers).is_some()
+                || self.identity.surely(|entry| entry.measured || entry.spare_slot.is_some()));
+        !settings.disposable
+            && !self.screen.has_read_saved_cursor
+            && (settings.always_keeps_saved_cursor || is_known_to_be_safe)
+    }
+
+    pub(super) fn spare_slot(&self) -> Option<SpareSlot> {
+        let slot = self.identity.suspects.first()?.spare_slot;
+        slot.filter(|_| self.identity.surely(|suspect| suspect.spare_slot == slot))
     }
 
     /// The place in the catalogue of the alternate screen's test, if that test is due and ready.
@@ -213,17 +234,26 @@ impl<'a, 'c> Rules<'a, 'c> {
     }
 
     fn missing_fence(&self, probe: &Probe) -> Option<ProbeResult> {
-        let needs_cpr = probe.area != Area::None || probe.measures_cursor();
+        let needs_cpr =
+            || probe.area != Area::None || probe.measures_cursor() || self.needs_cpr_for_saved_cursor(probe);
         if !self.session.exchange.fences.can_enclose(probe) {
             skip(
                 SkipCause::NoFence,
                 "its reply could not be told from that to the only fence that works here",
             )
-        } else if needs_cpr && self.screen.origin.is_none() {
+        } else if self.screen.origin.is_none() && needs_cpr() {
             skip(SkipCause::NoFence, "needs CPR, which went unanswered")
         } else {
             None
         }
+    }
+
+    /// Without CPR the saved cursor cannot be read, and a printed canary can be wiped only by saving the cursor.
+    fn needs_cpr_for_saved_cursor(&self, probe: &Probe) -> bool {
+        let is_never_printed = |family: &String| NEVER_PRINTED.contains(&family.as_str());
+        let may_need_wiping =
+            !self.swallows && self.needs_canary(probe) && !probe.families.iter().all(is_never_printed);
+        self.guards_saved_cursor() && (probe.saves_cursor || may_need_wiping)
     }
 
     fn unfit_screen(&self, probe: &Probe) -> Option<ProbeResult> {

@@ -8,10 +8,11 @@ use crate::session::exchange::{Answers, Exchange, Request, Stop};
 use crate::wire::{Frame, Position};
 
 /// Every mode that the session or a built-in probe changes, and bracketed paste, which reveals a full reset.
-const TOUCHED_MODES: [&str; 12] = [
+const TOUCHED_MODES: [&str; 13] = [
     ids::MODE_ALTERNATE_SCREEN,
     ids::MODE_INSERT,
     ids::MODE_132_COLUMNS,
+    ids::MODE_REVERSE_VIDEO,
     ids::MODE_ORIGIN,
     ids::MODE_WRAP,
     ids::MODE_ALLOW_132_COLUMNS,

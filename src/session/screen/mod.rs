@@ -3,17 +3,19 @@
 //! [`Screen`] holds where the cursor was, the size, the user's margins, and whether the
 //! [`AlternateScreen`] can be used. A [`Canary`] is the first query of its syntax family, sent between
 //! two cursor positions to see whether the terminal prints it. A [`Gap`] is where a probe prints on
-//! the cursor's line. `resize` has the probes that change the width. An [`Inspection`] reads the state
-//! back after the undo, and says what is not as it was.
+//! the cursor's line. `resize` has the probes that change the width. [`SavedCursor`] keeps what the user
+//! saved with DECSC. An [`Inspection`] reads the state back after the undo, and says what is not as it was.
 
 mod canary;
 mod gap;
 mod inspection;
 pub(super) mod resize;
+mod saved_cursor;
 
 pub(super) use canary::Canary;
 pub(crate) use gap::Gap;
 pub(super) use inspection::{Inspection, Restoration};
+pub(super) use saved_cursor::{SavedCursor, reported_attributes};
 
 use super::exchange::{Answers, Exchange, Request};
 use super::undo::Change;
@@ -27,6 +29,7 @@ pub(super) const LINE_PROBE_CELLS: u32 = 12;
 /// On the first row, the report of a position further left can also be F3 with a modifier.
 const FIRST_COLUMN_UNLIKE_F3: u32 = 18;
 pub(super) const TO_FAR_CORNER: &str = "\x1b[9999;9999H";
+const DEFAULT_ATTRIBUTES: &str = "\x1b[m";
 const INSERT_MODE: &str = "\x1b[4h";
 const REPLACE_MODE: &str = "\x1b[4l";
 /// <https://invisible-island.net/xterm/ctlseqs/ctlseqs.html#h2-The-Alternate-Screen-Buffer>
@@ -54,6 +57,8 @@ pub(crate) struct Screen {
     margins: Option<(u32, u32)>,
     /// A probe that may change the width has been sent.
     pub(super) may_have_resized: bool,
+    /// The user's saved cursor has been asked for, so requests may overwrite it.
+    pub(super) has_read_saved_cursor: bool,
 }
 
 impl Screen {
@@ -64,6 +69,7 @@ impl Screen {
             alternate: AlternateScreen::Untried,
             margins: None,
             may_have_resized: false,
+            has_read_saved_cursor: false,
         }
     }
 
@@ -100,6 +106,10 @@ impl Screen {
         let mut bytes = String::new();
         if let Some((top, bottom)) = self.margins {
             bytes += &format!("\x1b[{top};{bottom}r");
+        }
+        // In kitty, reverse video is part of the saved cursor.
+        if self.has_read_saved_cursor && answers.mode(ids::MODE_REVERSE_VIDEO) == Some(true) {
+            bytes += "\x1b[?5h";
         }
         if answers.mode(ids::MODE_ORIGIN) == Some(true) {
             bytes += "\x1b[?6h";

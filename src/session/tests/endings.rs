@@ -27,12 +27,16 @@ fn assert_failure(outcome: &Outcome, failure: Failure, words: &str) {
 #[test]
 fn a_terminal_that_never_answers_gets_one_write_one_timeout_and_a_progress_line() {
     let settings = Settings { shows_progress: true, ..choosing(&[], &[]) };
-    let outcome = run_with(Core::new(), &settings, frozen_at("")).expect_harmless();
+    let mut has_shown_progress = false;
+    let watching = |_: Vec<Vec<u8>>, core: &Core, _: &mut Wire| {
+        has_shown_progress |= core.state().contains("left and termprobe: waiting for a first reply right");
+    };
+    let outcome = run_with(Core::new(), &settings, watching).expect_harmless();
     assert_failure(&outcome, Failure::NeverAnswered, "within 3s");
     assert_eq!((outcome.report.run.round_trips, outcome.elapsed), (1, DEFAULT_TIMEOUT));
     assert_eq!(outcome.probe("da1").status, Status::Timeout);
     assert!(outcome.report.probes().all(|(_, result)| !result.status.is_settled()));
-    assert!(outcome.core.seen.concat().contains("waiting for a first reply") && !outcome.report.run.restored);
+    assert!(has_shown_progress && !outcome.report.run.restored);
 }
 
 #[test]

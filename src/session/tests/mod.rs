@@ -8,5 +8,6 @@ mod endings;
 mod line;
 mod noisy_line;
 mod resizing;
+mod saved_cursor;
 mod strays;
 mod unknown_terminals;
