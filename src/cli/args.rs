@@ -14,6 +14,7 @@ Examples:
   termprobe                                 What can this terminal do?
   termprobe | jq .features.sixel            The same, as JSON
   termprobe has truecolor && echo yes       Ask from a script
+  termprobe has --keep-input truecolor      Ask from a start-up file
   termprobe widths                          How wide is each character here?
   termprobe bug-report -o bug.md            Write up what is wrong
   termprobe diff xterm kitty                Compare two known terminals
@@ -122,6 +123,9 @@ pub(super) enum Command {
         /// Print each answer, and what it rests on
         #[arg(short, long)]
         verbose: bool,
+        /// For start-up files: if typed input is waiting, leave it for the shell and answer unknown
+        #[arg(long, conflicts_with_all = ["launch", "stdio"])]
+        keep_input: bool,
         #[command(flatten)]
         terminal: TerminalOptions,
     },

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use crate::analysis::{Outer, Report};
 use crate::model::{Error, ErrorKind, Failure};
+use crate::render::count;
 use crate::runner::{EmulatorFailed, Job};
 use crate::transport::ExitDetails;
 
@@ -75,8 +76,26 @@ pub(super) fn warn_of_trouble(job: &Job, report: &Report) {
     {
         warn(format!("--pictures: a probe failed, but {unsaved}"));
     }
+    if !job.target.starts_emulator() {
+        warn_of_dropped_input(report);
+    }
     if run.contended {
         warn("another program, such as a pager, used the terminal at the same time; -o FILE avoids the pipe");
+    }
+}
+
+/// The shell gets only the rest of what was being typed, and the person must know that before pressing Enter.
+fn warn_of_dropped_input(report: &Report) {
+    let behind_multiplexer = match &report.outer {
+        Some(Outer::Report(outer)) => outer.run.discarded_bytes,
+        _ => 0,
+    };
+    let dropped = report.run.discarded_bytes + behind_multiplexer;
+    if dropped > 0 {
+        let bytes = count(dropped, "byte");
+        warn(format!(
+            "dropped {bytes} of typed input; `has --keep-input` leaves what is typed before it starts"
+        ));
     }
 }
 

@@ -51,7 +51,9 @@ fn dispatch(cli: Cli) -> Result<Exit> {
         Command::Snapshot { name, source, probing, output } => {
             probing::snapshot(name, source, &probing, &output)
         }
-        Command::Has { features, verbose, terminal } => probing::has(&features, verbose, &terminal),
+        Command::Has { features, verbose, keep_input, terminal } => {
+            probing::has(&features, verbose, keep_input, &terminal)
+        }
         Command::Card { terminal } => probing::card(&terminal),
         Command::BugReport { file, against, probing, output } => {
             probing::bug_report(file.as_deref(), against.as_deref(), &probing, &output)

@@ -14,7 +14,7 @@ use crate::compare::{Comparison, Conformance, attach_nearest};
 use crate::gate;
 use crate::model::{Selection, Support};
 use crate::render::{self, conformance, fixes};
-use crate::runner::Job;
+use crate::runner::{self, Job};
 use crate::store::{self, Snapshot, json};
 
 pub(super) fn probe(probing: &ProbingOptions, output: &Output) -> Result<Exit> {
@@ -60,8 +60,19 @@ pub(super) fn snapshot(
 }
 
 /// With `--outer`, the question is about the terminal behind the multiplexer.
-pub(super) fn has(features: &[String], verbose: bool, terminal: &TerminalOptions) -> Result<Exit> {
+pub(super) fn has(
+    features: &[String],
+    verbose: bool,
+    keep_input: bool,
+    terminal: &TerminalOptions,
+) -> Result<Exit> {
     let job = terminal.job(Catalogue::builtin(), Selection::default())?.for_features(features)?;
+    if keep_input && runner::has_waiting_input()? {
+        if verbose {
+            print(render::summary::unasked(features).as_bytes())?;
+        }
+        return Ok(Exit::Negative);
+    }
     let inner = with_known_and_advice(&job.catalogue, run(&job)?, terminal.measured);
     let report = match &inner.outer {
         Some(Outer::Report(outer)) => outer,

@@ -12,12 +12,12 @@ use super::output::{Exit, Format, Output, print};
 use crate::gate::widths::{self, Baseline};
 use crate::render::{self, Style};
 use crate::store::json;
-use crate::widths::Widths;
+use crate::widths::{Assignment, Widths};
 
 const EXAMPLES: &str = "\
 Examples:
   termprobe widths                          Every character and emoji
-  termprobe widths \"${PS1@P}\"               Why is my prompt misaligned?
+  termprobe widths -- \"${PS1@P}\"            Why is my bash prompt misaligned?
   termprobe widths -o widths.md             Write it up for a tracker
   termprobe widths --baseline widths.json --update --launch 'myterm -e {}'
   termprobe widths --baseline widths.json --launch 'myterm -e {}'
@@ -30,7 +30,7 @@ Exit status:
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// Measure only this, cluster by cluster; escape sequences and controls in it are left out
+    /// Measure only this, such as a prompt, and compare it with what your shell counts
     #[arg(value_name = "TEXT", conflicts_with = "baseline")]
     texts: Vec<String>,
     /// Compare with this earlier result, and give the verdict in the exit status
@@ -54,14 +54,15 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let format = format(args)?;
-    let job = widths::job(target(&args.launch, &args.stdio), args.timeout, &args.texts)?;
+    let assignment = Assignment::new(&args.texts)?;
+    let job = widths::job(target(&args.launch, &args.stdio), args.timeout, &assignment)?;
     let baseline = args.baseline.as_deref().map(|path| Baseline::open(path, args.update)).transpose()?;
     let mut attempt = job.attempt(&job.settings, &job.work)?;
     let outcome = attempt.widths.take();
     let report = job.report(attempt)?;
     warn_of_trouble(&job, &report);
     let mut widths = match outcome {
-        Some(Ok(measurements)) => Widths::new(&report.terminal, report.run, measurements),
+        Some(Ok(measurements)) => Widths::new(&assignment, &report.terminal, report.run, measurements),
         Some(Err(refusal)) if report.run.complete => bail!("cannot measure widths: {refusal}"),
         _ => return Ok(Exit::Trouble),
     };

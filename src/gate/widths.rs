@@ -11,14 +11,18 @@ use crate::store::json;
 use crate::transport;
 use crate::widths::{Assignment, BaselineChanges, PROBES, Widths};
 
-pub(crate) fn job<'t>(target: Target<'t>, timeout: Duration, texts: &[String]) -> Result<Job<'t>, Error> {
+pub(crate) fn job<'t>(
+    target: Target<'t>,
+    timeout: Duration,
+    assignment: &Assignment,
+) -> Result<Job<'t>, Error> {
     let catalogue = Catalogue::builtin();
     let mut settings = Settings { timeout, ..Settings::new(&catalogue, Selection::of_ids(PROBES))? };
     if target.starts_emulator() {
         // A fresh emulator has no margins to put back, and looking for them crashes pyte 0.8.2.
         settings.avoid.push("measure-margins".to_owned());
     }
-    let work = Work::Widths(Assignment::new(texts)?);
+    let work = Work::Widths(assignment.clone());
     Ok(Job::new(catalogue, target, settings, work, None))
 }
 

@@ -30,3 +30,4 @@ pub(crate) mod widths;
 mod words;
 
 pub(crate) use page::Style;
+pub(crate) use words::count;

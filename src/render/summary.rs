@@ -58,6 +58,13 @@ pub(crate) fn answers(report: &Report, features: &[String]) -> String {
     lines
 }
 
+/// The lines of `has -v --keep-input` when typed input was waiting.
+pub(crate) fn unasked(features: &[String]) -> String {
+    let line =
+        |id: &String| format!("{} {id}: not asked, since typed input is waiting\n", Support::Unknown.name());
+    features.iter().map(line).collect()
+}
+
 fn heading(page: &mut Page, report: &Report) {
     let mut basis = words::basis(report).to_owned();
     if let Some(unicode) = &report.unicode {

@@ -14,7 +14,7 @@ const LONGEST_BYTES: usize = 240;
 const FEATURE_132_COLUMNS: &str = "132-columns";
 
 /// A number and a noun, such as `1 probe` or `2 probes`.
-pub(super) fn count(number: impl Display, noun: &str) -> String {
+pub(crate) fn count(number: impl Display, noun: &str) -> String {
     format!("{number} {noun}{}", if number.to_string() == "1" { "" } else { "s" })
 }
 

@@ -151,6 +151,11 @@ impl<'t> Job<'t> {
     }
 }
 
+/// Whether typed input is waiting in our own terminal. Nothing is sent or read, so the input stays there.
+pub(crate) fn has_waiting_input() -> Result<bool, Error> {
+    with_signals_held(|| Ok(Tty::open()?.has_waiting_input()))
+}
+
 /// A signal takes effect only once `work` has put the terminal back and ended what it started.
 fn with_signals_held<T>(work: impl Fn() -> Result<T, Error>) -> Result<T, Error> {
     loop {

@@ -8,6 +8,6 @@ mod job;
 mod launched;
 mod work;
 
-pub(crate) use job::{Job, Target};
+pub(crate) use job::{Job, Target, has_waiting_input};
 pub(crate) use launched::{EmulatorFailed, serve};
 pub(crate) use work::{Attempt, Work};

@@ -81,7 +81,12 @@ fn names_utf8(locale: &str) -> bool {
 }
 
 fn locale(variables: Variables) -> Option<String> {
-    ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(|name| variable_value(name, variables))
+    locale_setting(variables).map(|(_, locale)| locale)
+}
+
+/// The variable that decides the locale's encoding, and its value.
+pub(crate) fn locale_setting(variables: Variables) -> Option<(&'static str, String)> {
+    ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(|name| Some((name, variable_value(name, variables)?)))
 }
 
 /// A variable's value, unless it is empty.

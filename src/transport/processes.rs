@@ -2,33 +2,66 @@
 //! On other systems, and for another user's process, the answers are empty.
 
 use std::ffi::OsString;
-use std::fs;
 use std::path::PathBuf;
 use std::time::Duration;
+use std::{fs, iter};
 
 use super::read_file::read_start;
 
 /// Process ids may be reused while we follow them, which could make a loop.
 const MOST_ANCESTORS: usize = 64;
 const SIZE_LIMIT: u64 = 1 << 20;
-/// The places of two fields of `/proc/PID/stat`, counted from the one after the name.
+/// The places of fields of `/proc/PID/stat`, counted from the one after the name.
 const PARENT: usize = 1;
+#[cfg(unix)]
+const GROUP: usize = 2;
+#[cfg(unix)]
+const SESSION: usize = 3;
+#[cfg(unix)]
+const FOREGROUND_GROUP: usize = 5;
 const START_TICK: usize = 19;
 const TICKS_PER_SECOND: f64 = 100.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Process(pub u32);
 
+/// A process's place on its controlling terminal. A group or a session is named by the process that leads it.
+#[cfg(unix)]
+pub(super) struct JobControl {
+    pub group: Process,
+    pub session: Process,
+    pub foreground_group: Process,
+}
+
 impl Process {
+    pub(super) fn own() -> Self {
+        Self(std::process::id())
+    }
+
+    pub fn parent(self) -> Option<Self> {
+        Self::named_in(&self.read("stat")?, PARENT)
+    }
+
+    /// `None` if the process has no controlling terminal.
+    #[cfg(unix)]
+    pub(super) fn job_control(self) -> Option<JobControl> {
+        let stat = self.read("stat")?;
+        Some(JobControl {
+            group: Self::named_in(&stat, GROUP)?,
+            session: Self::named_in(&stat, SESSION)?,
+            foreground_group: Self::named_in(&stat, FOREGROUND_GROUP)?,
+        })
+    }
+
+    #[cfg(unix)]
+    pub(super) fn is_in_foreground(self) -> bool {
+        self.job_control().is_some_and(|place| place.group == place.foreground_group)
+    }
+
     /// Our parent process, its parent and so on. Only Linux tells of more than the first.
     pub fn ancestors() -> Vec<Self> {
-        let mut ancestors = Vec::new();
-        let mut next = own_parent();
-        while let Some(pid) = next.filter(|&pid| pid > 0 && ancestors.len() < MOST_ANCESTORS) {
-            ancestors.push(Self(pid));
-            next = Self(pid).read("stat").and_then(|stat| field(&stat, PARENT)?.parse().ok());
-        }
-        ancestors
+        let parent = own_parent().filter(|&pid| pid > 0).map(Self);
+        iter::successors(parent, |process| process.parent()).take(MOST_ANCESTORS).collect()
     }
 
     pub fn all() -> impl Iterator<Item = Self> {
@@ -39,6 +72,10 @@ impl Process {
     /// The program's file name, cut to 15 bytes.
     pub fn name(self) -> String {
         self.read("comm").unwrap_or_default().trim_end().to_owned()
+    }
+
+    pub(super) fn program(self) -> Option<PathBuf> {
+        fs::read_link(self.path("exe")).ok()
     }
 
     pub fn arguments(self) -> Vec<String> {
@@ -71,6 +108,11 @@ impl Process {
         let started: f64 = field(&self.read("stat")?, START_TICK)?.parse().ok()?;
         let uptime: f64 = fs::read_to_string("/proc/uptime").ok()?.split(' ').next()?.parse().ok()?;
         Duration::try_from_secs_f64(uptime - started / TICKS_PER_SECOND).ok()
+    }
+
+    /// The process in a field of `stat`, where 0 and -1 stand for none.
+    fn named_in(stat: &str, place: usize) -> Option<Self> {
+        field(stat, place)?.parse().ok().filter(|&pid| pid > 0).map(Self)
     }
 
     fn path(self, file: &str) -> PathBuf {

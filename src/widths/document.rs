@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::pass::MOST_LISTED;
-use super::{BaselineChanges, MeasuredText, Pass};
+use super::{Alignment, Assignment, BaselineChanges, MeasuredText, Pass};
 use crate::model::{Error, ErrorKind, ModeState, Run, Terminal, Tool, schema_problem};
 use crate::store::json;
 
@@ -24,15 +24,32 @@ pub(crate) struct Widths {
     pub run: Option<Run>,
     #[serde(flatten)]
     pub measurements: Measurements,
+    /// Only for texts that the user gave: how they would fare as a prompt.
+    #[serde(default, skip_deserializing, skip_serializing_if = "Option::is_none")]
+    pub prompt: Option<Alignment>,
     /// Only with `--baseline`.
     #[serde(default, skip_deserializing, skip_serializing_if = "Option::is_none")]
     pub baseline: Option<BaselineChanges>,
 }
 
 impl Widths {
-    pub fn new(terminal: &Terminal, run: Run, measurements: Measurements) -> Self {
+    pub fn new(
+        assignment: &Assignment,
+        terminal: &Terminal,
+        run: Run,
+        mut measurements: Measurements,
+    ) -> Self {
+        let prompt = assignment.alignment(&mut measurements.texts);
         let terminal = TerminalName { name: terminal.name.clone(), version: terminal.version.clone() };
-        Self { schema: SCHEMA, tool: Tool::default(), terminal, run: Some(run), measurements, baseline: None }
+        Self {
+            schema: SCHEMA,
+            tool: Tool::default(),
+            terminal,
+            run: Some(run),
+            measurements,
+            prompt,
+            baseline: None,
+        }
     }
 
     pub fn is_complete(&self) -> bool {

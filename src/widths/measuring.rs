@@ -6,7 +6,7 @@ use super::document::Versions;
 use super::recheck::recheck;
 use super::samples::Sample;
 use super::text::PlainText;
-use super::{MeasuredText, Measurements, Pass, version};
+use super::{Alignment, MeasuredText, Measurements, Pass, version};
 use crate::analysis::UnicodeVersion;
 use crate::catalogue::Catalogue;
 use crate::model::{Error, ErrorKind, ModeState, Observation, Reading, ids};
@@ -39,7 +39,7 @@ const NO_POSITION_REPORTS: &str = "the terminal does not answer CPR, the query f
 const WRONG_POSITIONS: &str = "the terminal reports wrong positions even for plain letters, or lacks VPA";
 
 /// What to measure.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Assignment {
     /// The user's texts. If there are none, all of Unicode is measured.
     texts: Vec<PlainText>,
@@ -53,6 +53,11 @@ impl Assignment {
         }
         Ok(Self { texts })
     }
+
+    /// Compares the widths of the user's texts with what the shell counts. `None` for a run of all Unicode.
+    pub(super) fn alignment(&self, measured: &mut [MeasuredText]) -> Option<Alignment> {
+        (!self.texts.is_empty()).then(|| Alignment::judge(&self.texts, measured))
+    }
 }
 
 /// Runs a session that measures the assignment. `settings` must choose [`PROBES`].
@@ -65,7 +70,11 @@ pub(crate) fn measure(
     let texts = &assignment.texts;
     let clusters = texts.iter().flat_map(|text| &text.clusters);
     let mut task = Measuring {
-        samples: if texts.is_empty() { Sample::all() } else { clusters.map(|it| Sample::of(it)).collect() },
+        samples: if texts.is_empty() {
+            Sample::all()
+        } else {
+            clusters.map(|it| Sample::of(&it.text)).collect()
+        },
         refusal: Some("the run ended before the first width".to_owned()),
         mode2027_state: None,
         passes: Vec::new(),

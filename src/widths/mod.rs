@@ -4,13 +4,16 @@
 //! a text with what Unicode's `tables` expect of it. [`measure`] runs a session that prints
 //! them and notes where the cursor went. Each [`Pass`] over the samples becomes a [`Tally`] for each
 //! [`Category`] and a list of [`Difference`]s. [`Widths`] is the file that holds all this, and a
-//! [`BaselineChanges`] is what has changed between two such files.
+//! [`BaselineChanges`] is what has changed between two such files. For the user's texts, an [`Alignment`] says
+//! whether the shell counts them as the terminal does.
 
 mod baseline;
 mod category;
 mod document;
+mod measured_text;
 mod measuring;
 mod pass;
+mod prompt;
 mod recheck;
 mod samples;
 mod scripts;
@@ -23,7 +26,9 @@ mod version;
 pub(crate) use baseline::BaselineChanges;
 use category::Category;
 pub(crate) use document::{Measurements, Widths};
+pub(crate) use measured_text::{Cluster, Line, MeasuredText};
 pub(crate) use measuring::{Assignment, PROBES, Refusal, TIMEOUTS_OF_A_SLOW_RUN, measure};
 pub(crate) use pass::{Difference, Pass, Tally};
+pub(crate) use prompt::{Alignment, MOST_DISTINCT_CLUSTERS};
 pub(crate) use tables::{age, stands_alone};
-pub(crate) use text::{Cluster, MeasuredText, code_points};
+pub(crate) use text::code_points;

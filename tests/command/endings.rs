@@ -37,6 +37,18 @@ fn a_background_process() {
     assert!(outcome.stderr.contains("background") && outcome.core.seen.is_empty(), "{}", outcome.stderr);
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn under_timeout_the_refusal_names_the_option_that_works() {
+    let run_with = |option: &str| {
+        let script = format!(r#"timeout {option} 60 "$0" has bracketed-paste; exit"#);
+        run_in(Folder::new(), Core::new(), &["sh", "-c", &script, TERMPROBE], clean)
+    };
+    let refused = run_with("").expect(2).expect_harmless();
+    assert!(refused.stderr.contains("under `timeout` add --foreground"), "{}", refused.stderr);
+    run_with("--foreground").expect(0).expect_harmless();
+}
+
 #[test]
 fn a_terminal_that_never_answers_is_trouble() {
     let outcome = run(Core::new(), &["--timeout", "100ms"], |_, _, _| {}).expect(2).expect_harmless();
@@ -128,6 +140,23 @@ fn another_reader_of_the_tty_is_noticed() {
     };
     let outcome = run(Core::stranger(), &[], midway(like_a_pager)).expect(0).expect_harmless();
     assert!(outcome.report()["run"]["contended"] == true && outcome.stderr.contains("pager"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_emulators_own_change_of_iutf8_is_no_pager_and_stays() {
+    let like_vte = |wire: &mut Wire| {
+        let mut settings = termios::tcgetattr(&wire.slave).unwrap();
+        settings.input_modes |= termios::InputModes::IUTF8;
+        termios::tcsetattr(&wire.slave, OptionalActions::Now, &settings).unwrap();
+    };
+    let script = r#"stty -iutf8 </dev/tty; "$0" && stty -a </dev/tty >settings"#;
+    let outcome =
+        run_in(Folder::new(), Core::stranger(), &["sh", "-c", script, TERMPROBE], midway(like_vte)).expect(0);
+    assert_eq!((outcome.stderr.as_str(), outcome.report()["run"].get("contended")), ("", None));
+    let settings = outcome.folder.read("settings");
+    let words: Vec<&str> = settings.split_whitespace().collect();
+    assert!(words.contains(&"iutf8") && words.contains(&"icanon"), "{settings}");
 }
 
 #[test]

@@ -29,10 +29,14 @@ mod matrix;
 mod platforms;
 #[cfg(unix)]
 mod probing;
+#[cfg(target_os = "linux")]
+mod prompt;
 #[cfg(unix)]
 mod pty;
 mod released;
 #[path = "../support/mod.rs"]
 mod support;
+#[cfg(unix)]
+mod typed_input;
 #[cfg(unix)]
 mod widths;

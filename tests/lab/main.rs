@@ -18,7 +18,9 @@ mod manual_page;
 mod outer;
 mod page;
 mod released;
+mod shells;
 mod snapshots;
+mod sudo;
 #[path = "../support/mod.rs"]
 mod support;
 mod unknown_terminals;

@@ -19,6 +19,8 @@ pub struct Page {
     pub adapter: String,
     /// The `console` blocks, joined.
     pub transcript: String,
+    /// The `bash`, `zsh` and `fish` blocks, each with the name of its shell.
+    pub for_shells: Vec<(String, String)>,
     pub links: Vec<String>,
     /// The headings, as GitHub spells them in a link.
     pub anchors: Vec<String>,
@@ -58,6 +60,9 @@ pub fn read_page(path: &Path) -> Page {
             Event::End(TagEnd::CodeBlock) if language == "toml" => page.probes += &text,
             Event::End(TagEnd::CodeBlock) if language == "js" => page.adapter += &text,
             Event::End(TagEnd::CodeBlock) if language == "console" => page.transcript += &text,
+            Event::End(TagEnd::CodeBlock) if ["bash", "zsh", "fish"].contains(&language.as_str()) => {
+                page.for_shells.push((language.clone(), text.clone()));
+            }
             Event::Code(code) => {
                 if code.split(' ').next() == Some("termprobe") {
                     page.commands.push(code.to_string());

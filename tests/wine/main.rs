@@ -251,6 +251,12 @@ fn the_console_carries_a_whole_run_among_other_events() {
     assert_eq!(report["environment"]["size"], json!({"rows": 30, "columns": 100}));
 }
 
+#[test]
+fn keep_input_does_not_take_other_events_for_typing() {
+    let console = Windows::new().in_console(&Peer::emulator(), &["has", "--keep-input", "bracketed-paste"]);
+    assert_eq!(console["status"], 0);
+}
+
 /// The other events never stop, so the run would never end if each began the wait afresh.
 #[test]
 fn a_silent_console_is_asked_once_despite_other_events() {

@@ -3,7 +3,7 @@
 use super::phrases::{self, EXAMPLES, cells, number};
 use crate::render::markdown::{self, table};
 use crate::widths::{
-    BaselineChanges, Cluster, Difference, MeasuredText, Pass, Widths, code_points, stands_alone,
+    Alignment, BaselineChanges, Cluster, Difference, MeasuredText, Pass, Widths, code_points, stands_alone,
 };
 
 /// The lists are cut short, since trackers refuse an issue of more than some 65,000 characters.
@@ -20,7 +20,10 @@ pub(crate) fn markdown(widths: &Widths, is_verbose: bool) -> String {
             summary(&mut blocks, widths, is_verbose);
         }
         for text in &widths.measurements.texts {
-            clusters(&mut blocks, text, is_verbose);
+            clusters(&mut blocks, widths, text, is_verbose);
+        }
+        if let Some(prompt) = &widths.prompt {
+            alignment(&mut blocks, widths, prompt);
         }
     }
     blocks.extend(phrases::remarks(widths).iter().map(|remark| markdown::text(remark)));
@@ -92,12 +95,16 @@ fn ranges<'d>(standard: &str, ranges: impl IntoIterator<Item = &'d Difference>) 
 }
 
 /// The text as HTML character references, which keep the joiners and marks that `table` would escape.
-fn shown(text: &str) -> String {
+fn references(text: &str) -> String {
     let escape = |character: char| match character.is_ascii() {
         true => markdown::text(&character.to_string()),
         false => format!("&#x{:X};", u32::from(character)),
     };
-    if stands_alone(text) { text.chars().map(escape).collect() } else { String::new() }
+    text.chars().map(escape).collect()
+}
+
+fn shown(text: &str) -> String {
+    if stands_alone(text) { references(text) } else { String::new() }
 }
 
 fn example(text: &str) -> String {
@@ -116,10 +123,12 @@ fn reproduction(range: &Difference) -> String {
     )
 }
 
-fn clusters(blocks: &mut Vec<String>, text: &MeasuredText, is_verbose: bool) {
+fn clusters(blocks: &mut Vec<String>, widths: &Widths, text: &MeasuredText, is_verbose: bool) {
     let has_mode2027 = text.clusters.iter().any(|cluster| cluster.mode2027.is_some());
     let mut header = vec!["Cluster", "Code points", "Category", "Expected", "Measured"];
     header.extend(has_mode2027.then_some("Under mode 2027"));
+    let shell = widths.prompt.as_ref().and_then(|prompt| prompt.shell);
+    header.extend(shell);
     let row = |cluster: &Cluster| {
         let mut row = vec![
             shown(&cluster.text),
@@ -129,13 +138,22 @@ fn clusters(blocks: &mut Vec<String>, text: &MeasuredText, is_verbose: bool) {
             cells(cluster.measured),
         ];
         row.extend(has_mode2027.then(|| cells(cluster.mode2027)));
+        row.extend(shell.map(|_| cells(cluster.shell)));
         row
     };
     let rows: Vec<_> = phrases::notable(text, is_verbose).into_iter().map(row).collect();
     if !rows.is_empty() {
         blocks.push(table(&header, rows));
     }
-    blocks.push(phrases::text_total(text));
+    blocks.extend(phrases::text_totals(widths, text));
+}
+
+fn alignment(blocks: &mut Vec<String>, widths: &Widths, prompt: &Alignment) {
+    for cause in &prompt.causes {
+        blocks.push(markdown::quoting(&format!("{} {}", cause.message, cause.advice)));
+        blocks.extend(cause.paste.as_deref().map(references));
+    }
+    blocks.extend(phrases::alignment(widths, prompt).map(|sentence| markdown::text(&sentence)));
 }
 
 fn changes(blocks: &mut Vec<String>, widths: &Widths, since_baseline: &BaselineChanges, is_verbose: bool) {

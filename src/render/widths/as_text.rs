@@ -5,7 +5,7 @@ use super::phrases::{self, EXAMPLES, cells, number};
 use crate::model::Support;
 use crate::render::page::{Page, Style, Tone, Word, prose};
 use crate::widths::{
-    BaselineChanges, Difference, MeasuredText, Pass, Tally, Widths, code_points, stands_alone,
+    Alignment, BaselineChanges, Difference, MeasuredText, Pass, Tally, Widths, code_points, stands_alone,
 };
 
 const RANGES_OF_A_CATEGORY: usize = 2;
@@ -23,7 +23,10 @@ pub(crate) fn text(widths: &Widths, style: Style, is_verbose: bool) -> String {
         summary(&mut page, widths, is_verbose);
     }
     for text in &widths.measurements.texts {
-        clusters(&mut page, text, is_verbose);
+        clusters(&mut page, widths, text, is_verbose);
+    }
+    if let Some(prompt) = &widths.prompt {
+        alignment(&mut page, widths, prompt);
     }
     for remark in phrases::remarks(widths) {
         page.line(Tone::Plain, &remark);
@@ -150,32 +153,53 @@ fn labelled_text(page: &mut Page, label: Word, codes: &str, text: &str) {
     page.row(label, indent, words);
 }
 
-fn clusters(page: &mut Page, text: &MeasuredText, is_verbose: bool) {
+fn clusters(page: &mut Page, widths: &Widths, text: &MeasuredText, is_verbose: bool) {
     let has_mode2027 = text.clusters.iter().any(|cluster| cluster.mode2027.is_some());
-    let row = |name: &str, expected: &str, measured: &str, mode2027: &str| {
+    let shell = widths.prompt.as_ref().and_then(|prompt| prompt.shell);
+    let row = |name: &str, expected: &str, measured: &str, mode2027: &str, counted: &str| {
         let mode2027 = if has_mode2027 { format!("{mode2027:>11}") } else { String::new() };
-        format!(" {name:<NAME_COLUMNS$}{expected:>9}{measured:>10}{mode2027}")
+        let counted = if shell.is_some() { format!("{counted:>6}") } else { String::new() };
+        format!(" {name:<NAME_COLUMNS$}{expected:>9}{measured:>10}{mode2027}{counted}")
     };
     page.blank();
     let shown = phrases::notable(text, is_verbose);
     if !shown.is_empty() {
-        let header = row("category", "expected", "measured", "mode 2027");
+        let header = row("category", "expected", "measured", "mode 2027", shell.unwrap_or_default());
         page.row(Word::new(Tone::Faint, format!(" {header}")), 0, vec![]);
     }
     for cluster in shown {
         let support = match cluster.measured {
+            Some(measured) if cluster.shell.is_some_and(|counted| counted != measured) => Support::No,
             Some(measured) if !cluster.open && measured == cluster.expected => Support::Yes,
             Some(_) if !cluster.open => Support::No,
             _ => Support::Unknown,
         };
         let expected = format!("{}{}", if cluster.open { "open: " } else { "" }, cluster.expected);
-        let label = Word::new(support.into(), page.style.mark(support)).then(
-            Tone::Plain,
-            row(&cluster.category, &expected, &cells(cluster.measured), &cells(cluster.mode2027)),
-        );
+        let [measured, mode2027, counted] = [cluster.measured, cluster.mode2027, cluster.shell].map(cells);
+        let label = Word::new(support.into(), page.style.mark(support))
+            .then(Tone::Plain, row(&cluster.category, &expected, &measured, &mode2027, &counted));
         labelled_text(page, label, &code_points(&cluster.text), &cluster.text);
     }
-    page.line(Tone::Plain, &phrases::text_total(text));
+    for total in phrases::text_totals(widths, text) {
+        page.line(Tone::Plain, &total);
+    }
+}
+
+fn alignment(page: &mut Page, widths: &Widths, prompt: &Alignment) {
+    for cause in &prompt.causes {
+        page.blank();
+        page.line(Tone::Strong, &cause.message);
+        page.line(Tone::Plain, &cause.advice);
+        if let Some(paste) = &cause.paste {
+            // A line that we wrapped could not be pasted.
+            page.put(&Word::cluster(&format!("  {paste}")));
+            page.blank();
+        }
+    }
+    if let Some(sentence) = phrases::alignment(widths, prompt) {
+        page.blank();
+        page.line(Tone::Strong, &sentence);
+    }
 }
 
 fn changes(page: &mut Page, widths: &Widths, since_baseline: &BaselineChanges, is_verbose: bool) {

@@ -3,7 +3,8 @@
 use crate::analysis::UnicodeVersion;
 use crate::render::words::count;
 use crate::widths::{
-    self, BaselineChanges, Cluster, Difference, MeasuredText, Pass, Tally, Widths, code_points,
+    self, Alignment, BaselineChanges, Cluster, Difference, Line, MeasuredText, Pass, Tally, Widths,
+    code_points,
 };
 
 pub(super) const EXAMPLES: usize = 3;
@@ -91,20 +92,54 @@ pub(super) fn cells(width: Option<impl ToString>) -> String {
     width.map_or("?".to_owned(), |cells| cells.to_string())
 }
 
-pub(super) fn text_total(text: &MeasuredText) -> String {
-    let expected = cells(text.total(|cluster| Some(cluster.expected)));
-    let measured = count(cells(text.total(|cluster| cluster.measured)), "cell");
-    let mut sentence = format!("It takes {measured} here, and the tables expect {expected}.");
-    if let Some(under_mode) = text.total(|cluster| cluster.mode2027).filter(|_| !text.clusters.is_empty()) {
-        sentence += &format!(" Under mode 2027 it takes {under_mode}.");
+/// The sums of a text: a paragraph for each line, and one for the remarks.
+pub(super) fn text_totals(widths: &Widths, text: &MeasuredText) -> Vec<String> {
+    let shell = widths.prompt.as_ref().and_then(|prompt| prompt.shell);
+    let total = |line: &Line| {
+        let subject = if text.lines.len() == 1 { "It".to_owned() } else { format!("Line {}", line.line) };
+        let measured = count(cells(line.measured), "cell");
+        let mut sentence =
+            format!("{subject} takes {measured} here, and the tables expect {}.", line.expected);
+        if let Some(under_mode) = line.mode2027 {
+            sentence += &format!(" Under mode 2027 it takes {under_mode}.");
+        }
+        if let Some((shell, counted)) = shell.zip(line.shell) {
+            sentence += &format!(" {shell} counts {counted}.");
+        }
+        sentence
+    };
+    let mut remarks = Vec::new();
+    if text.lines.len() > 1 {
+        remarks.push("The last line places the cursor; another matters if it fills the window.".to_owned());
     }
     if text.clusters.iter().any(|cluster| cluster.open) {
-        sentence += " Where a width is open, no standard settles it, and programs may disagree.";
+        remarks.push("Where a width is open, no standard settles it, and programs may disagree.".to_owned());
     }
     if text.left_out > 0 {
-        sentence += &format!(" Left out: {}.", count(text.left_out, "control"));
+        remarks.push(format!("Left out: {}.", count(text.left_out, "control")));
     }
-    sentence
+    text.lines.iter().map(total).chain((!remarks.is_empty()).then(|| remarks.join(" "))).collect()
+}
+
+/// What there is to say of a prompt besides the causes of its misalignment.
+pub(super) fn alignment(widths: &Widths, prompt: &Alignment) -> Option<String> {
+    let Some(shell) = prompt.shell else {
+        let most = widths::MOST_DISTINCT_CLUSTERS;
+        return Some(format!(
+            "No shell counted this. That takes bash 4.4, zsh or fish 3.4, and at most {most} different characters."
+        ));
+    };
+    if prompt.may_lack_marks {
+        return Some(
+            r"If this is bash's prompt, put each escape sequence in \[ \], or bash counts it.".to_owned(),
+        );
+    }
+    let caution = match widths.measurements.as_found.differences[..] {
+        [] => "",
+        _ => " Both differ from Unicode, so another terminal may not.",
+    };
+    (prompt.aligned == Some(true))
+        .then(|| format!("As a prompt it is aligned: {shell} and this terminal agree.{caution}"))
 }
 
 /// The changes since the baseline, under their titles.

@@ -13,7 +13,7 @@ use rustix::process::{
 };
 use rustix::termios::{tcgetpgrp, tcsetpgrp};
 
-use super::signals::ignoring;
+use super::signals::with_action;
 use crate::transport::child::{Role, Variable};
 
 /// How long an emulator has to act on SIGTERM before it is killed.
@@ -71,7 +71,7 @@ impl ProcessGroup {
         }
         if let Some(terminal) = &self.lent_terminal {
             // We are in the background now, where this call would stop us with SIGTTOU.
-            let _ = ignoring(libc::SIGTTOU, || tcsetpgrp(terminal, getpgrp()));
+            let _ = with_action(libc::SIGTTOU, libc::SIG_IGN, || tcsetpgrp(terminal, getpgrp()));
         }
     }
 }

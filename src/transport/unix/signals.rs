@@ -83,10 +83,11 @@ fn is_ignored(signal: c_int) -> bool {
     swap_action(signal, None).sa_sigaction == libc::SIG_IGN
 }
 
-pub(super) fn ignoring<T>(signal: c_int, work: impl FnOnce() -> T) -> T {
-    let mut ignore = usual_action();
-    ignore.sa_sigaction = libc::SIG_IGN;
-    let before = swap_action(signal, Some(&ignore));
+/// `handler` is `SIG_IGN` or `SIG_DFL`.
+pub(super) fn with_action<T>(signal: c_int, handler: libc::sighandler_t, work: impl FnOnce() -> T) -> T {
+    let mut action = usual_action();
+    action.sa_sigaction = handler;
+    let before = swap_action(signal, Some(&action));
     let outcome = work();
     swap_action(signal, Some(&before));
     outcome

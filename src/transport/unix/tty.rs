@@ -5,14 +5,13 @@ use std::time::Duration;
 use std::{env, io};
 
 use rustix::event::{FdSetElement, Timespec, fd_set_insert, fd_set_num_elements, select};
-use rustix::fs::{Mode, OFlags};
 use rustix::io::Errno;
-use rustix::stdio;
 use rustix::termios::{
     self, InputModes, LocalModes, OptionalActions, OutputModes, QueueSelector, SpecialCodeIndex, Termios,
 };
 
-use super::{signals, turn};
+use super::device::Device;
+use super::{foreground, signals, sudo, turn};
 use crate::model::{Error, Size};
 use crate::transport::{Connection, unusable};
 
@@ -22,11 +21,17 @@ const FD_SETSIZE: i32 = 1024;
 const BSD_INPUT_QUEUE: usize = 1022;
 /// macOS refuses very long waits.
 const LONGEST_WAIT: Duration = Duration::from_secs(3600);
+/// The modes that an emulator may set from its end of the pty at any time, as VTE does with `IUTF8`. Such a
+/// change is no sign of a pager, and is not undone.
+const EMULATORS_MODES: InputModes = UTF8_MODE.union(InputModes::IXON).union(InputModes::IXOFF);
+#[cfg(any(target_os = "linux", target_os = "android", target_os = "macos"))]
+const UTF8_MODE: InputModes = InputModes::IUTF8;
+#[cfg(not(any(target_os = "linux", target_os = "android", target_os = "macos")))]
+const UTF8_MODE: InputModes = InputModes::empty();
 
 /// Dropping a `Tty` restores the terminal's settings.
 pub(crate) struct Tty {
-    /// A descriptor of our own, so that making it non-blocking affects no other program.
-    fd: OwnedFd,
+    device: Device,
     saved: Termios,
     raw: Termios,
     wakeups: BorrowedFd<'static>,
@@ -35,43 +40,51 @@ pub(crate) struct Tty {
 
 impl Tty {
     pub fn open() -> Result<Self, Error> {
-        let (fd, wakeups) = (open_terminal()?, signals::handlers()?.wakeups.as_fd());
-        // Changing the settings from the background would stop the process, timeout and all.
-        if termios::tcgetpgrp(&fd).is_ok_and(|group| group != rustix::process::getpgrp()) {
-            return Err(unusable("this is a background process; run it in the terminal's foreground"));
-        }
-        if fd.as_raw_fd().max(wakeups.as_raw_fd()) >= FD_SETSIZE {
-            let cause =
-                format!("more than {FD_SETSIZE} files are open, which is too many to wait for the terminal");
-            return Err(unusable(cause));
+        let (device, wakeups) = (Device::open()?, signals::handlers()?.wakeups.as_fd());
+        foreground::require(&device)?;
+        if device.as_fd().as_raw_fd().max(wakeups.as_raw_fd()) >= FD_SETSIZE {
+            return Err(unusable(format!(
+                "more than {FD_SETSIZE} files are open, which is too many to wait for the terminal; have the \
+                 program that starts termprobe close them"
+            )));
         }
         // The settings are read only after the wait, since the run whose turn it was had the terminal in raw
         // mode.
-        let turn = turn::wait(fd.as_fd())?;
-        let failure = |error: Errno| unusable(format!("cannot put the terminal in raw mode: {error}"));
-        let saved = termios::tcgetattr(&fd).map_err(failure)?;
-        termios::tcsetattr(&fd, OptionalActions::Now, &raw(&saved)).map_err(failure)?;
-        let raw = termios::tcgetattr(&fd).unwrap_or_else(|_| raw(&saved));
-        Ok(Self { fd, saved, raw, wakeups, _turn: turn })
+        let turn = turn::wait(device.as_fd())?;
+        let failure = |error: Errno| {
+            unusable(format!(
+                "cannot put the terminal in raw mode: {error}; run this in an open terminal's shell"
+            ))
+        };
+        let saved = termios::tcgetattr(&device).map_err(failure)?;
+        termios::tcsetattr(&device, OptionalActions::Now, &raw(&saved)).map_err(failure)?;
+        let raw = termios::tcgetattr(&device).unwrap_or_else(|_| raw(&saved));
+        Ok(Self { device, saved, raw, wakeups, _turn: turn })
+    }
+
+    /// Whether something was typed that no program has read. A line without its Enter shows only in raw mode.
+    pub fn has_waiting_input(&self) -> bool {
+        !matches!(rustix::io::ioctl_fionread(&self.device), Ok(0))
     }
 
     /// Whether another program, such as a pager, has changed the settings since we did.
     pub fn is_contended(&self) -> bool {
         let modes = |settings: &Termios| {
-            (settings.local_modes - LocalModes::PENDIN, settings.input_modes, settings.output_modes)
+            let input_modes = settings.input_modes - EMULATORS_MODES;
+            (settings.local_modes - LocalModes::PENDIN, input_modes, settings.output_modes)
         };
-        termios::tcgetattr(&self.fd).is_ok_and(|now| modes(&now) != modes(&self.raw))
+        termios::tcgetattr(&self.device).is_ok_and(|now| modes(&now) != modes(&self.raw))
     }
 
     /// Drops what has arrived but was not read, so that it does not reach the shell.
     pub fn discard_input(&self) {
-        let _ = termios::tcflush(&self.fd, QueueSelector::IFlush);
+        let _ = termios::tcflush(&self.device, QueueSelector::IFlush);
     }
 
     /// `poll` and kqueue do not work on macOS's `/dev/tty`, so every system uses `select`:
     /// <https://nathancraddock.com/blog/macos-dev-tty-polling/>
     fn wait(&self, wants_to_write: bool, wait: Duration) -> io::Result<()> {
-        let watched = [self.fd.as_fd(), self.wakeups];
+        let watched = [self.device.as_fd(), self.wakeups];
         let bound = 1 + watched.iter().map(AsRawFd::as_raw_fd).max().unwrap_or(0);
         let set_of = |fds: &[BorrowedFd]| {
             let mut set = vec![FdSetElement::default(); fd_set_num_elements(2, bound)];
@@ -96,13 +109,13 @@ impl Connection for Tty {
         // A wake-up that is left unread would end every later wait at once.
         let _ = rustix::io::read(self.wakeups, &mut buffer);
         // Reading comes first: a terminal that cannot get rid of its replies may stop reading.
-        match rustix::io::read(&self.fd, &mut buffer) {
+        match self.device.read(&mut buffer) {
             Ok(0) => return Err(io::Error::new(io::ErrorKind::UnexpectedEof, "it was closed")),
             Ok(count) => incoming.extend(&buffer[..count]),
             Err(Errno::AGAIN | Errno::INTR) => {}
             Err(error) => return Err(error.into()),
         }
-        match if outgoing.is_empty() { Ok(0) } else { rustix::io::write(&self.fd, outgoing) } {
+        match if outgoing.is_empty() { Ok(0) } else { self.device.write(outgoing) } {
             Err(Errno::AGAIN | Errno::INTR) => Ok(0),
             written => Ok(written?),
         }
@@ -117,34 +130,20 @@ impl Connection for Tty {
     }
 
     fn size(&self) -> Option<Size> {
-        size_of(self.fd.as_fd())
+        size_of(self.device.as_fd())
     }
 }
 
 impl Drop for Tty {
     fn drop(&mut self) {
-        // Waiting for output to drain could last for ever on a dead line.
-        let _ = termios::tcsetattr(&self.fd, OptionalActions::Now, &self.saved);
-    }
-}
-
-/// The controlling terminal or, after `setsid`, the one that a standard stream is on.
-fn open_terminal() -> Result<OwnedFd, Error> {
-    let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::NONBLOCK | OFlags::CLOEXEC;
-    let cause = match rustix::fs::open("/dev/tty", flags, Mode::empty()) {
-        Ok(fd) => return Ok(fd),
-        Err(cause) => cause,
-    };
-    for stream in [stdio::stdin(), stdio::stderr(), stdio::stdout()] {
-        let path = termios::ttyname(stream, Vec::new());
-        if let Ok(fd) = path.and_then(|path| rustix::fs::open(path, flags, Mode::empty())) {
-            return Ok(fd);
+        if let Some(now) = termios::tcgetattr(&self.device).ok().filter(|_| !self.is_contended()) {
+            self.saved.input_modes -= EMULATORS_MODES;
+            self.saved.input_modes |= now.input_modes & EMULATORS_MODES;
         }
+        // Waiting for output to drain could last for ever on a dead line.
+        let _ = termios::tcsetattr(&self.device, OptionalActions::Now, &self.saved);
+        sudo::mend_newlines_for_pipe();
     }
-    Err(unusable(format!(
-        "no controlling terminal (/dev/tty: {cause}), and none on the standard streams; run this in one, or \
-         use --launch or --stdio"
-    )))
 }
 
 /// The settings for raw mode. Ctrl-C still signals, but flushes nothing. Flow control stays, since serial

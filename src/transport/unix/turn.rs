@@ -27,7 +27,9 @@ pub(super) fn wait(terminal: BorrowedFd) -> Result<Option<OwnedFd>, Error> {
         }
         if began.elapsed() > LONGEST_WAIT {
             let time = humantime::format_duration(LONGEST_WAIT);
-            return Err(unusable(format!("another termprobe has been using this terminal for over {time}")));
+            return Err(unusable(format!(
+                "another termprobe has been using this terminal for over {time}; let that one finish, or end it"
+            )));
         }
     }
 }

@@ -6,17 +6,21 @@ use std::fs::File;
 use std::os::windows::io::{AsHandle, AsRawHandle, BorrowedHandle, OwnedHandle};
 use std::{io, iter, ptr};
 
+use windows_sys::Win32::Foundation::HANDLE;
 use windows_sys::Win32::System::Console::{
     CONSOLE_MODE, CONSOLE_SCREEN_BUFFER_INFO, FlushConsoleInputBuffer, GetConsoleMode,
-    GetConsoleScreenBufferInfo, GetNumberOfConsoleInputEvents, INPUT_RECORD, KEY_EVENT, ReadConsoleInputW,
-    SetConsoleMode, WriteConsoleW,
+    GetConsoleScreenBufferInfo, GetNumberOfConsoleInputEvents, INPUT_RECORD, KEY_EVENT, PeekConsoleInputW,
+    ReadConsoleInputW, SetConsoleMode, WriteConsoleW,
 };
+use windows_sys::core::BOOL;
 
 use super::check;
 use crate::model::Size;
 
 const EVENTS_IN_A_READ: u32 = 2048;
 const UNITS_IN_A_WRITE: usize = 16384;
+
+type ReadEvents = unsafe extern "system" fn(HANDLE, *mut INPUT_RECORD, u32, *mut u32) -> BOOL;
 
 /// The console's input buffer, or a screen buffer.
 pub(super) struct Buffer(OwnedHandle);
@@ -66,6 +70,15 @@ impl Buffer {
     /// Takes the events that are waiting, and returns the text among them. `ReadConsole` would block when all
     /// of them are about focus, the mouse, the window or released keys.
     pub fn take_text(&self) -> io::Result<Vec<u16>> {
+        self.waiting_text(ReadConsoleInputW)
+    }
+
+    /// Like `take_text`, but the events stay for the next reader.
+    pub fn peek_text(&self) -> io::Result<Vec<u16>> {
+        self.waiting_text(PeekConsoleInputW)
+    }
+
+    fn waiting_text(&self, read_events: ReadEvents) -> io::Result<Vec<u16>> {
         let (handle, mut count) = (self.0.as_raw_handle(), 0);
         // SAFETY: the handle is open, and `count` outlives the call.
         check(unsafe { GetNumberOfConsoleInputEvents(handle, &mut count) })?;
@@ -75,7 +88,7 @@ impl Buffer {
         let room = count.min(EVENTS_IN_A_READ);
         let mut events = vec![INPUT_RECORD::default(); room as usize];
         // SAFETY: as above, and `events` has `room` elements.
-        check(unsafe { ReadConsoleInputW(handle, events.as_mut_ptr(), room, &mut count) })?;
+        check(unsafe { read_events(handle, events.as_mut_ptr(), room, &mut count) })?;
         Ok(events.iter().take(count as usize).filter_map(text_of).flatten().collect())
     }
 

@@ -55,6 +55,11 @@ impl Tty {
         Ok(Self { writer, _modes: modes, input, screen, decoder: Decoder::default(), wakeups })
     }
 
+    /// Whether something was typed that no program has read.
+    pub fn has_waiting_input(&self) -> bool {
+        !self.input.peek_text().is_ok_and(|text| text.is_empty())
+    }
+
     /// Whether another program, such as a pager, has changed the input mode since we did.
     pub fn is_contended(&self) -> bool {
         self.input.mode().is_ok_and(|mode| mode & (INPUT_ON | INPUT_OFF) != INPUT_ON)
