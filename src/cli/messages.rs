@@ -94,7 +94,7 @@ fn warn_of_dropped_input(report: &Report) {
     if dropped > 0 {
         let bytes = count(dropped, "byte");
         warn(format!(
-            "dropped {bytes} of typed input; `has --keep-input` leaves what is typed before it starts"
+            "dropped {bytes} of typed or stray input; `has --keep-input` leaves what is typed before it starts"
         ));
     }
 }

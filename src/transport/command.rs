@@ -34,8 +34,8 @@ impl From<io::Error> for Failure {
     }
 }
 
-/// Runs a command that may hang, as a multiplexer's does if its server does. The error may go into a report, so it
-/// leaves out what the command printed.
+/// Runs a command that may hang, as a multiplexer's does if its server does. The error may go into a report,
+/// so it leaves out what the command printed.
 pub(crate) fn command_output(command: &mut Command, limit: Duration) -> Result<String, String> {
     match run(command, limit) {
         Ok(bytes) => Ok(String::from_utf8_lossy(&bytes).into_owned()),

@@ -51,7 +51,7 @@ fn a_mistyped_feature_is_an_error_whatever_was_typed() {
 fn a_run_that_drops_typed_bytes_says_how_many() {
     for arguments in ["has bracketed-paste", "--only da1", "widths abc"] {
         let outcome = after_typing("secret", arguments).expect(0);
-        assert!(outcome.stderr.contains("dropped 6 bytes of typed input"), "{}", outcome.stderr);
+        assert!(outcome.stderr.contains("dropped 6 bytes of typed"), "{}", outcome.stderr);
         assert!(!outcome.stderr.contains("secret") && outcome.leaked.is_empty());
     }
 }

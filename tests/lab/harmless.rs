@@ -88,6 +88,32 @@ fn has_and_a_default_run_leave_everything_as_it_was() {
     });
 }
 
+/// DECRC, by which the saved cursor is read, changes these modes in some terminals. And GNU screen's
+/// `altscreen` moves the saved cursor.
+#[test]
+fn unusual_settings_and_the_saved_cursor_are_kept_together() {
+    let reverse_video_and_origin_mode = r"\e[?5h\e[5;20r\e[?6h";
+    let cases = [
+        ("xterm", reverse_video_and_origin_mode),
+        ("foot@13", reverse_video_and_origin_mode),
+        ("kitty@13", r"\e[?5h\e[?7l"),
+        ("screen", ""),
+    ];
+    each(&cases, |&(terminal, settings)| {
+        let script = format!(
+            r#"ask() {{ IFS= read -rsd R -p "$1"$'\e[6n' replies; echo "$replies"; }}
+            modes=$'\e[?5$p\e[?6$p\e[?7$p'
+            printf '\e[3;5H\e7{settings}\e[4;4H'
+            ask "$modes" >before; $T -o report.json; ask "$modes" >after; ask $'\e[?6l\e8' >saved"#
+        );
+        let folder = Folder::new();
+        let mut command = folder.in_terminal(terminal, &script);
+        Ran::from(command.env("MUX_CONFIG", "altscreen on").output().unwrap()).expect(0);
+        assert_eq!(folder.read("after"), folder.read("before"), "{terminal}");
+        assert_eq!(folder.read("saved"), "\x1b[3;5\n", "{terminal}");
+    });
+}
+
 /// A core has no window, so its adapter's digest of a cell shows the attributes.
 #[test]
 fn cores_keep_their_saved_cursor_and_attributes() {
@@ -95,11 +121,12 @@ fn cores_keep_their_saved_cursor_and_attributes() {
             IFS= read -rsd R -p $'\e[Hx\e[1;1;1;1;1;1*y\e8\e[6n' replies
             echo "$replies" >$1
         }
-        printf '\e[3;5H\e7\e[35m'; describe before
-        printf '\e[3;5H\e7\e[35m\e[6;1H'; $T -o report.json; describe after"#;
-    each(&["ghostty", "wezterm", "xtermjs"], |core| {
+        printf '\e[3;5H\e7\e[%sm' $IN_FORCE; describe before
+        printf '\e[3;5H\e7\e[%sm\e[6;1H' $IN_FORCE; $T -o report.json; describe after"#;
+    // WezTerm neither reports its attributes nor has a spare slot.
+    each(&[("ghostty", "35"), ("xtermjs", "35"), ("wezterm", "0")], |(core, attributes)| {
         let folder = Folder::new();
-        folder.run_in(core, script).expect(0);
+        folder.run_in(core, &format!("IN_FORCE={attributes}\n{script}")).expect(0);
         let before = folder.read("before");
         assert!(before.contains("!~") && before.ends_with("[3;5\n"), "{core}: {before:?}");
         assert_eq!(folder.read("after"), before, "{core}");

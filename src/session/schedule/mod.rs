@@ -220,8 +220,9 @@ impl<'a, 'c> Schedule<'a, 'c> {
                 (Purpose::Behaviour, screen.to_standard_state(&exchange.answers), screen.to_origin())
             }
         };
-        // Plain queries go out before the saved cursor is read.
-        let purpose = if probe.saves_cursor { Purpose::Behaviour } else { purpose };
+        // What changes the saved cursor or the attributes goes out only after the user's have been read.
+        let sets_attributes = probe.restores.as_deref() == Some(ids::ATTRIBUTES);
+        let purpose = if probe.saves_cursor || sets_attributes { Purpose::Behaviour } else { purpose };
         let restoring = self.rules.restoring_bytes(probe).unwrap_or_default();
         (purpose, Request::for_probe(at, probe).write(opening).whole(probe).write(restoring + &closing))
     }

@@ -16,6 +16,8 @@ const DECRC: &str = "\x1b8";
 /// Some terminals, such as zutty, keep the position of these two apart from that of DECSC.
 const SCOSC: &str = "\x1b[s";
 const SCORC: &str = "\x1b[u";
+/// foot keeps origin mode through DECRC, and then reports a row above the margins as a negative number.
+const ORIGIN_MODE_OFF: &str = "\x1b[?6l";
 /// DECRC also brings back origin mode and, in kitty and mosh, autowrap.
 const USUAL_MODES: &str = "\x1b[?6l\x1b[?7h";
 const ASCII_CHARACTER_SET: &str = "\x0f\x1b(B";
@@ -28,10 +30,10 @@ pub(in crate::session) struct SavedCursor {
 }
 
 impl SavedCursor {
-    /// Asks for the position of DECSC, the position of SCOSC and, if the terminal tells, the saved attributes.
+    /// Asks for the position of SCOSC, the position of DECSC and, if the terminal tells, the saved attributes.
     pub fn request<'c>(self, screen: &Screen, answers: &Answers<'c>) -> Request<'c> {
         let mut request = Request::new("read-saved-cursor")
-            .write(format!("{}{SCORC}", self.set_attributes_aside()))
+            .write(format!("{}{ORIGIN_MODE_OFF}{SCORC}", self.set_attributes_aside()))
             .ask_position()
             .write(format!("{}{DECRC}", screen.to_origin()))
             .ask_position();
