@@ -90,7 +90,10 @@ fn warn_of_dropped_input(report: &Report) {
         Some(Outer::Report(outer)) => outer.run.discarded_bytes,
         _ => 0,
     };
-    let dropped = report.run.discarded_bytes + behind_multiplexer;
+    let run = &report.run;
+    // A terminal that cuts its replies off, as Vim does, sends their remains later, and those look like typing.
+    let direct = if run.reply_limit.is_some() { run.typeahead_bytes } else { run.discarded_bytes };
+    let dropped = direct + behind_multiplexer;
     if dropped > 0 {
         let bytes = count(dropped, "byte");
         warn(format!(

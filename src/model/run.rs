@@ -47,6 +47,9 @@ pub(crate) struct Run {
     pub round_trip_ms: Option<f64>,
     /// Bytes that were not replies, such as typing. They are counted and dropped.
     pub discarded_bytes: u64,
+    /// Those of them that were waiting before anything was asked.
+    #[serde(skip)]
+    pub typeahead_bytes: u64,
     /// Another program changed the tty's settings meanwhile, and may have read replies.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub contended: bool,

@@ -21,16 +21,17 @@ const STILL_KONSOLE: &str = "-p ShowTerminalSizeHint=false -p LocalTabTitleForma
 
 /// These report their attributes, so both those in force and the saved ones are kept.
 const REPORT_ATTRIBUTES: [&str; 6] = ["xterm", "kitty", "foot", "mlterm", "vte@13", "vim"];
-/// These have a spare slot for the attributes in force.
+/// These have a spare slot for the attributes in force. st 0.9.2 is identified too late to use its own.
 const SET_ATTRIBUTES_ASIDE: [&str; 4] = ["gnome-terminal", "xfce4-terminal", "st", "tmux"];
 
 /// The variables that have observe.sh set those attributes which a run can keep in this terminal.
 fn attributes_kept_in(terminal: &str) -> &'static [(&'static str, &'static str)] {
     let is_among = |names: &[&str]| names.iter().any(|name| terminal.starts_with(name));
+    // The colour differs from black and white in every channel, as observe.sh needs for its row of #.
     if is_among(&REPORT_ATTRIBUTES) && terminal != "xterm-vt100" {
-        &[("IN_FORCE", "38;5;201"), ("SAVED", "32")]
-    } else if is_among(&SET_ATTRIBUTES_ASIDE) {
-        &[("IN_FORCE", "38;5;201")]
+        &[("IN_FORCE", "38;5;97"), ("SAVED", "32")]
+    } else if is_among(&SET_ATTRIBUTES_ASIDE) && terminal != "st@13" {
+        &[("IN_FORCE", "38;5;97")]
     } else {
         &[]
     }
@@ -112,6 +113,39 @@ fn unusual_settings_and_the_saved_cursor_are_kept_together() {
         assert_eq!(folder.read("after"), folder.read("before"), "{terminal}");
         assert_eq!(folder.read("saved"), "\x1b[3;5\n", "{terminal}");
     });
+}
+
+/// libvterm saves the cursor's look along with its position, and hides a cursor that was never saved.
+#[test]
+fn the_cursor_keeps_its_look_in_vim() {
+    let cases = [
+        ("", "has scroll-region"),
+        ("", "--only 'xtqmodkeys.*' --skip 'mode.*'"),
+        (r"\e[5 q", ""),
+        (r"\e7\e[?25l\e[4 q", "has scroll-region"),
+    ];
+    each(&cases, |(set_up, arguments)| {
+        let script = format!(
+            r#"look() {{ IFS= read -rsd R -p $'\e[?25$p\eP$q q\e\\\e[6n' replies; echo "$replies"; }}
+            printf '{set_up}'; look >before; $T {arguments} >/dev/null 2>error; look >after"#
+        );
+        let folder = Folder::new();
+        folder.run_in("vim/xterm", &script).expect(0);
+        let before = folder.read("before");
+        assert!(before.contains("[?25;") && before.contains("1$r"), "{before:?}");
+        assert_eq!((folder.read("after"), folder.read("error")), (before, String::new()));
+    });
+}
+
+/// Vim cuts replies off, and their remains are not counted as typing. Here a reply stands in for typed keys.
+#[test]
+fn in_vim_only_what_was_waiting_is_reported_as_dropped() {
+    let script = r"stty -icanon -echo; printf '\e[5n'; until read -t 0; do sleep 0.02; done
+        $T -o report.json 2>error";
+    let folder = Folder::new();
+    folder.run_in("vim/xterm", script).expect(0);
+    assert!(folder.json("report.json")["run"]["reply_limit"].is_number());
+    assert!(folder.read("error").contains("dropped 4 bytes"), "{}", folder.read("error"));
 }
 
 /// A core has no window, so its adapter's digest of a cell shows the attributes.

@@ -315,6 +315,7 @@ impl<'c> Exchange<'c> {
             elapsed_ms: milliseconds(self.stream.elapsed()),
             round_trip_ms: self.stream.timing.round_trip.map(milliseconds),
             discarded_bytes: self.stream.discarded_bytes() as u64,
+            typeahead_bytes: self.stream.typeahead_bytes as u64,
             reply_limit: self.budget.limit_seen.map(|limit| limit as u64),
             strays: self.stream.strays.kept.clone(),
             ..Run::default()

@@ -83,7 +83,9 @@ pub(crate) struct Stream<'l> {
     used: Amount,
     /// How many characters may still be taken for the answerback message, the only reply that is plain text.
     text_wanted: usize,
-    /// Input that was no reply, and is not in `arrivals`.
+    /// Input that was waiting before anything was asked.
+    pub(super) typeahead_bytes: usize,
+    /// Later input that was no reply, and is not in `arrivals`.
     dropped_bytes: usize,
     /// Set for the clean-up, which a first signal does not stop.
     pub(super) is_closing: bool,
@@ -112,6 +114,7 @@ impl<'l> Stream<'l> {
             limit: Amount { bytes: BYTE_LIMIT, sequences: SEQUENCE_LIMIT, time },
             used: Amount::default(),
             text_wanted: 0,
+            typeahead_bytes: 0,
             dropped_bytes: 0,
             is_closing: false,
             sent: Vec::new(),
@@ -204,13 +207,13 @@ impl<'l> Stream<'l> {
 
     /// Counts and drops the input that was waiting before anything was asked.
     pub(super) fn discard_typeahead(&mut self) -> Result<(), Stop> {
-        while self.dropped_bytes < FRAME_LIMIT {
+        while self.typeahead_bytes < FRAME_LIMIT {
             let mut incoming = Vec::new();
             self.connection.exchange(&[], &mut incoming, Duration::ZERO).map_err(Stop::Closed)?;
             if incoming.is_empty() {
                 break;
             }
-            self.dropped_bytes += incoming.len();
+            self.typeahead_bytes += incoming.len();
         }
         Ok(())
     }
@@ -301,7 +304,9 @@ impl<'l> Stream<'l> {
     /// How many bytes of input were not replies.
     pub(super) fn discarded_bytes(&self) -> usize {
         let input = self.arrivals.iter().filter(|arrival| arrival.role == Role::Input);
-        self.dropped_bytes + input.map(|arrival| arrival.frame.raw.len()).sum::<usize>()
+        self.typeahead_bytes
+            + self.dropped_bytes
+            + input.map(|arrival| arrival.frame.raw.len()).sum::<usize>()
     }
 
     /// All that was sent and received, without what may be the user's own: keys and private replies.

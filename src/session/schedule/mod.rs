@@ -26,7 +26,7 @@ const MODE_FAMILY: &str = "CSI $p";
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Purpose<'c> {
     Query,
-    ReadSavedCursor(SavedCursor),
+    ReadSavedCursor(SavedCursor<'c>),
     MeasureMargins,
     EnterAlternate,
     Canary(Canary),
@@ -83,20 +83,24 @@ impl<'a, 'c> Schedule<'a, 'c> {
         // Entering would clear the alternate screen if another program has it, so its mode is read first.
         let may_enter = !asks_name && !postpones_saving && !is_due(ids::MODE_ALTERNATE_SCREEN);
         let alternate_test = self.rules.alternate_test().filter(|_| may_enter);
-        candidates.retain(|(_, probe)| !(postpones_saving && probe.saves_cursor));
+        let is_postponed = |probe: &Probe| postpones_saving && probe.saves_cursor;
         let saves_cursor = alternate_test.is_some()
-            || candidates.iter().any(|(_, probe)| probe.saves_cursor && self.rules.is_ready(probe));
+            || (!postpones_saving
+                && candidates.iter().any(|(_, probe)| probe.saves_cursor && self.rules.is_ready(probe)));
 
         let Session { screen, exchange, .. } = self.session;
         let mut requests = Vec::new();
         let is_guarded = self.rules.guards_saved_cursor();
         if is_guarded && saves_cursor {
             // A spare slot is reached by way of the alternate screen, so only a run that enters it may use one.
-            let saved = SavedCursor { spare_slot: alternate_test.and(self.rules.spare_slot()) };
+            let spare_slot = alternate_test.and(self.rules.spare_slot());
+            let saved = SavedCursor::new(spare_slot, &exchange.answers, |probe| {
+                is_due(&probe.id) && !self.rules.needs_canary(probe)
+            });
             requests.push((Purpose::ReadSavedCursor(saved), saved.request(screen, &exchange.answers)));
         }
         let may_save = saves_cursor || !(is_guarded || postpones_saving);
-        for (at, probe) in candidates {
+        for (at, probe) in candidates.into_iter().filter(|(_, probe)| !is_postponed(probe)) {
             if (!asks_name || self.may_precede_name(probe)) && self.rules.is_ready(probe) {
                 requests.push(self.request_for(at, probe, may_save));
             }

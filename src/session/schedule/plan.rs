@@ -24,8 +24,15 @@ const READ_FOR_SCREEN: [&str; 6] = [
 const READ_FOR_RESIZE: [&str; 2] = [ids::MODE_132_COLUMNS, ids::MODE_ALLOW_132_COLUMNS];
 const READ_FOR_CONTENT: [&str; 2] = [ids::MODE_CURSOR_VISIBLE, ids::MODE_REVERSE_WRAP];
 /// What reading the saved cursor disturbs. These are no safety checks, since a run can do without them.
-const READ_FOR_SAVED_CURSOR: [&str; 5] =
-    [ids::ATTRIBUTES, ids::MODE_REVERSE_VIDEO, ids::MODE_ORIGIN, ids::MODE_WRAP, ids::MODE_SIDE_MARGINS];
+const READ_FOR_SAVED_CURSOR: [&str; 7] = [
+    ids::ATTRIBUTES,
+    ids::CURSOR_STYLE,
+    ids::MODE_CURSOR_VISIBLE,
+    ids::MODE_REVERSE_VIDEO,
+    ids::MODE_ORIGIN,
+    ids::MODE_WRAP,
+    ids::MODE_SIDE_MARGINS,
+];
 
 /// Probes are named by their places in the catalogue, and listed in its order.
 pub(in crate::session) struct Plan<'c> {

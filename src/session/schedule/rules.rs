@@ -105,7 +105,7 @@ impl<'a, 'c> Rules<'a, 'c> {
     /// Whether the user's saved cursor is still there, and must be read before anything overwrites it.
     ///
     /// Reading it may cost the attributes in force, and in an unknown terminal whatever else DECRC resets. So
-    /// only `has` reads it everywhere.
+    /// only `has` reads it everywhere. It may also hide the cursor, which a run without that mode cannot undo.
     pub(super) fn guards_saved_cursor(&self) -> bool {
         let settings = self.session.settings;
         let is_known_to_be_safe = self.screen.origin.is_some()
@@ -113,6 +113,7 @@ impl<'a, 'c> Rules<'a, 'c> {
                 || self.identity.surely(|entry| entry.measured || entry.spare_slot.is_some()));
         !settings.disposable
             && !self.screen.has_read_saved_cursor
+            && !self.is_excluded(ids::MODE_CURSOR_VISIBLE)
             && (settings.always_keeps_saved_cursor || is_known_to_be_safe)
     }
 

@@ -107,10 +107,6 @@ impl Screen {
         if let Some((top, bottom)) = self.margins {
             bytes += &format!("\x1b[{top};{bottom}r");
         }
-        // In kitty, reverse video is part of the saved cursor.
-        if self.has_read_saved_cursor && answers.mode(ids::MODE_REVERSE_VIDEO) == Some(true) {
-            bytes += "\x1b[?5h";
-        }
         if answers.mode(ids::MODE_ORIGIN) == Some(true) {
             bytes += "\x1b[?6h";
         }

@@ -10,6 +10,7 @@ use crate::decode::{decode, restoring_sequence};
 use crate::model::{Probe, Status, ids};
 use crate::session::exchange::{Answers, Request};
 use crate::session::undo::Change;
+use crate::wire::Frame;
 
 const DECSC: &str = "\x1b7";
 const DECRC: &str = "\x1b8";
@@ -21,23 +22,45 @@ const ORIGIN_MODE_OFF: &str = "\x1b[?6l";
 /// DECRC also brings back origin mode and, in kitty and mosh, autowrap.
 const USUAL_MODES: &str = "\x1b[?6l\x1b[?7h";
 const ASCII_CHARACTER_SET: &str = "\x0f\x1b(B";
+/// What only some terminals save with the cursor. kitty saves reverse video. libvterm saves the cursor's look,
+/// and hides a cursor that was never saved: <https://github.com/neovim/libvterm/blob/v0.3.3/src/state.c>.
+const SAVED_BY_SOME: [&str; 3] = [ids::MODE_REVERSE_VIDEO, ids::MODE_CURSOR_VISIBLE, ids::CURSOR_STYLE];
+/// The replies to the two queries for the position come first.
+const POSITIONS: usize = 2;
 
 /// How the saved cursor is read and put back in one terminal.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::session) struct SavedCursor {
+pub(in crate::session) struct SavedCursor<'c> {
     /// Where the attributes in force wait meanwhile, if they can.
-    pub spare_slot: Option<SpareSlot>,
+    spare_slot: Option<SpareSlot>,
+    /// The queries for `SAVED_BY_SOME` that are asked again after DECRC, to see what it has changed.
+    asked_again: [Option<&'c Probe>; SAVED_BY_SOME.len()],
 }
 
-impl SavedCursor {
-    /// Asks for the position of SCOSC, the position of DECSC and, if the terminal tells, the saved attributes.
-    pub fn request<'c>(self, screen: &Screen, answers: &Answers<'c>) -> Request<'c> {
+impl<'c> SavedCursor<'c> {
+    /// `is_due` tells whether a query goes out earlier in the same wave, with no need of a canary.
+    pub fn new(
+        spare_slot: Option<SpareSlot>,
+        answers: &Answers<'c>,
+        is_due: impl Fn(&Probe) -> bool,
+    ) -> Self {
+        let asked_again = SAVED_BY_SOME.map(|id| {
+            // A multiplexer may pass DECRQSS on, and the reply then comes too late.
+            let is_timely = id != ids::CURSOR_STYLE || attributes_query(answers).is_some();
+            let is_answered = answers.get(id).is_some_and(|result| result.status == Status::Answered);
+            answers.catalogue.get(id).filter(|probe| is_timely && (is_answered || is_due(probe)))
+        });
+        Self { spare_slot, asked_again }
+    }
+
+    /// Asks for the position of SCOSC, the position of DECSC and, if the terminal tells, what else was saved.
+    pub fn request(self, screen: &Screen, answers: &Answers<'c>) -> Request<'c> {
         let mut request = Request::new("read-saved-cursor")
             .write(format!("{}{ORIGIN_MODE_OFF}{SCORC}", self.set_attributes_aside()))
             .ask_position()
             .write(format!("{}{DECRC}", screen.to_origin()))
             .ask_position();
-        if let Some(query) = attributes_query(answers) {
+        for query in self.asked_again.into_iter().flatten().chain(attributes_query(answers)) {
             request = request.ask_again(query);
         }
         // A terminal without DA1 may be Emacs's `term`, which prints a choice of character set.
@@ -52,15 +75,19 @@ impl SavedCursor {
     /// The bytes that save again what `request` read. `None` if the terminal did not say.
     pub fn undo(self, request: &Request, screen: &Screen, answers: &Answers) -> Option<String> {
         let (of_scosc, of_decsc) = (request.position(0)?, request.position(1)?);
+        let mut replies = (POSITIONS..).map(|nth| request.reply(nth));
+        let asked_again = self.asked_again.into_iter().flatten();
+        let changes_undone: String =
+            asked_again.filter_map(|query| undo_of_change(query, replies.next()??, answers)).collect();
         let saved_attributes = attributes_query(answers)
-            .and_then(|query| restoring_sequence(query, &decode(query, &request.reply(2)?.raw).value?));
+            .and_then(|query| restoring_sequence(query, &decode(query, &replies.next()??.raw).value?));
         let mut bytes = format!("{}{DEFAULT_ATTRIBUTES}", self.set_attributes_aside());
         // While side margins are allowed, the same bytes mean DECSLRM, and would reset the user's margins.
         if answers.mode(ids::MODE_SIDE_MARGINS) != Some(true) {
             bytes += &format!("{}{SCOSC}", of_scosc.cup());
         }
         bytes += &format!("{}{}{DECSC}", of_decsc.cup(), saved_attributes.unwrap_or_default());
-        Some(bytes + &self.take_attributes_back(screen, answers))
+        Some(bytes + &self.take_attributes_back(screen, answers) + &changes_undone)
     }
 
     fn set_attributes_aside(self) -> &'static str {
@@ -79,6 +106,18 @@ impl SavedCursor {
             None => reported_attributes(answers).unwrap_or_default(),
         };
         format!("{DEFAULT_ATTRIBUTES}{attributes}{}", screen.to_origin())
+    }
+}
+
+/// The sequence that brings back a mode or setting, if `reply` shows that it is no longer as at the start.
+fn undo_of_change(query: &Probe, reply: &Frame, answers: &Answers) -> Option<String> {
+    let at_start = answers.get(&query.id)?.value.as_ref()?;
+    if decode(query, &reply.raw).value? == *at_start {
+        return None;
+    }
+    match query.id.strip_prefix("mode.dec.") {
+        Some(number) => Some(format!("\x1b[?{number}{}", if answers.mode(&query.id)? { 'h' } else { 'l' })),
+        None => restoring_sequence(query, at_start),
     }
 }
 
