@@ -47,7 +47,7 @@ pub(crate) struct Run {
     pub round_trip_ms: Option<f64>,
     /// Bytes that were not replies, such as typing. They are counted and dropped.
     pub discarded_bytes: u64,
-    /// Those of them that were waiting before anything was asked.
+    /// The part of `discarded_bytes` that was waiting before anything was asked.
     #[serde(skip)]
     pub typeahead_bytes: u64,
     /// Another program changed the tty's settings meanwhile, and may have read replies.

@@ -83,10 +83,9 @@ impl<'a, 'c> Schedule<'a, 'c> {
         // Entering would clear the alternate screen if another program has it, so its mode is read first.
         let may_enter = !asks_name && !postpones_saving && !is_due(ids::MODE_ALTERNATE_SCREEN);
         let alternate_test = self.rules.alternate_test().filter(|_| may_enter);
-        let is_postponed = |probe: &Probe| postpones_saving && probe.saves_cursor;
+        candidates.retain(|(_, probe)| !(postpones_saving && probe.saves_cursor));
         let saves_cursor = alternate_test.is_some()
-            || (!postpones_saving
-                && candidates.iter().any(|(_, probe)| probe.saves_cursor && self.rules.is_ready(probe)));
+            || candidates.iter().any(|(_, probe)| probe.saves_cursor && self.rules.is_ready(probe));
 
         let Session { screen, exchange, .. } = self.session;
         let mut requests = Vec::new();
@@ -94,13 +93,15 @@ impl<'a, 'c> Schedule<'a, 'c> {
         if is_guarded && saves_cursor {
             // A spare slot is reached by way of the alternate screen, so only a run that enters it may use one.
             let spare_slot = alternate_test.and(self.rules.spare_slot());
-            let saved = SavedCursor::new(spare_slot, &exchange.answers, |probe| {
-                is_due(&probe.id) && !self.rules.needs_canary(probe)
-            });
+            let is_asked_first = |query: &Probe| {
+                let is_candidate = candidates.iter().any(|(_, probe)| probe.id == query.id);
+                is_candidate && self.rules.is_ready(query) && !self.rules.needs_canary(query)
+            };
+            let saved = SavedCursor::new(spare_slot, &exchange.answers, is_asked_first);
             requests.push((Purpose::ReadSavedCursor(saved), saved.request(screen, &exchange.answers)));
         }
         let may_save = saves_cursor || !(is_guarded || postpones_saving);
-        for (at, probe) in candidates.into_iter().filter(|(_, probe)| !is_postponed(probe)) {
+        for (at, probe) in candidates {
             if (!asks_name || self.may_precede_name(probe)) && self.rules.is_ready(probe) {
                 requests.push(self.request_for(at, probe, may_save));
             }

@@ -105,7 +105,8 @@ impl<'a, 'c> Rules<'a, 'c> {
     /// Whether the user's saved cursor is still there, and must be read before anything overwrites it.
     ///
     /// Reading it may cost the attributes in force, and in an unknown terminal whatever else DECRC resets. So
-    /// only `has` reads it everywhere. It may also hide the cursor, which a run without that mode cannot undo.
+    /// only `has` reads it everywhere. DECRC may also hide the cursor. A run that skips the query for the
+    /// cursor's visibility could not undo that, and so does not read the saved cursor.
     pub(super) fn guards_saved_cursor(&self) -> bool {
         let settings = self.session.settings;
         let is_known_to_be_safe = self.screen.origin.is_some()

@@ -38,17 +38,17 @@ pub(in crate::session) struct SavedCursor<'c> {
 }
 
 impl<'c> SavedCursor<'c> {
-    /// `is_due` tells whether a query goes out earlier in the same wave, with no need of a canary.
+    /// `is_asked_first` tells whether a query that has no answer yet goes out before DECRC, in the same wave.
     pub fn new(
         spare_slot: Option<SpareSlot>,
         answers: &Answers<'c>,
-        is_due: impl Fn(&Probe) -> bool,
+        is_asked_first: impl Fn(&Probe) -> bool,
     ) -> Self {
         let asked_again = SAVED_BY_SOME.map(|id| {
             // A multiplexer may pass DECRQSS on, and the reply then comes too late.
             let is_timely = id != ids::CURSOR_STYLE || attributes_query(answers).is_some();
             let is_answered = answers.get(id).is_some_and(|result| result.status == Status::Answered);
-            answers.catalogue.get(id).filter(|probe| is_timely && (is_answered || is_due(probe)))
+            answers.catalogue.get(id).filter(|probe| is_timely && (is_answered || is_asked_first(probe)))
         });
         Self { spare_slot, asked_again }
     }
@@ -75,12 +75,14 @@ impl<'c> SavedCursor<'c> {
     /// The bytes that save again what `request` read. `None` if the terminal did not say.
     pub fn undo(self, request: &Request, screen: &Screen, answers: &Answers) -> Option<String> {
         let (of_scosc, of_decsc) = (request.position(0)?, request.position(1)?);
-        let mut replies = (POSITIONS..).map(|nth| request.reply(nth));
-        let asked_again = self.asked_again.into_iter().flatten();
-        let changes_undone: String =
-            asked_again.filter_map(|query| undo_of_change(query, replies.next()??, answers)).collect();
+        let mut changes_undone = String::new();
+        let mut nth = POSITIONS;
+        for query in self.asked_again.into_iter().flatten() {
+            changes_undone.extend(request.reply(nth).and_then(|reply| undo_of_change(query, reply, answers)));
+            nth += 1;
+        }
         let saved_attributes = attributes_query(answers)
-            .and_then(|query| restoring_sequence(query, &decode(query, &replies.next()??.raw).value?));
+            .and_then(|query| restoring_sequence(query, &decode(query, &request.reply(nth)?.raw).value?));
         let mut bytes = format!("{}{DEFAULT_ATTRIBUTES}", self.set_attributes_aside());
         // While side margins are allowed, the same bytes mean DECSLRM, and would reset the user's margins.
         if answers.mode(ids::MODE_SIDE_MARGINS) != Some(true) {
