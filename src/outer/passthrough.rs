@@ -53,6 +53,10 @@ impl Connection for Passthrough<'_> {
         Ok(outgoing.len())
     }
 
+    fn resume_output(&mut self) -> bool {
+        self.line.resume_output()
+    }
+
     fn interruptions(&self) -> usize {
         self.line.interruptions()
     }

@@ -19,6 +19,11 @@ pub(crate) trait Connection {
     /// were written. The call may return early with neither. A connection that has closed gives an error.
     fn exchange(&mut self, outgoing: &[u8], incoming: &mut Vec<u8>, wait: Duration) -> io::Result<usize>;
 
+    /// Lets output go on that an XOFF has stopped. Returns whether it was stopped, and now goes on.
+    fn resume_output(&mut self) -> bool {
+        false
+    }
+
     /// How often the user has asked to stop.
     fn interruptions(&self) -> usize {
         signals::count()

@@ -10,6 +10,8 @@ use crate::support::{Folder, TERMPROBE};
 
 /// Sent on the alternate screen, in the middle of the largest batch.
 const MIDWAY: &str = "^]4;5;";
+/// Ctrl-S, which stops a tty's output. mlterm before 3.9.5 may send it inside a reply.
+const XOFF: u8 = 0x13;
 
 /// Does something once, when the terminal has read `MIDWAY`. The replies to it come only afterwards.
 fn midway(action: impl Fn(&mut Wire)) -> impl FnMut(Vec<Vec<u8>>, &Core, &mut Wire) {
@@ -109,6 +111,33 @@ fn ctrl_z_cleans_up_and_the_run_starts_again_afterwards() {
 fn ctrl_z_does_not_stop_a_process_that_no_shell_could_continue() {
     let outcome = run(Core::stranger(), &[], midway(|wire| wire.send([26]))).expect(0).expect_harmless();
     assert_eq!((outcome.stops, &outcome.report()["run"]["complete"]), (0, &true.into()));
+}
+
+#[test]
+fn an_xoff_without_xon_delays_a_run_but_does_not_end_it() {
+    let outcome = run(Core::stranger(), &[], midway(|wire| wire.send([XOFF]))).expect(0).expect_harmless();
+    assert_eq!(outcome.report()["run"]["restored"], true);
+}
+
+#[test]
+fn an_xoff_does_not_hold_back_the_undo_after_ctrl_c() {
+    // The XOFF comes second, since Ctrl-C itself resumes the output.
+    let outcome = run(Core::stranger(), &[], midway(|wire| wire.send([3, XOFF]))).expect_harmless();
+    assert_eq!(outcome.signal, Some(Signal::INT.as_raw()));
+}
+
+#[test]
+fn an_xoff_in_the_last_reply_does_not_freeze_the_shell() {
+    // Each batch ends with DA1, so an XOFF comes after the last batch too.
+    let xoff_before_da1 = |replies: Vec<Vec<u8>>, _: &Core, wire: &mut Wire| {
+        for reply in replies {
+            let is_da1 = reply.starts_with(b"\x1b[?") && reply.ends_with(b"c");
+            wire.send(is_da1.then_some(XOFF).into_iter().chain(reply).collect::<Vec<u8>>());
+        }
+    };
+    let script = r#""$0" has bracketed-paste && printf '\033[?2004l' >/dev/tty"#;
+    let outcome = run_in(Folder::new(), Core::new(), &["sh", "-c", script, TERMPROBE], xoff_before_da1);
+    assert!(outcome.expect(0).core.saw("^[?2004l"));
 }
 
 #[test]

@@ -139,7 +139,11 @@ impl<'l> Stream<'l> {
                 Poll::Wait(silence) => silence,
             };
             if self.has_timed_out() {
-                return if self.signals() > 0 { Err(Stop::Interrupted) } else { Ok(None) };
+                // A stray XOFF in a reply is never followed by XON, and would keep even the undo from going out.
+                if !self.connection.resume_output() {
+                    return if self.signals() > 0 { Err(Stop::Interrupted) } else { Ok(None) };
+                }
+                self.last_sign_of_life = self.elapsed();
             }
             first_new = self.arrivals.len();
             self.transfer(silence.min(self.longest_silence()))?;

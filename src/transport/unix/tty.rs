@@ -4,10 +4,11 @@ use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::time::Duration;
 use std::{env, io};
 
-use rustix::event::{FdSetElement, Timespec, fd_set_insert, fd_set_num_elements, select};
+use rustix::event::{FdSetElement, FdSetIter, Timespec, fd_set_insert, fd_set_num_elements, select};
 use rustix::io::Errno;
 use rustix::termios::{
-    self, InputModes, LocalModes, OptionalActions, OutputModes, QueueSelector, SpecialCodeIndex, Termios,
+    self, Action, InputModes, LocalModes, OptionalActions, OutputModes, QueueSelector, SpecialCodeIndex,
+    Termios,
 };
 
 use super::device::Device;
@@ -81,9 +82,15 @@ impl Tty {
         let _ = termios::tcflush(&self.device, QueueSelector::IFlush);
     }
 
+    fn takes_output(&self) -> bool {
+        self.wait(true, Duration::ZERO).unwrap_or(false)
+    }
+
+    /// Returns whether the device is ready for the write that was wanted.
+    ///
     /// `poll` and kqueue do not work on macOS's `/dev/tty`, so every system uses `select`:
     /// <https://nathancraddock.com/blog/macos-dev-tty-polling/>
-    fn wait(&self, wants_to_write: bool, wait: Duration) -> io::Result<()> {
+    fn wait(&self, wants_to_write: bool, wait: Duration) -> io::Result<bool> {
         let watched = [self.device.as_fd(), self.wakeups];
         let bound = 1 + watched.iter().map(AsRawFd::as_raw_fd).max().unwrap_or(0);
         let set_of = |fds: &[BorrowedFd]| {
@@ -96,7 +103,8 @@ impl Tty {
         let timeout = Timespec::try_from(wait.min(LONGEST_WAIT)).map_err(io::Error::other)?;
         // SAFETY: both descriptors are borrowed for the whole call, so they stay open.
         match unsafe { select(bound, Some(&mut readable), Some(&mut writable), None, Some(&timeout)) } {
-            Ok(_) | Err(Errno::INTR) => Ok(()),
+            Ok(_) => Ok(FdSetIter::new(&writable).next().is_some()),
+            Err(Errno::INTR) => Ok(false),
             Err(error) => Err(error.into()),
         }
     }
@@ -121,6 +129,16 @@ impl Connection for Tty {
         }
     }
 
+    fn resume_output(&mut self) -> bool {
+        if self.takes_output() {
+            return false;
+        }
+        // Linux resumes only output that `tcflow` itself has suspended, so it is suspended first:
+        // <https://github.com/torvalds/linux/blob/v6.1/drivers/tty/tty_ioctl.c>.
+        let _ = termios::tcflow(&self.device, Action::OOff);
+        termios::tcflow(&self.device, Action::OOn).is_ok() && self.takes_output()
+    }
+
     /// Outside Linux, a full input queue makes the emulator's write fail or fall short, which not every
     /// emulator notices. sshd does notice, and over ssh the extra round trips of smaller batches would be
     /// slow.
@@ -136,6 +154,8 @@ impl Connection for Tty {
 
 impl Drop for Tty {
     fn drop(&mut self) {
+        // An XOFF among the last replies would leave the shell frozen.
+        self.resume_output();
         if let Some(now) = termios::tcgetattr(&self.device).ok().filter(|_| !self.is_contended()) {
             self.saved.input_modes -= EMULATORS_MODES;
             self.saved.input_modes |= now.input_modes & EMULATORS_MODES;
