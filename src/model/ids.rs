@@ -22,6 +22,7 @@ ids! {
     ALTERNATE_SCREEN_TEST = "screen.alternate",
     ALTERNATE_SCREEN_MODE = "screen.alternate.mode",
     ATTRIBUTES = "decrqss.sgr",
+    BASIC_COLOR_READ_BACK = "sgr.foreground.8",
     MARGINS = "decrqss.decstbm",
     CURSOR_STYLE = "decrqss.decscusr",
     MODE_INSERT = "mode.ansi.4",

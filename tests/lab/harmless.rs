@@ -20,9 +20,10 @@ const RUNS: &str = r#"has() { $T has "$@"; [ $? -le 1 ] || exit 2; }
 const STILL_KONSOLE: &str = "-p ShowTerminalSizeHint=false -p LocalTabTitleFormat=%w";
 
 /// These report their attributes, so both those in force and the saved ones are kept.
-const REPORT_ATTRIBUTES: [&str; 6] = ["xterm", "kitty", "foot", "mlterm", "vte@13", "vim"];
-/// These have a spare slot for the attributes in force. st 0.9.2 is identified too late to use its own.
-const SET_ATTRIBUTES_ASIDE: [&str; 4] = ["gnome-terminal", "xfce4-terminal", "st", "tmux"];
+const REPORT_ATTRIBUTES: [&str; 5] = ["xterm", "kitty", "foot", "vte@13", "vim"];
+/// These keep only the attributes in force. mlterm is not asked for the saved ones, and the others have a spare
+/// slot. st 0.9.2 is identified too late to use its own.
+const KEEP_ATTRIBUTES_IN_FORCE: [&str; 5] = ["mlterm", "gnome-terminal", "xfce4-terminal", "st", "tmux"];
 
 /// The variables that have observe.sh set those attributes which a run can keep in this terminal.
 fn attributes_kept_in(terminal: &str) -> &'static [(&'static str, &'static str)] {
@@ -30,7 +31,7 @@ fn attributes_kept_in(terminal: &str) -> &'static [(&'static str, &'static str)]
     // The colour differs from black and white in every channel, as observe.sh needs for its row of #.
     if is_among(&REPORT_ATTRIBUTES) && terminal != "xterm-vt100" {
         &[("IN_FORCE", "38;5;97"), ("SAVED", "32")]
-    } else if is_among(&SET_ATTRIBUTES_ASIDE) && terminal != "st@13" {
+    } else if is_among(&KEEP_ATTRIBUTES_IN_FORCE) && terminal != "st@13" {
         &[("IN_FORCE", "38;5;97")]
     } else {
         &[]
@@ -113,6 +114,20 @@ fn unusual_settings_and_the_saved_cursor_are_kept_together() {
         assert_eq!(folder.read("after"), folder.read("before"), "{terminal}");
         assert_eq!(folder.read("saved"), "\x1b[3;5\n", "{terminal}");
     });
+}
+
+/// Only some starts of mlterm add random bytes to such a reply, so the test looks for the replies themselves.
+#[test]
+fn mlterm_is_never_asked_to_read_back_one_of_the_16_colours() {
+    let folder = Folder::new();
+    folder.write("runs", "set -e; $T has 16-colors; $T has scroll-region; $T -o report.json");
+    folder.run_in("mlterm", r"printf '\e[32m\e7\e[m'; $LINK --log link.json sh runs").expect(0);
+    let link = folder.json("link.json");
+    let received = link["received"].as_str().unwrap();
+    assert!(received.contains("\x1bP1$r0;38;5;123m"));
+    for colour in [31, 32, 42, 93, 104] {
+        assert!(!received.contains(&format!("\x1bP1$r0;{colour}")), "{colour}");
+    }
 }
 
 /// libvterm saves the cursor's look along with its position, and hides a cursor that was never saved.

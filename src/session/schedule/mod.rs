@@ -97,7 +97,8 @@ impl<'a, 'c> Schedule<'a, 'c> {
                 let is_candidate = candidates.iter().any(|(_, probe)| probe.id == query.id);
                 is_candidate && self.rules.is_ready(query) && !self.rules.needs_canary(query)
             };
-            let saved = SavedCursor::new(spare_slot, &exchange.answers, is_asked_first);
+            let may_read_attributes = self.rules.may_read_saved_attributes();
+            let saved = SavedCursor::new(spare_slot, may_read_attributes, &exchange.answers, is_asked_first);
             requests.push((Purpose::ReadSavedCursor(saved), saved.request(screen, &exchange.answers)));
         }
         let may_save = saves_cursor || !(is_guarded || postpones_saving);

@@ -118,6 +118,13 @@ impl<'a, 'c> Rules<'a, 'c> {
             && (settings.always_keeps_saved_cursor || is_known_to_be_safe)
     }
 
+    /// Whether the attributes that were saved with the cursor may be read. They may hold a colour, which a quirk
+    /// can make unsafe to read back.
+    pub(super) fn may_read_saved_attributes(&self) -> bool {
+        let read_back = self.session.catalogue.get(ids::BASIC_COLOR_READ_BACK);
+        read_back.is_none_or(|probe| self.held_back_by_quirk(probe).is_none())
+    }
+
     pub(super) fn spare_slot(&self) -> Option<SpareSlot> {
         let slot = self.identity.suspects.first()?.spare_slot;
         slot.filter(|_| self.identity.surely(|suspect| suspect.spare_slot == slot))

@@ -35,12 +35,15 @@ pub(in crate::session) struct SavedCursor<'c> {
     spare_slot: Option<SpareSlot>,
     /// The queries for `SAVED_BY_SOME` that are asked again after DECRC, to see what it has changed.
     asked_again: [Option<&'c Probe>; SAVED_BY_SOME.len()],
+    /// The query that reads the saved attributes after DECRC. Without one, they become the default ones.
+    saved_attributes: Option<&'c Probe>,
 }
 
 impl<'c> SavedCursor<'c> {
     /// `is_asked_first` tells whether a query that has no answer yet goes out before DECRC, in the same wave.
     pub fn new(
         spare_slot: Option<SpareSlot>,
+        may_read_attributes: bool,
         answers: &Answers<'c>,
         is_asked_first: impl Fn(&Probe) -> bool,
     ) -> Self {
@@ -50,7 +53,8 @@ impl<'c> SavedCursor<'c> {
             let is_answered = answers.get(id).is_some_and(|result| result.status == Status::Answered);
             answers.catalogue.get(id).filter(|probe| is_timely && (is_answered || is_asked_first(probe)))
         });
-        Self { spare_slot, asked_again }
+        let saved_attributes = attributes_query(answers).filter(|_| may_read_attributes);
+        Self { spare_slot, asked_again, saved_attributes }
     }
 
     /// Asks for the position of SCOSC, the position of DECSC and, if the terminal tells, what else was saved.
@@ -60,7 +64,7 @@ impl<'c> SavedCursor<'c> {
             .ask_position()
             .write(format!("{}{DECRC}", screen.to_origin()))
             .ask_position();
-        for query in self.asked_again.into_iter().flatten().chain(attributes_query(answers)) {
+        for query in self.asked_again.into_iter().flatten().chain(self.saved_attributes) {
             request = request.ask_again(query);
         }
         // A terminal without DA1 may be Emacs's `term`, which prints a choice of character set.
@@ -81,7 +85,8 @@ impl<'c> SavedCursor<'c> {
             changes_undone.extend(request.reply(nth).and_then(|reply| undo_of_change(query, reply, answers)));
             nth += 1;
         }
-        let saved_attributes = attributes_query(answers)
+        let saved_attributes = self
+            .saved_attributes
             .and_then(|query| restoring_sequence(query, &decode(query, &request.reply(nth)?.raw).value?));
         let mut bytes = format!("{}{DEFAULT_ATTRIBUTES}", self.set_attributes_aside());
         // While side margins are allowed, the same bytes mean DECSLRM, and would reset the user's margins.

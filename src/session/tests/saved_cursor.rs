@@ -40,6 +40,17 @@ fn a_terminal_that_reports_attributes_keeps_both_sets() {
 }
 
 #[test]
+fn the_saved_attributes_are_not_read_where_a_colour_is_unsafe_to_read_back() {
+    for (release, saved) in [("3.9.4", "0"), ("3.9.5", SAVED)] {
+        let name = format!("^P>|mlterm({release})^\\");
+        let mut core = has(stranger_that_reports_attributes().answering("^[>0q", &name), &["margins.*"]).core;
+        assert_eq!(core.attributes(), IN_FORCE, "{release}");
+        core.show("^8");
+        assert_eq!(core.attributes(), saved, "{release}");
+    }
+}
+
+#[test]
 fn the_saved_cursor_outlasts_a_progress_line_and_a_signal() {
     let settings = Settings { shows_progress: true, ..choosing(&[], &[]) };
     let slow = run_with(stranger_that_reports_attributes(), &settings, delaying(|_| 600)).expect_complete();
