@@ -22,7 +22,6 @@ ids! {
     ALTERNATE_SCREEN_TEST = "screen.alternate",
     ALTERNATE_SCREEN_MODE = "screen.alternate.mode",
     ATTRIBUTES = "decrqss.sgr",
-    BASIC_COLOR_READ_BACK = "sgr.foreground.8",
     MARGINS = "decrqss.decstbm",
     CURSOR_STYLE = "decrqss.decscusr",
     MODE_INSERT = "mode.ansi.4",
@@ -39,6 +38,8 @@ ids! {
     MODE_GRAPHEME_CLUSTERS = "mode.dec.2027",
     MODE_RESIZE_NOTICES = "mode.dec.2048",
     UTF8 = "width.utf8",
+    // A quirk that holds this probe back also keeps a run from reading the saved cursor's attributes.
+    BASIC_COLOR_READ_BACK = "sgr.foreground.8",
     // The probes that have a line in the summary.
     DECRQDE = "decrqde",
     DECRQUPSS = "decrqupss",

@@ -116,9 +116,10 @@ fn unusual_settings_and_the_saved_cursor_are_kept_together() {
     });
 }
 
-/// Only some starts of mlterm add random bytes to such a reply, so the test looks for the replies themselves.
+/// mlterm may add random bytes when it reports one of the 16 colours. It does so only in some starts, so the
+/// test looks for any such report: <https://github.com/arakiken/mlterm/issues/143>.
 #[test]
-fn mlterm_is_never_asked_to_read_back_one_of_the_16_colours() {
+fn no_probe_and_no_saved_cursor_makes_mlterm_report_one_of_the_16_colours() {
     let folder = Folder::new();
     folder.write("runs", "set -e; $T has 16-colors; $T has scroll-region; $T -o report.json");
     folder.run_in("mlterm", r"printf '\e[32m\e7\e[m'; $LINK --log link.json sh runs").expect(0);

@@ -139,7 +139,8 @@ impl<'l> Stream<'l> {
                 Poll::Wait(silence) => silence,
             };
             if self.has_timed_out() {
-                // A stray XOFF in a reply is never followed by XON, and would keep even the undo from going out.
+                // The silence may be due to an XOFF byte inside a reply. No XON follows that, so the output
+                // would stay stopped, even for the undo.
                 if !self.connection.resume_output() {
                     return if self.signals() > 0 { Err(Stop::Interrupted) } else { Ok(None) };
                 }

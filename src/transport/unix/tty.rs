@@ -86,7 +86,7 @@ impl Tty {
         self.wait(true, Duration::ZERO).unwrap_or(false)
     }
 
-    /// Returns whether the device is ready for the write that was wanted.
+    /// Waits for input, a signal or, if `wants_to_write`, room for output. Returns whether there is such room.
     ///
     /// `poll` and kqueue do not work on macOS's `/dev/tty`, so every system uses `select`:
     /// <https://nathancraddock.com/blog/macos-dev-tty-polling/>
