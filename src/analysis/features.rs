@@ -102,9 +102,13 @@ impl<'a> Judge<'a> {
     }
 
     fn feature(&self, rule: &FeatureRule) -> Feature {
-        let shown = self.holding(&rule.drawn);
-        if !shown.is_empty() {
-            return Feature::new(Support::Yes, Some(Level::Verified), shown);
+        for (support, conditions) in
+            [(Support::Yes, &rule.drawn), (Support::Yes, &rule.arrived), (Support::No, &rule.missing)]
+        {
+            let evidence = self.holding(conditions);
+            if !evidence.is_empty() {
+                return Feature::new(support, Some(Level::Verified), evidence);
+            }
         }
         let feature = self.by_rules(rule);
         // A terminal may store an attribute that it does not draw.

@@ -253,6 +253,9 @@ impl Report {
         if let Some((_, error)) = self.failure() {
             return Some(error.to_owned());
         }
+        if let Some(error) = &self.run.input_error {
+            return Some(format!("--input x11: {error}"));
+        }
         let (reader, unread) = self.run.reader.zip(self.run.unread.as_ref().filter(|unread| unread.named))?;
         Some(format!(
             "{}: no picture was judged: {}",
@@ -261,8 +264,8 @@ impl Report {
         ))
     }
 
-    /// A probe's result. A report leaves out the probes that need a disposable terminal or a working reader
-    /// when the run has none, so for those this is the skip that says so. `None` if the probe was not chosen.
+    /// A probe's result. A report leaves out the probes that need a disposable terminal, a working reader
+    /// or `--input` when the run has none, so for those this is the skip that says so. `None` if the probe was not chosen.
     pub(crate) fn result_or_skip(&self, catalogue: &Catalogue, id: &str) -> Option<ProbeResult> {
         if let Some(result) = self.probe(id) {
             return Some(result.clone());
@@ -272,6 +275,7 @@ impl Report {
             return Some(ProbeResult::skipped(SkipCause::Option, NOT_DISPOSABLE));
         }
         match &self.run.unread {
+            _ if probe.input.is_some() => Some(ProbeResult::without_input()),
             _ if probe.scenes.is_none() => None,
             Some(unread) => Some(unread.skip.clone()),
             None if self.run.reader.is_some() || self.probes.values().any(|it| it.reader().is_some()) => None,

@@ -19,6 +19,12 @@ pub(crate) struct FeatureRule {
     /// Conditions on content probes. If one holds the answer is yes, and if all fail it is no.
     #[serde(default)]
     pub drawn: Vec<Condition>,
+    /// Conditions on input probes. If one holds the answer is yes, whatever the terminal says.
+    #[serde(default)]
+    pub arrived: Vec<Condition>,
+    /// Conditions on input probes. If one holds, and none of `arrived`, the answer is no.
+    #[serde(default)]
+    pub missing: Vec<Condition>,
     /// The effect was seen.
     #[serde(default)]
     pub verified: Vec<Condition>,
@@ -69,12 +75,17 @@ impl FeatureRule {
 
     /// Every probe that bears on the feature.
     pub fn probes(&self) -> Vec<&str> {
-        probes_of(self.deciding().chain(&self.confirmed).chain(&self.faulty).chain(&self.drawn))
+        probes_of(self.deciding().chain(&self.confirmed).chain(&self.faulty).chain(self.tried_for_real()))
     }
 
     /// The probes that decide the answer. Those that only confirm it would cost `has` round trips.
     pub fn probes_for_answer(&self) -> Vec<&str> {
-        probes_of(self.deciding().chain(&self.faulty).chain(&self.drawn))
+        probes_of(self.deciding().chain(&self.faulty).chain(self.tried_for_real()))
+    }
+
+    /// The conditions that need a reader of the screen, or `--input`.
+    fn tried_for_real(&self) -> impl Iterator<Item = &Condition> {
+        self.drawn.iter().chain(&self.arrived).chain(&self.missing)
     }
 
     /// The conditions on replies that can give an answer.

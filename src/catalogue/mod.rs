@@ -13,6 +13,7 @@ mod cause;
 mod fact;
 mod feature;
 mod identity;
+mod input_events;
 mod mistake;
 mod probe_file;
 mod probe_list;
@@ -32,6 +33,7 @@ pub(crate) use cause::Cause;
 pub(crate) use fact::Fact;
 pub(crate) use feature::*;
 pub(crate) use identity::{Identity, is_own_word};
+pub(crate) use input_events::{CLOSING_KEY, OPENING_KEY, chord};
 pub(crate) use mistake::Mistake;
 pub(crate) use quirk::Quirk;
 pub(crate) use scene_parts::*;
@@ -47,7 +49,7 @@ pub(crate) type TomlFile<'a> = (&'a str, &'a str);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Choice {
     Wanted,
-    /// The probe is wanted if the run has what it needs: a reader of the screen, or a disposable terminal.
+    /// The probe is wanted if the run has what it needs: a reader of the screen, `--input`, or a disposable terminal.
     IfPossible,
     /// The probe is not reported, but is sent if a wanted probe depends on it.
     Unwanted,

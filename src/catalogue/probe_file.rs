@@ -6,9 +6,9 @@ use serde::de::{IntoDeserializer, value};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::{Mistake, TomlFile, script};
+use super::{Mistake, TomlFile, input_events, script};
 use crate::decode::check_probe;
-use crate::model::{Area, Decoder, Part, Probe, Resize, Risk, Scenes, Visible, schema_problem};
+use crate::model::{Area, Control, Decoder, Input, InputEvent, Part, Probe, Resize, Risk, Scenes, Visible, schema_problem};
 use crate::suggest;
 use crate::wire::Shape;
 
@@ -16,8 +16,10 @@ const SCHEMA: u64 = 1;
 const FILE_KEYS: &str = "schema source probe";
 const PROBE_KEYS: &str = "id title source send reply refusal mistake requires restores resize decoder before \
     after fields meanings expect mandatory capability configuration volatile risk area prompts like unlike \
-    sees corrected columns rows";
+    sees press at terminfo ignored corrected columns rows";
 const RESIZE_KEYS: &str = "to_132 to_80 gated opens_gate";
+/// Where the pointer starts, unless a probe says otherwise.
+const USUAL_CELL: &str = "5;10";
 
 pub(super) struct ProbeFile {
     /// Each probe comes with the offset in the file at which it is defined.
@@ -47,7 +49,7 @@ struct Entry {
     id: String,
     title: Option<String>,
     source: Option<String>,
-    send: String,
+    send: Option<String>,
     reply: Option<Strings>,
     refusal: Option<Strings>,
     mistake: Option<Strings>,
@@ -82,7 +84,12 @@ struct Entry {
     like: Option<Strings>,
     unlike: Option<Strings>,
     sees: Option<Strings>,
-    /// With `rows`, the entry is a template: each row fills in `{column}` and `{column:hex}`.
+    press: Option<Strings>,
+    at: Option<String>,
+    terminfo: Option<String>,
+    #[serde(default)]
+    ignored: String,
+    /// With `rows`, the entry is a template: each row fills in `{column}`, `{column:hex}` and `{column:lower}`.
     #[serde(default)]
     columns: Vec<String>,
     rows: Option<Vec<Spanned<Vec<String>>>>,
@@ -162,7 +169,10 @@ impl Entry {
         }
         let replies = shapes(&self.reply)?;
         let scenes = self.scenes(&fill)?;
-        let (script, mut families) = script::parse(&fill(&self.send), !replies.is_empty())?;
+        let input = self.input(&fill)?;
+        // An input probe need not set any mode.
+        let send = self.send.as_deref().or(input.as_ref().map(|_| "")).ok_or("missing field `send`")?;
+        let (script, mut families) = script::parse(&fill(send), !replies.is_empty())?;
         for scene in scenes.iter().flat_map(|scenes| scenes.like.iter().chain(&scenes.unlike)) {
             script::add_families(&mut families, &script::whole_frames(scene.as_bytes())?);
         }
@@ -170,17 +180,23 @@ impl Entry {
         if asks && scenes.is_some() {
             return Err("a probe with `like` or `unlike` only draws: it has no `reply` or {cpr}".to_owned());
         }
-        if !asks && scenes.is_none() {
+        if input.is_some() && (asks || scenes.is_some() || self.resize.is_some()) {
+            return Err("a probe with `press` has no `reply`, {cpr}, `like`, `unlike` or `resize`".to_owned());
+        }
+        if !asks && scenes.is_none() && input.is_none() {
             return Err(
-                "nothing is asked: give `reply`, `like` or `unlike`, or put {cpr} in `send`".to_owned()
+                "nothing is asked: give `reply`, `like`, `unlike` or `press`, or put {cpr} in `send`".to_owned()
             );
         }
         let (before, after) = (fill(&self.before), fill(&self.after));
         script::whole_frames(before.as_bytes())?;
         script::whole_frames(after.as_bytes())?;
         let saves_cursor =
-            [&before, &fill(&self.send), &after].into_iter().any(|text| script::saves_cursor(text));
-        let usual_decoder = if replies.is_empty() {
+            [&before, &fill(send), &after].into_iter().any(|text| script::saves_cursor(text));
+        let usual_area = if replies.is_empty() && input.is_none() { Area::Screen } else { Area::None };
+        let usual_decoder = if input.is_some() {
+            Decoder::Input
+        } else if replies.is_empty() {
             Decoder::Position
         } else if self.fields.is_empty() {
             Decoder::Text
@@ -197,7 +213,7 @@ impl Entry {
             script,
             after,
             families: families.into(),
-            area: self.area.unwrap_or(if replies.is_empty() { Area::Screen } else { Area::None }),
+            area: self.area.unwrap_or(usual_area),
             saves_cursor,
             replies: replies.into(),
             refusals: shapes(&self.refusal)?.into(),
@@ -217,9 +233,34 @@ impl Entry {
             resize: self.resize.clone(),
             prompts: self.prompts,
             scenes: scenes.map(Box::new),
+            input: input.map(Box::new),
         };
         check_probe(&probe)?;
         Ok(probe)
+    }
+
+    fn input(&self, fill: &impl Fn(&str) -> String) -> Result<Option<Input>, String> {
+        let steps: Vec<String> = texts(&self.press).iter().map(|text| fill(text)).collect();
+        if steps.is_empty() {
+            return Ok(None);
+        }
+        let mut input = Input {
+            description: steps.join(", "),
+            events: steps.iter().map(|step| input_events::event(step)).collect::<Result<_, _>>()?,
+            start: None,
+            terminfo: self.terminfo.as_deref().map(fill),
+            ignored: fill(&self.ignored),
+        };
+        input.chords().try_for_each(input_events::check_chord)?;
+        let count = |event| input.events.iter().filter(|it| **it == event).count();
+        if count(InputEvent::FocusOut) != count(InputEvent::FocusIn) {
+            return Err("each `focus out` needs a `focus in`".to_owned());
+        }
+        let has_button = input.chords().any(|chord| matches!(chord.control, Control::Button(_)));
+        if has_button || input.last_cell().is_some() {
+            input.start = Some(input_events::cell(&fill(self.at.as_deref().unwrap_or(USUAL_CELL)))?);
+        }
+        Ok(Some(input))
     }
 
     fn scenes(&self, fill: &impl Fn(&str) -> String) -> Result<Option<Scenes>, String> {
@@ -264,12 +305,16 @@ fn fill(template: &str, columns: &[String], row: &[String]) -> String {
     filled.extend(pieces.next());
     for piece in pieces {
         let found = piece.split_once('}').and_then(|(name, rest)| {
-            let column = name.strip_suffix(":hex").unwrap_or(name);
-            Some((&row[columns.iter().position(|name| name == column)?], column != name, rest))
+            let value = |column: &str| Some(&row[columns.iter().position(|name| name == column)?]);
+            let text = match name.rsplit_once(':') {
+                Some((column, "hex")) => hex::encode_upper(value(column)?),
+                Some((column, "lower")) => value(column)?.to_lowercase(),
+                _ => value(name)?.clone(),
+            };
+            Some((text, rest))
         });
         match found {
-            Some((value, false, rest)) => filled.extend([value, rest]),
-            Some((value, true, rest)) => filled.extend([&hex::encode_upper(value), rest]),
+            Some((text, rest)) => filled.extend([&text, rest]),
             None => filled.extend(["{", piece]),
         }
     }

@@ -27,6 +27,7 @@ pub(super) fn explore(
 ) -> Result<Exit> {
     let format = output.prepare(&[Format::Text, Format::Json, Format::Markdown])?;
     ensure!(!terminal.outer, "--outer is not for `explore`, which searches one terminal");
+    ensure!(terminal.input.is_none(), "--input is not for `explore`, which presses no keys");
     ensure!(time <= LONGEST_TIME, "--for must be a week at most");
     let from_clock = || SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_micros() as u64 % SEEDS;
     // These probes are enough to say in a bug report which terminal it is.

@@ -67,6 +67,9 @@ pub(super) struct TerminalOptions {
     /// With --look x11, save the pictures of the content probes that fail in this folder
     #[arg(long, value_name = "FOLDER", requires = "look")]
     pictures: Option<PathBuf>,
+    /// Also press real keys and buttons in the window that --launch opens
+    #[arg(long, value_parser = ["x11"], value_name = "WAY", requires = "launch")]
+    pub input: Option<String>,
     /// Judge features by this run alone, not by what is known of the terminal
     #[arg(long)]
     pub measured: bool,
@@ -92,7 +95,7 @@ impl TerminalOptions {
         self.record.as_deref().map(transport::check_writable).transpose()?;
         let Self { timeout, intrusive, disposable, no_quirks, outer, .. } = *self;
         let (look, usual) = (self.look()?, Settings::new(&catalogue, selection)?);
-        let settings = Settings { timeout, look, intrusive, disposable, no_quirks, ..usual };
+        let settings = Settings { timeout, look, input: self.input.is_some(), intrusive, disposable, no_quirks, ..usual };
         let work = Work::Probes { outer, asks_of_client: true };
         Ok(Job::new(catalogue, target(&self.launch, &self.stdio), settings, work, self.record.clone()))
     }

@@ -185,5 +185,6 @@ fn show(catalogue: &Catalogue, mut report: Report, format: Format, output: &Outp
 
 fn exit_of_run(report: &Report) -> Exit {
     let is_outer_cut_short = matches!(&report.outer, Some(Outer::Report(outer)) if !outer.run.complete);
-    if report.run.complete && !is_outer_cut_short { Exit::Success } else { Exit::Trouble }
+    let is_whole = report.run.complete && report.run.input_error.is_none();
+    if is_whole && !is_outer_cut_short { Exit::Success } else { Exit::Trouble }
 }

@@ -10,6 +10,7 @@ mod color;
 mod cursor;
 mod fields;
 mod identity;
+mod input;
 mod mismatch;
 mod mode;
 mod rendition;
@@ -24,6 +25,7 @@ use serde_json::json;
 use crate::model::{Decoder, Probe, ProbeResult, Reading, Risk, Status, Value};
 use crate::wire::{Frame, Position, tokenize};
 pub(crate) use cursor::expected_positions;
+pub(crate) use input::{LONGEST_INPUT, decode_input, describe as describe_input};
 use mismatch::quote;
 
 enum Problem {
@@ -72,7 +74,10 @@ pub(crate) fn decode_in_place(probe: &Probe, result: &mut ProbeResult) {
         (result.status, result.reply) = (Status::Answered, None);
         result.value = Some(json!({"withheld": true}).into());
     } else {
-        let decoded = decode(probe, reply);
+        let decoded = match &probe.input {
+            Some(input) => decode_input(probe, input, result.expected.as_ref(), reply),
+            None => decode(probe, reply),
+        };
         (result.status, result.value, result.reason) = (decoded.status, decoded.value, decoded.reason);
     }
 }
@@ -114,6 +119,7 @@ fn read(probe: &Probe, frames: &[Frame]) -> Decoding {
         Decoder::FeatureCodes => fields::feature_codes,
         Decoder::Graphics => fields::graphics,
         Decoder::Image => cursor::image,
+        Decoder::Input | Decoder::KittyKeys => return Err(malformed("an input probe has no query")),
         Decoder::Mode => mode::mode,
         Decoder::Names => fields::names,
         Decoder::Numbers => fields::numbers,
@@ -132,6 +138,9 @@ fn read(probe: &Probe, frames: &[Frame]) -> Decoding {
 
 /// Fails if a probe lacks something that its decoder needs.
 pub(crate) fn check_probe(probe: &Probe) -> Result<(), String> {
+    if probe.input.is_some() != matches!(probe.decoder, Decoder::Input | Decoder::KittyKeys) {
+        return Err("`press` goes with the decoders `input` and `kitty-keys`, and they with it".to_owned());
+    }
     match probe.decoder {
         Decoder::Position if !probe.expect.is_empty() => {
             let corner = Position { row: 100, column: 100 };

@@ -26,10 +26,11 @@ const SHORTEST_TRACEBACK: usize = 4;
 const WHOLE_BATCH: &str = "batch";
 
 /// The user's own terminal cannot be started again, so it gets one attempt.
-pub(super) fn run_despite_crashes(job: &Job, settings: &Settings) -> Result<Attempt, Error> {
-    let first = job.attempt(settings, &job.work)?;
+pub(super) fn run_despite_crashes(job: &Job, settings: &Settings, work: &Work) -> Result<Attempt, Error> {
+    let first = job.attempt(settings, work)?;
     let mut search = Search {
         job,
+        work,
         catalogue: &job.catalogue,
         settings: Settings { one_at_a_time: true, ..settings.clone() },
         survivors: Vec::new(),
@@ -71,6 +72,7 @@ pub(super) fn run_despite_crashes(job: &Job, settings: &Settings) -> Result<Atte
 
 struct Search<'a, 't> {
     job: &'a Job<'t>,
+    work: &'a Work,
     catalogue: &'a Catalogue,
     /// The settings of the attempts to come. Their `avoid` grows with each crash.
     settings: Settings,
@@ -143,7 +145,7 @@ impl Search<'_, '_> {
             }
         }
         self.restarts += 1;
-        self.job.attempt(&settings, &self.job.work)
+        self.job.attempt(&settings, self.work)
     }
 
     /// What was unanswered when the emulator crashed or hung. `None` if the emulator did neither.

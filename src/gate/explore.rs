@@ -24,7 +24,7 @@ pub(crate) fn explore<E: From<Error>>(
     if job.settings.look == Look::None {
         return usage("`explore` compares pictures, so --look none is not for it");
     }
-    let mut attempt = run_despite_crashes(job, &job.settings)?;
+    let mut attempt = run_despite_crashes(job, &job.settings, &job.work)?;
     if let Some(error) = &attempt.observation.run.error {
         return Err(Error::new(ErrorKind::Terminal, error).into());
     }

@@ -1,8 +1,8 @@
 //! The whole of `check` and `diff`, for the command and the library alike.
 //!
 //! A [`Check`] says what the terminal is held against. [`check`] has `crash_search` get a report in spite
-//! of crashes, has `scenes` add the generated scenes, and compares that with the baseline. An `AllowList` then
-//! accepts some of the differences, the required features are looked up, and an [`Update`] writes the next
+//! of crashes, has `input` add what real keys send and `scenes` the generated scenes, and compares that with the
+//! baseline. An `AllowList` then accepts some of the differences, the required features are looked up, and an [`Update`] writes the next
 //! baseline. All that ends in one [`Verdict`]. The exit status, the text, JUnit and the library's result are
 //! views of it.
 //!
@@ -12,6 +12,7 @@ mod allow;
 mod crash_search;
 #[cfg(feature = "cli")]
 mod explore;
+mod input;
 mod scenes;
 #[cfg(test)]
 mod tests;
@@ -60,7 +61,7 @@ pub(crate) fn probe(job: &Job) -> Result<Report, Error> {
         let message = "--only and --skip leave no probe to run; only `check` plays generated scenes";
         return Err(Error::new(ErrorKind::Usage, message));
     }
-    job.report(crash_search::run_despite_crashes(job, &job.settings)?)
+    job.report(input::run_with_input(job, &job.settings)?)
 }
 
 /// Every argument and file is checked before the terminal is sent anything.
@@ -82,7 +83,7 @@ pub(crate) fn check(job: &Job, check: &Check) -> Result<Verdict, Error> {
     let baseline = existing.map(|name| load_baseline(catalogue, name)).transpose()?;
 
     let settings = settings_for(job, check, baseline.as_ref())?;
-    let mut attempt = crash_search::run_despite_crashes(job, &settings)?;
+    let mut attempt = input::run_with_input(job, &settings)?;
     let note = scenes::add(job, &mut attempt.observation, baseline.as_ref(), check.update)?;
     let whole = job.report(attempt)?;
     let mut verdict = judge(catalogue, selection, baseline.as_ref(), &whole, check, &allowed);

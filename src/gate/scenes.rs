@@ -93,7 +93,7 @@ fn compare_screens(
     };
     let results_on = |main_screen: bool| -> Result<Results, Error> {
         let observation =
-            run_despite_crashes(job, &Settings { main_screen, ..settings.clone() })?.observation;
+            run_despite_crashes(job, &Settings { main_screen, ..settings.clone() }, &job.work)?.observation;
         observation
             .run
             .error

@@ -18,6 +18,8 @@ pub(crate) enum Decoder {
     FeatureCodes,
     Graphics,
     Image,
+    Input,
+    KittyKeys,
     Mode,
     Names,
     Numbers,
@@ -41,6 +43,7 @@ impl Decoder {
             Self::Attributes => &["class", "options", "extensions"],
             Self::Capability => &["value"],
             Self::CursorShape | Self::Rendition | Self::Resize => &["effect"],
+            Self::Input | Self::KittyKeys => &["conforms"],
             Self::Mode => &["usable", "changeable"],
             _ => &[],
         }

@@ -5,6 +5,7 @@
 //! all that one run learned: its results, how the [`Run`] went, and its transcript. [`Support`] answers
 //! whether a terminal has a feature, and [`Known`] marks an answer that comes from a snapshot or a cited
 //! source instead of this run. A generated scene is a [`Script`], and [`Generated`] holds what those showed.
+//! A probe with an [`Input`] presses keys and buttons.
 //!
 //! Nothing here talks to a terminal or reads a file. The build script compiles this folder too, and packs
 //! probes in a format that cannot leave fields out, so their types must not use `skip_serializing_if`.
@@ -17,6 +18,7 @@ mod error;
 mod fix;
 mod generated;
 pub(crate) mod ids;
+mod input;
 mod observation;
 mod plain;
 mod probe;
@@ -38,6 +40,7 @@ pub(crate) use environment::*;
 pub use error::{Error, ErrorKind};
 pub(crate) use fix::{ConfigFile, Fix};
 pub(crate) use generated::*;
+pub(crate) use input::*;
 pub(crate) use observation::{Event, InFlight, Observation, OuterObservation, milliseconds};
 pub(crate) use plain::{is_plain, is_plain_pattern, made_plain, plain_pattern};
 pub(crate) use probe::{Area, CPR_QUERY, Part, Probe, Resize, Risk};

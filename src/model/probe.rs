@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use super::{Condition, Decoder, Scenes};
+use super::{Condition, Decoder, Input, Scenes};
 use crate::wire::{Bytes, Frame, Kind, Shape};
 
 pub(crate) const CPR_QUERY: &[u8] = b"\x1b[6n";
@@ -104,12 +104,14 @@ pub(crate) struct Probe {
     pub prompts: bool,
     /// Set for a content probe, whose script draws a picture and asks nothing.
     pub scenes: Option<Box<Scenes>>,
+    /// Set for an input probe, whose script sets modes and asks nothing.
+    pub input: Option<Box<Input>>,
 }
 
 impl Probe {
     /// Whether a report leaves the probe out, unless the run can send it or the user has named it.
     pub fn is_optional(&self) -> bool {
-        self.scenes.is_some() || self.risk == Risk::Disposable
+        self.scenes.is_some() || self.input.is_some() || self.risk == Risk::Disposable
     }
 
     /// The ids of the probes that `requires` and `restores` name.
@@ -165,6 +167,9 @@ impl Probe {
     pub fn expected_form(&self) -> String {
         if self.scenes.is_some() {
             return "a picture on the screen".to_owned();
+        }
+        if self.input.is_some() {
+            return "the bytes that the terminal sends for the input".to_owned();
         }
         let forms: Vec<String> = self.replies.iter().map(Shape::to_string).collect();
         if forms.is_empty() { "CSI row;column R".to_owned() } else { forms.join(" or ") }

@@ -122,6 +122,9 @@ pub struct ProbeResult {
     /// Absent if no reply came, if the reply is private, or if a documented snapshot's source has no bytes.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) reply: Option<Bytes>,
+    /// The right reply to an input probe, where that depends on the window or on the terminfo entry.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) expected: Option<Bytes>,
     /// The reply, decoded into named fields.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(with = "Option<serde_json::Value>")]
@@ -178,6 +181,7 @@ impl ProbeResult {
             status,
             sent: None,
             reply: None,
+            expected: None,
             value: None,
             reason: None,
             cause: None,
@@ -193,6 +197,11 @@ impl ProbeResult {
     pub(crate) fn skipped(cause: SkipCause, reason: impl Into<String>) -> Self {
         let blocked_by = cause.blockers().iter().map(ToString::to_string).collect();
         Self { cause: Some(cause), reason: Some(reason.into()), blocked_by, ..Self::new(Status::Skipped) }
+    }
+
+    /// The result of an input probe in a run that presses no keys.
+    pub(crate) fn without_input() -> Self {
+        Self::skipped(SkipCause::Option, "real keys are needed: --launch with --input x11")
     }
 
     pub(crate) fn reading(&self) -> Option<&Reading> {

@@ -86,6 +86,9 @@ pub(crate) struct Run {
     /// Why the generated scenes could not be played, although they were due.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unplayed: Option<String>,
+    /// Why `--input` could not press keys, or had to stop.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub input_error: Option<String>,
 }
 
 impl Run {

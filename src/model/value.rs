@@ -28,6 +28,7 @@ pub(crate) enum Reading {
     Setting(Setting),
     Charset(Charset),
     Color(Color),
+    Input(InputVerdict),
     /// A value that no Rust code matches on, or one from a file that lacks the reply.
     Fields(Json),
 }
@@ -136,6 +137,19 @@ pub(crate) struct Replies {
     pub read: Vec<String>,
     pub expected: Vec<String>,
     pub conforms: bool,
+}
+
+/// How the bytes that came for an input probe's events compare with the right ones.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct InputVerdict {
+    /// The right bytes, for people. This and `conforms` are absent where terminals rightly differ.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub expected: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub conforms: Option<bool>,
+    /// The bytes are those of a terminal that does not have the probe's mode.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub ignored: bool,
 }
 
 #[derive(Clone, Debug, Serialize)]

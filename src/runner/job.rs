@@ -74,7 +74,8 @@ impl<'t> Job<'t> {
             let probes = self.catalogue.feature(feature)?.probes_for_answer();
             for probe in probes.into_iter().filter_map(|id| self.catalogue.get(id)) {
                 let lacks_reader = probe.scenes.is_some() && look == Look::None;
-                if probe.risk != Risk::Private && !lacks_reader {
+                let lacks_input = probe.input.is_some() && !self.settings.input;
+                if probe.risk != Risk::Private && !lacks_reader && !lacks_input {
                     only.push(&probe.id);
                 }
             }

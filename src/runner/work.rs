@@ -8,7 +8,7 @@ use crate::catalogue::Catalogue;
 use crate::model::{CrashKind, Failure, Observation, OuterObservation};
 use crate::outer;
 use crate::session::look::{Playback, Playlist};
-use crate::session::{self, Settings};
+use crate::session::{self, InputWork, Settings};
 use crate::transport::{self, Connection, ExitDetails, Pipes, Tty};
 #[cfg(feature = "cli")]
 use crate::widths::{self, Assignment, Measurements, Refusal};
@@ -37,6 +37,8 @@ pub(crate) enum Work {
     SendAlone { bytes: Bytes, fence: Bytes },
     /// Plays generated scenes.
     Scenes(Playlist),
+    /// Runs the input probes.
+    Input(InputWork),
     #[cfg(feature = "cli")]
     Widths(Assignment),
 }
@@ -75,6 +77,7 @@ impl Work {
                 (attempt.observation, attempt.playback) =
                     session::look::play(playlist, catalogue, settings, connection);
             }
+            Self::Input(work) => attempt.observation = session::input::run(work, catalogue, settings, connection),
             #[cfg(feature = "cli")]
             Self::Widths(assignment) => {
                 let (observation, outcome) = widths::measure(assignment, catalogue, settings, connection);
@@ -131,7 +134,7 @@ impl Work {
     pub(super) fn timeouts_to_finish(&self) -> u32 {
         TIMEOUTS_FOR_SESSIONS
             + match self {
-                Self::Probes { .. } | Self::Scenes(_) => TIMEOUTS_FOR_SCENES,
+                Self::Probes { .. } | Self::Scenes(_) | Self::Input(_) => TIMEOUTS_FOR_SCENES,
                 Self::SendAlone { .. } => 0,
                 #[cfg(feature = "cli")]
                 Self::Widths(_) => widths::TIMEOUTS_OF_A_SLOW_RUN,

@@ -3,11 +3,12 @@
 //! [`Session`] is a loop over three parts. `schedule` decides from the answers so far which probes can be
 //! sent. `exchange` gets them answered. `screen` makes the requests that draw or move the cursor, and
 //! learns from their replies. Each lasting change is on the one `undo` stack before it is sent.
-//! A [`Task`] adds work of its own, as `look` does with the content probes.
+//! A [`Task`] adds work of its own, as `look` does with the content probes and `input` with keys.
 //!
 //! A session has no clock or descriptor but its [`Connection`]'s, so its faults are tested in virtual time.
 
 mod exchange;
+pub(crate) mod input;
 pub(crate) mod look;
 mod schedule;
 mod screen;
@@ -21,6 +22,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::time::Duration;
 
 pub(crate) use exchange::*;
+pub(crate) use input::InputWork;
 pub(crate) use screen::{AlternateScreen, Gap, Screen};
 pub(crate) use settings::{DEFAULT_TIMEOUT, Look, Settings};
 pub(crate) use undo::Change;
@@ -52,6 +54,11 @@ pub(crate) trait PassthroughRules {
 pub(crate) trait Task {
     /// Whether the task runs the content probes, which are planned only then.
     fn reads_screen(&self) -> bool {
+        false
+    }
+
+    /// Whether the task runs the input probes, which are planned only then.
+    fn presses_keys(&self) -> bool {
         false
     }
 
@@ -87,7 +94,7 @@ pub(crate) fn run_with(
         catalogue,
         settings,
         passthrough,
-        plan: Plan::new(catalogue, settings, task.as_ref().is_some_and(|task| task.reads_screen())),
+        plan: Plan::new(catalogue, settings, task.as_deref()),
         exchange: Exchange::new(catalogue, settings, connection),
         screen: Screen::new(size),
         canaries: Canaries::default(),
@@ -370,6 +377,9 @@ impl<'c> Session<'c> {
             let probe = &probes[at];
             if has_stopped {
                 return Some(ruled_out_by_settings(probe, self.settings).unwrap_or_else(run_ended));
+            }
+            if probe.input.is_some() && !self.plan.presses_keys {
+                return Some(ProbeResult::without_input());
             }
             if probe.scenes.is_none() {
                 return Some(rules.skipped(probe).unwrap_or_else(run_ended));

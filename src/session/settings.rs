@@ -37,6 +37,8 @@ pub(crate) struct Settings {
     /// What `selection` comes to, for each probe of the catalogue.
     pub choices: Vec<Choice>,
     pub look: Look,
+    /// Whether the input probes are run, with real keys in a launched window.
+    pub input: bool,
     pub intrusive: bool,
     /// Nobody uses the terminal afterwards. That allows all that `intrusive` does, and resets too.
     pub disposable: bool,
@@ -74,6 +76,7 @@ impl Settings {
             choices: catalogue.select(&selection.only, &selection.skip)?,
             selection,
             look: Look::Default,
+            input: false,
             intrusive: false,
             disposable: false,
             no_quirks: false,

@@ -11,6 +11,7 @@ use crate::model::{
 };
 
 /// A timed transcript. Each probe's reply is in `events`, and the rest of its result in `probes`.
+/// An input probe's whole result is in `probes`.
 #[derive(Serialize, JsonSchema)]
 pub(crate) struct Recording<'a> {
     schema: u64,
@@ -37,8 +38,9 @@ enum RecordedOuter<'a> {
 impl<'a> Recording<'a> {
     pub fn of(catalogue: &Catalogue, observation: &'a Observation) -> Self {
         let without_reply = |(id, result): (&String, &ProbeResult)| {
-            // An answer with a source did not come over the line, so no event holds it.
-            let reply = result.reply.clone().filter(|_| result.source.is_some());
+            // No event holds an answer with a source, which did not come over the line, or what came for a key.
+            let is_input = || catalogue.get(id).is_some_and(|probe| probe.input.is_some());
+            let reply = result.reply.clone().filter(|_| result.source.is_some() || is_input());
             (id.clone(), ProbeResult { reply, ..underived(catalogue, id, result) })
         };
         Self {

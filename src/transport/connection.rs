@@ -24,6 +24,9 @@ pub(crate) trait Connection {
         false
     }
 
+    /// Makes Ctrl-C, Ctrl-S and their like arrive as bytes, and neither signal nor stop the output.
+    fn pass_on_control_keys(&mut self) {}
+
     /// How often the user has asked to stop.
     fn interruptions(&self) -> usize {
         signals::count()

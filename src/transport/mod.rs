@@ -3,8 +3,8 @@
 //! A session talks through a [`Connection`]: the [`Tty`] that we run in, the [`Pipes`] to a core, or an
 //! emulator that is [`InProcess`]. A [`Launch`] starts an emulator with a second termprobe inside, which has
 //! a `Tty` of its own. Every process that we start is a `ChildProcess`, and [`ExitDetails`] tell how it
-//! ended. [`signals`] holds signals back until the terminal is restored. `desktop` reads a window's pixels,
-//! a [`Shell`] counts the cells of a prompt, and `system` is the part that differs between Unix and Windows.
+//! ended. [`signals`] holds signals back until the terminal is restored. `desktop` reads a window's pixels
+//! and presses keys in it, a [`Shell`] counts the cells of a prompt, and `system` is the part that differs between Unix and Windows.
 
 mod child;
 mod command;

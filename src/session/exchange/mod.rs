@@ -266,6 +266,12 @@ impl<'c> Exchange<'c> {
         self.in_flight.push(InFlight { label: label.to_owned(), bytes: Bytes::from(bytes) });
     }
 
+    /// Like `note_in_flight`, for bytes that are known to be the only suspect.
+    pub(super) fn replace_in_flight(&mut self, label: &str, bytes: &[u8]) {
+        self.in_flight.clear();
+        self.note_in_flight(label, bytes);
+    }
+
     /// Drops what is unsent, and has every change undone by the next write.
     /// Returns whether a batch was left unanswered.
     pub(super) fn begin_closing(&mut self) -> bool {

@@ -10,7 +10,7 @@ use crate::transport::desktop::{Image, Rect, Rgb};
 use crate::wire::Position;
 
 pub(super) const ROW: u32 = 10;
-const START: Position = Position { row: ROW, column: 25 };
+pub(super) const START: Position = Position { row: ROW, column: 25 };
 /// Two cells show the colours of 0 and 1, and then come the bits, the cursor's cell and a spare one.
 pub(super) const CELLS: u32 = 8;
 const BITS: usize = 4;
@@ -136,6 +136,11 @@ pub(super) fn fits(marker: Rect, area: Rect, size: Size) -> bool {
 /// Whether each row is the same whole number of pixels below the last. `rows` is the place of `Block::ROWS`.
 pub(super) fn has_whole_rows(marker: Rect, rows: Rect) -> bool {
     rows.height.abs_diff(marker.height).is_multiple_of(MEASURED_ROWS as usize - 1)
+}
+
+/// How far each row is below the last, which is more than the marker's height if there are gaps between rows.
+pub(super) fn row_height(marker: Rect, rows: Rect) -> usize {
+    rows.height.abs_diff(marker.height) / (MEASURED_ROWS as usize - 1)
 }
 
 /// Whether `visible` has room for a text area of `size` around the marker.

@@ -15,6 +15,7 @@ mod calibration;
 mod canvas;
 mod checksum;
 mod dump;
+mod grid;
 mod marker;
 mod pictures;
 mod pixels;
@@ -34,6 +35,7 @@ mod window_size;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+pub(super) use grid::{Grid, find_grid};
 pub(crate) use playlist::{Playback, PlayedOn, Playlist, play};
 pub(crate) use scene::{Scene, USUAL_STATE};
 

@@ -145,7 +145,7 @@ impl PixelReader {
 
     /// Waits until the window shows the marker, is not covered, and has not changed for `steady_for`.
     fn await_frame(&mut self, canvas: &mut Canvas, steady_for: Duration) -> Result<Shown, Abort> {
-        let TextArea { window, area, marker } = self.place;
+        let TextArea { window, area, marker, .. } = self.place;
         let began = canvas.now();
         let deadline = began + canvas.timeout() + steady_for;
         let mut problem = Problem::Stale;

@@ -26,6 +26,8 @@ pub(super) struct TextArea {
     pub area: Rect,
     /// The marker's place, whose height is that of one row.
     pub marker: Rect,
+    /// How far each row is below the last.
+    pub row_height: usize,
 }
 
 pub(super) fn find(canvas: &mut Canvas, desktop: &mut dyn Desktop) -> Result<TextArea, Abort> {
@@ -84,16 +86,18 @@ fn locate(
         {
             return Err(Problem::OffScreen.into());
         }
-        // Where two rows share a line of pixels, what that line shows depends on which was repainted last.
+        let mut row_height = marker.height;
         if area.is_none_or(|area| area.height != marker.height * size.rows as usize)
             && let Some(rows) = find_block(canvas, desktop, window, Block::ROWS, wait)?
-            && !marker::has_whole_rows(marker, rows)
-            && !desktop.is_covered(window, visible)?
         {
-            return Err(Problem::FractionalScale.into());
+            // Where two rows share a line of pixels, what that line shows depends on which was repainted last.
+            if !marker::has_whole_rows(marker, rows) && !desktop.is_covered(window, visible)? {
+                return Err(Problem::FractionalScale.into());
+            }
+            row_height = marker::row_height(marker, rows);
         }
         if let Some(area) = area {
-            return Ok(TextArea { window, area, marker });
+            return Ok(TextArea { window, area, marker, row_height });
         }
     }
     Err(if desktop.is_covered(window, visible)? { Problem::Covered } else { Problem::NoTextArea }.into())

@@ -183,6 +183,7 @@ impl<'a, 'c> Schedule<'a, 'c> {
         !goes_alone
             && !is_alternate_test
             && probe.scenes.is_none()
+            && probe.input.is_none()
             && (may_reset || probe.risk != Risk::Disposable)
     }
 

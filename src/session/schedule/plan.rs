@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::catalogue::{Catalogue, Choice, TerminalEntry};
 use crate::model::{Area, Probe, ProbeResult, Risk, SkipCause, ids};
-use crate::session::Settings;
+use crate::session::{Settings, Task};
 use crate::wire::Kind;
 
 const NAMING_PROBES: [&str; 2] = [ids::XTVERSION, ids::DA3];
@@ -48,15 +48,20 @@ pub(in crate::session) struct Plan<'c> {
     pub(super) for_signatures: Vec<usize>,
     /// No probe draws, or needs the alternate screen.
     pub is_queries_only: bool,
+    /// The session runs the input probes.
+    pub presses_keys: bool,
     /// Some probe overwrites a saved cursor that may be the user's.
     pub(super) saves_cursor: bool,
 }
 
 impl<'c> Plan<'c> {
-    pub fn new(catalogue: &'c Catalogue, settings: &Settings, reads_screen: bool) -> Self {
+    pub fn new(catalogue: &'c Catalogue, settings: &Settings, task: Option<&dyn Task>) -> Self {
+        let reads_screen = task.is_some_and(Task::reads_screen);
+        let presses_keys = task.is_some_and(Task::presses_keys);
         let probes = &catalogue.probes;
         let is_possible = |probe: &Probe| {
             (probe.scenes.is_none() || reads_screen)
+                && (probe.input.is_none() || presses_keys)
                 && (probe.risk != Risk::Disposable || settings.disposable)
         };
         let is_reported = |&at: &usize| match settings.choices[at] {
@@ -137,6 +142,7 @@ impl<'c> Plan<'c> {
             setting_readers: restored.chain([ids::MARGINS]).collect(),
             for_signatures,
             is_queries_only: planned.iter().all(|&at| probes[at].area == Area::None),
+            presses_keys,
             saves_cursor: !settings.disposable && planned.iter().any(|&at| probes[at].saves_cursor),
             probes: planned,
         }

@@ -1,21 +1,29 @@
-//! The pixels of the terminal's own window.
+//! The terminal's own window: its pixels, and the keyboard and mouse in front of it.
 //!
 //! [`open_x11`] gives a [`Desktop`], which lists the windows that may be the terminal's, judged by the
 //! processes that own them, and copies a [`Rect`] of one into an [`Image`]. No other window's pixels are read. The
 //! pixel reader in `session::look` then paints the terminal's text area to find it in those images.
+//! [`open_devices`] gives the [`Devices`] that press keys and buttons in one window.
 
 #[cfg(feature = "cli")]
 mod compositor;
+mod devices;
+#[cfg(feature = "cli")]
+mod selection;
 #[cfg(all(feature = "cli", unix))]
 mod shared_memory;
 #[cfg(feature = "cli")]
 mod window_search;
 #[cfg(feature = "cli")]
 mod x11;
+#[cfg(feature = "cli")]
+mod xtest;
 
 use std::path::Path;
 use std::time::Duration;
 use std::{fmt, io};
+
+pub(crate) use devices::{Devices, InputError, Point, WindowList, list_windows, open_devices};
 
 pub(crate) type WindowId = u32;
 
@@ -69,7 +77,7 @@ pub(crate) enum DesktopError {
 impl fmt::Display for DesktopError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
-            Self::NoDisplay => "DISPLAY is not set, so there is no X11 window to read",
+            Self::NoDisplay => "DISPLAY is not set, so there is no X11 window",
             Self::CannotConnect => "the X server that DISPLAY names cannot be reached",
             Self::NoAnswer => "the X server stopped answering",
             Self::WindowGone => "the terminal's window was hidden, moved off the screen or closed",

@@ -9,7 +9,7 @@ use x11rb::protocol::res::{ClientIdMask, ClientIdSpec, ConnectionExt as _};
 use x11rb::protocol::xproto::{AtomEnum, ConnectionExt as _, GetPropertyReply};
 
 use super::x11::Server;
-use super::{DesktopError, WindowId, compositor};
+use super::{DesktopError, WindowId, WindowList, compositor};
 use crate::transport::Process;
 
 /// How deep window managers nest a program's window in their frames.
@@ -43,6 +43,16 @@ impl Server {
             ["_NET_WM_NAME", "WM_NAME"].iter().any(|name| self.text(window, name).contains(text))
         });
         Ok(windows)
+    }
+
+    /// Lists the windows that are shown, without their titles.
+    pub fn window_list(&self) -> Result<WindowList, DesktopError> {
+        let processes = self.processes().unwrap_or_default();
+        let with_process = |window| (window, processes.get(&self.client_of(window)).copied());
+        Ok(WindowList {
+            display: env::var("DISPLAY").unwrap_or_default(),
+            windows: self.program_windows(self.root, 0)?.into_iter().map(with_process).collect(),
+        })
     }
 
     /// The process id of each X client. `None` unless the server gives us our own id. On another machine, or
@@ -105,7 +115,7 @@ impl Server {
         String::from_utf8_lossy(&bytes).into_owned()
     }
 
-    fn client_of(&self, window: WindowId) -> Client {
+    pub fn client_of(&self, window: WindowId) -> Client {
         window & !self.connection.setup().resource_id_mask
     }
 

@@ -41,14 +41,14 @@ impl X11 {
         };
         thread::Builder::new().spawn(serve).map_err(|_| DesktopError::CannotConnect)?;
         let x11 = Self { calls, timeout };
-        x11.call(|_| Ok(())).map_err(|_| DesktopError::CannotConnect)?;
+        x11.call(|_| Ok(())).map_err(|_: DesktopError| DesktopError::CannotConnect)?;
         Ok(x11)
     }
 
-    fn call<T: Send + 'static>(
+    pub fn call<T: Send + 'static, E: From<DesktopError> + Send + 'static>(
         &self,
-        call: impl FnOnce(&Server) -> Result<T, DesktopError> + Send + 'static,
-    ) -> Result<T, DesktopError> {
+        call: impl FnOnce(&Server) -> Result<T, E> + Send + 'static,
+    ) -> Result<T, E> {
         let (answer, answered) = mpsc::channel();
         let call: Call = Box::new(move |server| drop(answer.send(call(server))));
         self.calls.send(call).map_err(|_| DesktopError::NoAnswer)?;

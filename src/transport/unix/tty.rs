@@ -139,6 +139,12 @@ impl Connection for Tty {
         termios::tcflow(&self.device, Action::OOn).is_ok() && self.takes_output()
     }
 
+    fn pass_on_control_keys(&mut self) {
+        self.raw.local_modes -= LocalModes::ISIG;
+        self.raw.input_modes -= InputModes::IXON;
+        let _ = termios::tcsetattr(&self.device, OptionalActions::Now, &self.raw);
+    }
+
     /// Outside Linux, a full input queue makes the emulator's write fail or fall short, which not every
     /// emulator notices. sshd does notice, and over ssh the extra round trips of smaller batches would be
     /// slow.

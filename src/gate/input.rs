@@ -1,0 +1,61 @@
+//! Adds the results of `--input` to a run.
+//!
+//! Keys are pressed in a terminal of their own. So their results do not depend on the other probes, and a
+//! dialog that a key opens spoils no other result. After such a key, a further terminal takes over.
+
+use super::crash_search::run_despite_crashes;
+use crate::catalogue::Choice;
+use crate::model::{Error, Observation, ProbeResult, SkipCause};
+use crate::runner::{Attempt, Job, Work};
+use crate::session::{InputWork, Settings};
+use crate::transport::desktop;
+
+const MOST_LAUNCHES: usize = 20;
+
+/// Runs the job's probes, and under `--input` the input probes after them.
+pub(super) fn run_with_input(job: &Job, settings: &Settings) -> Result<Attempt, Error> {
+    let mut attempt = run_despite_crashes(job, settings, &job.work)?;
+    let Some(mut settings) = for_input_alone(job, settings, &attempt.observation) else { return Ok(attempt) };
+    let is_input = |id: &str| job.catalogue.get(id).is_some_and(|probe| probe.input.is_some());
+    let is_left_over = |result: &ProbeResult| result.cause == Some(SkipCause::RunEnded);
+    let mut work = InputWork { earlier_windows: desktop::list_windows(settings.timeout), ..InputWork::default() };
+    let Observation { results, run, .. } = &mut attempt.observation;
+    for _ in 0..MOST_LAUNCHES {
+        let Attempt { observation: mut part, exit, .. } =
+            run_despite_crashes(job, &settings, &Work::Input(work.clone()))?;
+        part.results.retain(|id, _| is_input(id));
+        results.extend(part.results.clone());
+        settings.avoid.extend(part.run.crashes.iter().flat_map(|crash| crash.labels()).map(str::to_owned));
+        run.crashes.extend(part.run.crashes);
+        run.input_error = part.run.input_error;
+        if !part.run.complete {
+            (run.complete, run.failure, run.error) = (false, part.run.failure, part.run.error);
+            attempt.exit = exit;
+        }
+        if !run.complete || run.input_error.is_some() || !part.results.values().any(is_left_over) {
+            return Ok(attempt);
+        }
+        // A probe that waits for one that is left over is tried again too.
+        part.results.retain(|_, result| !is_left_over(result) && result.blocked_by.is_empty());
+        work.done = part.results;
+    }
+    run.input_error = Some(format!(
+        "keys stopped arriving in {MOST_LAUNCHES} terminals in a row; --skip leaves out the probes that are silent"
+    ));
+    Ok(attempt)
+}
+
+/// The settings of the terminals that get keys. `None` if there are to be none.
+fn for_input_alone(job: &Job, settings: &Settings, first: &Observation) -> Option<Settings> {
+    if !settings.input || !first.run.complete {
+        return None;
+    }
+    let mut settings = settings.clone();
+    settings.avoid.extend(first.run.crashes.iter().flat_map(|crash| crash.labels()).map(str::to_owned));
+    for (probe, choice) in job.catalogue.probes.iter().zip(&mut settings.choices) {
+        if probe.input.is_none() && choice.is_wanted() {
+            *choice = Choice::Unwanted;
+        }
+    }
+    settings.choices.iter().any(|choice| choice.is_wanted()).then_some(settings)
+}

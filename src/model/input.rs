@@ -1,0 +1,116 @@
+//! What an input probe does with the keyboard and the mouse.
+
+use serde::{Deserialize, Serialize};
+
+use super::Size;
+use crate::wire::Position;
+
+pub(crate) const LEFT_BUTTON: u8 = 1;
+pub(crate) const MIDDLE_BUTTON: u8 = 2;
+
+/// The part of a probe that makes it an input probe. The probe's script sets the modes.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Input {
+    /// The events as the probe's file spells them.
+    pub description: String,
+    pub events: Vec<InputEvent>,
+    /// Where the pointer is before the first event. `None` if no event uses the pointer.
+    pub start: Option<Cell>,
+    /// The capability of the terminfo entry that gives the right bytes.
+    pub terminfo: Option<String>,
+    /// What a terminal sends that does not have the probe's mode, in the notation of `expect`.
+    pub ignored: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum InputEvent {
+    Press(Chord),
+    /// The pointer moves to the cell while the chord is held down.
+    Drag(Chord, Cell),
+    Move(Cell),
+    FocusOut,
+    FocusIn,
+    Paste(String),
+}
+
+/// A key or a button, with the modifiers that are held down around it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Chord {
+    pub modifiers: Vec<Key>,
+    pub control: Control,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Control {
+    Key(Key),
+    /// By X11's number. The wheel's directions are buttons too.
+    Button(u8),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Key {
+    pub name: String,
+    /// <https://www.x.org/releases/current/doc/xproto/x11protocol.html#keysym_encoding>
+    pub keysym: u32,
+}
+
+/// A cell of a window of any size. `None` stands for the last row or column.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Cell {
+    pub row: Option<u32>,
+    pub column: Option<u32>,
+}
+
+impl Cell {
+    /// A cell beyond the window becomes the nearest one inside it.
+    pub fn position(self, size: Size) -> Position {
+        let within = |wanted: Option<u32>, last: u32| wanted.unwrap_or(last).min(last);
+        Position { row: within(self.row, size.rows), column: within(self.column, size.columns) }
+    }
+}
+
+impl Input {
+    /// Where the pointer is after the last event.
+    pub fn last_cell(&self) -> Option<Cell> {
+        let target = |event: &InputEvent| match event {
+            InputEvent::Drag(_, cell) | InputEvent::Move(cell) => Some(*cell),
+            _ => None,
+        };
+        self.events.iter().rev().find_map(target).or(self.start)
+    }
+
+    pub fn chords(&self) -> impl Iterator<Item = &Chord> {
+        self.events.iter().filter_map(|event| match event {
+            InputEvent::Press(chord) | InputEvent::Drag(chord, _) => Some(chord),
+            _ => None,
+        })
+    }
+
+    /// Whether the events may paste the selection, or replace it.
+    pub fn uses_selection(&self) -> bool {
+        self.events.iter().any(|event| matches!(event, InputEvent::Paste(_)))
+            || self.chords().any(Chord::uses_selection)
+    }
+}
+
+impl Chord {
+    pub fn keys(&self) -> impl Iterator<Item = &Key> {
+        let key = match &self.control {
+            Control::Key(key) => Some(key),
+            Control::Button(_) => None,
+        };
+        self.modifiers.iter().chain(key)
+    }
+
+    /// In most terminals the middle button and Shift-Insert paste, and Shift makes a button select even while
+    /// the mouse is reported. Some paste on Ctrl-Insert or Ctrl-V too.
+    fn uses_selection(&self) -> bool {
+        let holds = |name: &str| self.modifiers.iter().any(|modifier| modifier.name == name);
+        match &self.control {
+            Control::Button(button) => *button == MIDDLE_BUTTON || holds("Shift"),
+            Control::Key(key) => {
+                (key.name.ends_with("Insert") || key.name == "v") && !self.modifiers.is_empty()
+            }
+        }
+    }
+}

@@ -1,0 +1,222 @@
+//! Presses real keys and buttons in a launched terminal's window, and keeps what the terminal sends for them.
+//!
+//! [`run`] is a session whose task goes through the input probes. A `Trial` makes one probe's events between
+//! two keys of its own, and `delimiters` finds those keys again among the bytes. `expectation` works out the
+//! right bytes where they depend on the window or on terminfo.
+//!
+//! A key may open a menu or a dialog, or change the window's size. The session then ends, and the probes that
+//! it did not reach are left for a fresh terminal.
+
+mod delimiters;
+mod expectation;
+mod trial;
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::look::{self, Grid};
+use super::schedule::Rules;
+use super::{Change, Request, Session, Settings, Stop, Task, run_with};
+use crate::catalogue::Catalogue;
+use crate::decode::decode_in_place;
+use crate::model::{Input, Observation, Probe, ProbeResult, Results, SkipCause, Status};
+use crate::transport::desktop::{self, Devices, InputError, WindowList};
+use crate::transport::{Connection, TerminfoEntry, own_variable, variable_value};
+use crate::wire::Bytes;
+use expectation::Setup;
+use trial::{Abort, Trial};
+
+const MODES: Change = Change::Task("input modes");
+/// How often a probe's events are made at most, until the same bytes have come twice.
+const MOST_TRIALS: usize = 4;
+/// A key that sent nothing may still open a window this much later.
+const TIME_TO_OPEN_A_WINDOW: Duration = Duration::from_secs(2);
+
+/// What one launched terminal is to do.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct InputWork {
+    /// The windows that were there before the launch, and so are not the launched one.
+    pub earlier_windows: WindowList,
+    /// The results of the input probes from earlier launches. Those probes are not run again.
+    pub done: Results,
+}
+
+pub(crate) fn run(
+    work: &InputWork,
+    catalogue: &Catalogue,
+    settings: &Settings,
+    connection: &mut dyn Connection,
+) -> Observation {
+    connection.pass_on_control_keys();
+    let mut task = InputTask { work, error: None };
+    let mut observation = run_with(catalogue, settings, connection, None, Some(&mut task));
+    observation.run.input_error = task.error;
+    observation
+}
+
+struct InputTask<'w> {
+    work: &'w InputWork,
+    error: Option<String>,
+}
+
+impl Task for InputTask<'_> {
+    fn presses_keys(&self) -> bool {
+        true
+    }
+
+    fn run(&mut self, session: &mut Session) -> Result<(), Stop> {
+        for (id, result) in &self.work.done {
+            if let Some(at) = session.catalogue.position(id) {
+                session.exchange.answers.set(at, result.clone());
+            }
+        }
+        if next_probe(session, 0).is_none() {
+            return Ok(());
+        }
+        match Runner::open(session, self.work).and_then(|mut runner| runner.run_all()) {
+            Ok(()) | Err(Abort::Blocked) => {}
+            Err(Abort::Run(stop)) => return Err(stop),
+            Err(Abort::Input(error)) => {
+                // A terminal that has crashed has lost the focus too, and is then reported as a crash.
+                session.exchange.ask(&mut [Request::new("input.alive")])?;
+                self.error = Some(error);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The first input probe that is ready, from the place `first` in the catalogue on, or else from the start.
+fn next_probe<'c>(session: &Session<'c>, first: usize) -> Option<(usize, &'c Probe, &'c Input)> {
+    let rules = Rules::new(session);
+    let from = |first: usize| {
+        let mut pending = rules.pending().filter(|&(at, _)| at >= first);
+        pending.find_map(|(at, probe)| {
+            Some((at, probe, probe.input.as_deref().filter(|_| rules.is_ready(probe))?))
+        })
+    };
+    from(first).or_else(|| from(0))
+}
+
+struct Runner<'s, 'c> {
+    session: &'s mut Session<'c>,
+    devices: Box<dyn Devices>,
+    grid: Grid,
+    terminfo: Option<TerminfoEntry>,
+    /// The bytes that set the modes which are in force, and those that reset them.
+    modes: (Vec<u8>, String),
+    /// When an event last sent nothing although it should have.
+    last_silence: Option<Duration>,
+}
+
+impl<'s, 'c> Runner<'s, 'c> {
+    fn open(session: &'s mut Session<'c>, work: &InputWork) -> Result<Self, Abort> {
+        let grid = look::find_grid(session)?.map_err(Abort::Input)?;
+        let devices = desktop::open_devices(grid.window, &work.earlier_windows, session.settings.timeout)?;
+        let term = variable_value("TERM", &own_variable);
+        let terminfo = term.and_then(|term| TerminfoEntry::find(&term, &own_variable));
+        let mut runner = Self { session, devices, grid, terminfo, modes: Default::default(), last_silence: None };
+        runner.trial().wait_for_keys()?;
+        Ok(runner)
+    }
+
+    fn trial(&mut self) -> Trial<'_, 'c> {
+        Trial { exchange: &mut self.session.exchange, devices: &mut *self.devices, grid: &self.grid }
+    }
+
+    fn run_all(&mut self) -> Result<(), Abort> {
+        let (mut last, size) = (0, self.session.exchange.stream.connection.size());
+        while let Some((at, probe, input)) = next_probe(self.session, last) {
+            last = at;
+            let result = match expectation::setup(probe, input, &self.grid, self.terminfo.as_ref()) {
+                Ok(setup) => self.run_probe(at, probe, input, setup)?,
+                Err(skip) => *skip,
+            };
+            self.session.exchange.answers.set(at, result);
+            if self.session.exchange.stream.connection.size() != size {
+                return Err(Abort::Blocked);
+            }
+        }
+        Ok(())
+    }
+
+    fn run_probe(&mut self, at: usize, probe: &'c Probe, input: &Input, setup: Setup) -> Result<ProbeResult, Abort> {
+        if let Some(skip) = self.trial().prepare(input)? {
+            return Ok(skip);
+        }
+        self.set_modes(probe, &setup)?;
+        let blank = ProbeResult {
+            sent: Some(Bytes(setup.modes.clone())),
+            expected: setup.expected,
+            ..ProbeResult::new(Status::Silent)
+        };
+        let began = self.session.exchange.stream.elapsed();
+        match self.steady_result(probe, input, &blank) {
+            Ok(result) => {
+                if result.status == Status::Silent {
+                    self.last_silence = Some(self.session.exchange.stream.elapsed());
+                }
+                Ok(result)
+            }
+            Err(abort) => {
+                self.session.exchange.ask(&mut [Request::new(&probe.id)]).inspect_err(|_| {
+                    self.session.exchange.replace_in_flight(&probe.id, &setup.modes);
+                })?;
+                // If an earlier key may be to blame, this probe comes first on the fresh terminal.
+                let is_to_blame = self.last_silence.is_none_or(|then| began > then + TIME_TO_OPEN_A_WINDOW);
+                if matches!(abort, Abort::Blocked) && is_to_blame {
+                    let reason = "the terminal kept this and the next key, as for a menu or a question";
+                    let result = ProbeResult { reason: Some(reason.to_owned()), ..blank };
+                    self.session.exchange.answers.set(at, result);
+                }
+                Err(abort)
+            }
+        }
+    }
+
+    /// Neighbouring probes that have the same modes share the round trip that sets them.
+    fn set_modes(&mut self, probe: &'c Probe, setup: &Setup) -> Result<(), Stop> {
+        let modes = ([probe.before.as_bytes(), &setup.modes].concat(), setup.reset.clone());
+        if modes != self.modes {
+            self.session.exchange.undos.undo(MODES);
+            let request = Request::new(&probe.id).write(&modes.0).leaving(MODES, modes.1.clone());
+            self.session.exchange.ask(&mut [request])?;
+            self.modes = modes;
+        }
+        Ok(())
+    }
+
+    /// Somebody may type into the window, and what they type must not be kept. So bytes that are not the
+    /// expected ones count only when they come a second time.
+    fn steady_result(&mut self, probe: &Probe, input: &Input, blank: &ProbeResult) -> Result<ProbeResult, Abort> {
+        let result_of = |bytes: &[u8]| {
+            let mut result = ProbeResult { reply: Some(bytes.into()), ..blank.clone() };
+            decode_in_place(probe, &mut result);
+            result
+        };
+        let is_right = |bytes: &[u8]| result_of(bytes).conforms() == Some(true);
+        let mut earlier: Vec<Vec<u8>> = Vec::new();
+        while earlier.len() < MOST_TRIALS {
+            let Some(bytes) = self.trial().run(input, &is_right)? else {
+                let reason = "neither the middle button nor Shift-Insert made the terminal ask for the selection";
+                return Ok(ProbeResult::skipped(SkipCause::Requirement, reason));
+            };
+            if bytes.is_empty() || is_right(&bytes) || earlier.contains(&bytes) {
+                return Ok(result_of(&bytes));
+            }
+            earlier.push(bytes);
+        }
+        let reason = format!("in {MOST_TRIALS} tries, the same bytes did not come twice");
+        Ok(ProbeResult { status: Status::Timeout, reason: Some(reason), ..blank.clone() })
+    }
+}
+
+impl From<InputError> for Abort {
+    fn from(error: InputError) -> Self {
+        match error {
+            InputError::KeyboardTaken => Self::Blocked,
+            _ => Self::Input(error.to_string()),
+        }
+    }
+}

@@ -1,0 +1,231 @@
+//! Makes one probe's events once, and collects the bytes that they cause.
+//!
+//! No query can show that a terminal has handled an event, since the two take different ways to it. Events
+//! keep their order among themselves, though. So one key is pressed before a probe's events and another after
+//! them, and only what arrives between those two is the probe's. That proves silence without a wait.
+
+use std::time::Duration;
+
+use super::delimiters::{self, Delimited};
+use crate::catalogue::{CLOSING_KEY, OPENING_KEY, chord};
+use crate::decode::LONGEST_INPUT;
+use crate::model::{Cell, Chord, Control, Input, InputEvent, ProbeResult, SkipCause};
+use crate::session::look::Grid;
+use crate::session::{Exchange, Stop};
+use crate::transport::desktop::{Devices, InputError, Point};
+
+/// A toolkit may hold a move or a change of focus back for a frame, and a multiplexer may hold Escape back to
+/// see what follows. So the closing key waits this long for bytes that have not come.
+const SETTLING_TIME: Duration = Duration::from_millis(40);
+/// How long a terminal gets to ask for the selection, once it has handled the event that should make it paste.
+const TIME_TO_ASK_FOR_SELECTION: Duration = Duration::from_millis(500);
+/// How long the first key gets to arrive, before the focus is given again.
+const TIME_FOR_FIRST_KEY: Duration = Duration::from_millis(300);
+/// Toolkits take two presses of a key that have the same time stamp for one. X11 counts in milliseconds.
+const TIME_STAMP_STEP: Duration = Duration::from_millis(1);
+const WAYS_TO_PASTE: [&str; 2] = ["MiddleButton", "Shift-Insert"];
+/// What a button or a key pastes, if a terminal takes it for that.
+const PLACEHOLDER: &str = "pasted";
+/// Where the pointer is for a paste.
+const PASTE_CELL: Cell = Cell { row: Some(3), column: Some(20) };
+
+/// Why no more probes can be run in this terminal.
+pub(super) enum Abort {
+    /// The whole run ends.
+    Run(Stop),
+    /// No further event may be made, for this reason.
+    Input(String),
+    /// The terminal no longer passes keys on, or has changed its size. A fresh one can take over.
+    Blocked,
+}
+
+impl From<Stop> for Abort {
+    fn from(stop: Stop) -> Self {
+        Self::Run(stop)
+    }
+}
+
+pub(super) struct Trial<'t, 'c> {
+    pub exchange: &'t mut Exchange<'c>,
+    pub devices: &'t mut dyn Devices,
+    pub grid: &'t Grid,
+}
+
+impl Trial<'_, '_> {
+    /// Gives the window the focus, and waits until keys arrive. A new window may take a moment for that.
+    pub fn wait_for_keys(mut self) -> Result<(), Abort> {
+        for name in [OPENING_KEY, CLOSING_KEY] {
+            if let Some(reason) = self.lacking_key(&builtin_chord(&name.to_string())) {
+                return Err(Abort::Input(format!("{reason}, which is pressed around every probe")));
+            }
+        }
+        let deadline = self.exchange.stream.elapsed() + self.exchange.stream.timing.timeout;
+        loop {
+            let (outcome, problem) = match self.devices.take_focus() {
+                Ok(()) => (self.recording(Self::press_both_keys), None),
+                Err(error) => (Err(error.into()), Some(error)),
+            };
+            match outcome {
+                Err(Abort::Blocked) if self.exchange.stream.elapsed() < deadline => {
+                    self.exchange.stream.pause(SETTLING_TIME)?;
+                }
+                Err(Abort::Blocked) => {
+                    let silence = "the window has the focus, but the terminal sends nothing for a plain letter";
+                    return Err(Abort::Input(problem.map_or(silence.to_owned(), |error| error.to_string())));
+                }
+                outcome => return outcome,
+            }
+        }
+    }
+
+    /// Gives the probe's skip if its events cannot be made here.
+    pub fn prepare(self, input: &Input) -> Result<Option<ProbeResult>, Abort> {
+        let mut reason = input.chords().find_map(|chord| self.lacking_key(chord));
+        if reason.is_none() && input.uses_selection() && !self.devices.offer(PLACEHOLDER)? {
+            reason = Some(SELECTION_IN_USE.to_owned());
+        }
+        Ok(reason.map(|reason| ProbeResult::skipped(SkipCause::Option, reason)))
+    }
+
+    /// `is_right` tells bytes after which no more need be waited for. Returns `None` if the terminal could not be
+    /// made to paste.
+    pub fn run(mut self, input: &Input, is_right: &dyn Fn(&[u8]) -> bool) -> Result<Option<Vec<u8>>, Abort> {
+        self.recording(|trial| {
+            let has_paste = input.events.iter().any(|event| matches!(event, InputEvent::Paste(_)));
+            if let Some(cell) = input.start.or(has_paste.then_some(PASTE_CELL)) {
+                trial.wait_while_held(|devices, grid| devices.move_pointer(centre(grid, cell)))?;
+                trial.wait_for(SETTLING_TIME / 4, |_| false)?;
+            }
+            trial.press(&builtin_chord(&OPENING_KEY.to_string()), None)?;
+            trial.wait_for_delimiter(|arrived| arrived.is_some())?;
+            for event in &input.events {
+                if !trial.make(event, is_right)? {
+                    return Ok(None);
+                }
+            }
+            trial.press(&builtin_chord(&CLOSING_KEY.to_string()), None)?;
+            trial.wait_for_delimiter(|arrived| arrived.is_some_and(|it| it.is_closed))?;
+            let mut bytes = trial.bytes_so_far();
+            bytes.truncate(LONGEST_INPUT + 1);
+            trial.exchange.stream.pause(TIME_STAMP_STEP)?;
+            Ok(Some(bytes))
+        })
+    }
+
+    /// Makes one event and gives it time to have its effect. Returns false for a paste that did not happen.
+    fn make(&mut self, event: &InputEvent, is_right: &dyn Fn(&[u8]) -> bool) -> Result<bool, Abort> {
+        let length_before = self.bytes_so_far().len();
+        match event {
+            InputEvent::Press(chord) => self.press(chord, None)?,
+            InputEvent::Drag(chord, cell) => self.press(chord, Some(*cell))?,
+            InputEvent::Move(cell) => {
+                self.wait_while_held(|devices, grid| devices.move_pointer(centre(grid, *cell)))?;
+            }
+            InputEvent::FocusOut | InputEvent::FocusIn => self.devices.set_focused(*event == InputEvent::FocusIn)?,
+            InputEvent::Paste(text) => return self.paste(text, length_before),
+        }
+        let is_key = matches!(event, InputEvent::Press(Chord { control: Control::Key(_), .. }));
+        self.wait_for(SETTLING_TIME, |arrived| {
+            arrived.is_some_and(|it| it.bytes.len() > length_before && (is_key || is_right(it.bytes)))
+        })?;
+        Ok(true)
+    }
+
+    /// A terminal fetches the selection while it goes on handling keys, so the closing key could overtake the
+    /// text. The paste is therefore over only when it has begun to arrive, and has paused.
+    fn paste(&mut self, text: &str, length_before: usize) -> Result<bool, Abort> {
+        if !self.devices.offer(text)? {
+            return Err(Abort::Input(SELECTION_IN_USE.to_owned()));
+        }
+        // A toolkit may hear of the new owner late, and paste what it has kept of the old one.
+        self.wait_for(SETTLING_TIME, |_| false)?;
+        for way in WAYS_TO_PASTE.map(builtin_chord) {
+            self.press(&way, None)?;
+            let has_begun = |arrived: Option<Delimited>| arrived.is_some_and(|it| it.bytes.len() > length_before);
+            self.wait_for(TIME_TO_ASK_FOR_SELECTION, has_begun)?;
+            if self.devices.attend()? {
+                self.wait_for(self.exchange.stream.timing.timeout / 4, has_begun)?;
+                self.wait_for(SETTLING_TIME, |_| false)?;
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn press_both_keys(&mut self) -> Result<(), Abort> {
+        for name in [OPENING_KEY, CLOSING_KEY] {
+            self.press(&builtin_chord(&name.to_string()), None)?;
+        }
+        let has_arrived = self.wait_for(TIME_FOR_FIRST_KEY, |arrived| arrived.is_some_and(|it| it.is_closed))?;
+        if has_arrived { Ok(()) } else { Err(Abort::Blocked) }
+    }
+
+    fn press(&mut self, chord: &Chord, drag_to: Option<Cell>) -> Result<(), Abort> {
+        self.exchange.stream.check_signals()?;
+        self.wait_while_held(|devices, grid| devices.press(chord, drag_to.map(|cell| centre(grid, cell))))
+    }
+
+    /// Makes an event, as soon as nobody holds a key or a button down.
+    fn wait_while_held(
+        &mut self,
+        event: impl Fn(&mut dyn Devices, &Grid) -> Result<(), InputError>,
+    ) -> Result<(), Abort> {
+        let deadline = self.exchange.stream.elapsed() + self.exchange.stream.timing.timeout;
+        loop {
+            match event(self.devices, self.grid) {
+                Err(InputError::HeldDown) if self.exchange.stream.elapsed() < deadline => {
+                    self.exchange.stream.pause(SETTLING_TIME)?;
+                }
+                outcome => return Ok(outcome?),
+            }
+        }
+    }
+
+    fn wait_for_delimiter(&mut self, has_come: impl Fn(Option<Delimited>) -> bool) -> Result<(), Abort> {
+        if self.wait_for(self.exchange.stream.timing.timeout, has_come)? { Ok(()) } else { Err(Abort::Blocked) }
+    }
+
+    /// Returns whether `is_enough` came to hold within `limit`. It is given what follows the opening key.
+    fn wait_for(&mut self, limit: Duration, is_enough: impl Fn(Option<Delimited>) -> bool) -> Result<bool, Abort> {
+        let (devices, mut attended) = (&mut self.devices, Ok(false));
+        let is_over = self.exchange.stream.watch_raw_input(limit, |bytes| {
+            is_enough(delimiters::find(bytes)) || {
+                attended = devices.attend();
+                attended.is_err()
+            }
+        })?;
+        attended?;
+        Ok(is_over)
+    }
+
+    fn bytes_so_far(&self) -> Vec<u8> {
+        let recorded = self.exchange.stream.raw_input.as_deref().unwrap_or_default();
+        delimiters::find(recorded).map(|it| it.bytes.to_vec()).unwrap_or_default()
+    }
+
+    /// Keys are no replies, and may look like the start of one that never ends. So they bypass the tokenizer.
+    fn recording<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, Abort>) -> Result<T, Abort> {
+        self.exchange.stream.renew_limits();
+        self.exchange.stream.raw_input = Some(Vec::new());
+        let outcome = work(self);
+        self.exchange.stream.raw_input = None;
+        outcome
+    }
+
+    fn lacking_key(&self, chord: &Chord) -> Option<String> {
+        let key = chord.keys().find(|key| !self.devices.has_key(key))?;
+        Some(format!("the keyboard layout has no key that gives `{}` without a modifier", key.name))
+    }
+}
+
+const SELECTION_IN_USE: &str = "another program owns the selection or the clipboard, which termprobe neither \
+    pastes nor replaces; use a display of its own, as with xvfb-run";
+
+fn builtin_chord(name: &str) -> Chord {
+    chord(name).expect("the names in this file are those of keys")
+}
+
+fn centre(grid: &Grid, cell: Cell) -> Point {
+    let pixels = grid.pixels_of(cell.position(grid.size));
+    Point { x: pixels.left + pixels.width / 2, y: pixels.top + pixels.height / 2 }
+}
