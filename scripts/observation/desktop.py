@@ -1,10 +1,9 @@
-"""Experiments that need a mouse, a clipboard or another window.
+"""Experiments that need a mouse, a clipboard or a window that can be resized.
 
 Each returns whether the feature is there, and how that showed.
 """
 
 import base64
-import re
 import time
 
 from devices import Box, Desktop
@@ -12,10 +11,9 @@ from keyboard import input_so_far
 from terminal import PATIENCE, Inconclusive
 from window import Window, wait_for
 
-# Reports of these cells hold neither of the letters that end a read, `R` and `z`.
+# Where the pointer rests.
 ROW, COLUMN = 5, 30
-LEFT_BUTTON, MIDDLE_BUTTON, WHEEL_UP = 1, 2, 4
-MOTION_BIT, WHEEL_BIT = 32, 64
+LEFT_BUTTON, MIDDLE_BUTTON = 1, 2
 PASTED = b"lab-text"
 PASTE_EVENT = b"\x1b]5522;"
 # How long something that needs no answer from us gets to happen.
@@ -46,16 +44,6 @@ class Session:
     def point_at(self, column: int) -> None:
         self.desktop.xdotool("mousemove", *self.window.centre(ROW, column))
 
-    def under_modes(self, modes: list[int], *events: object) -> bytes:
-        """Sets DEC modes, has xdotool make the events, and returns what the terminal sent for them."""
-        self.point_at(COLUMN)
-        input_so_far(self.window)
-        self.terminal.send("".join(f"\x1b[?{mode}h" for mode in modes))
-        self.desktop.xdotool(*events)
-        received = input_so_far(self.window)
-        self.terminal.send("".join(f"\x1b[?{mode}l" for mode in reversed(modes)))
-        return received
-
     def sweep(self) -> list[object]:
         """Events that move the pointer across a few cells, with pauses lest the moves be merged."""
         events: list[object] = []
@@ -80,76 +68,6 @@ class Session:
         return received
 
 
-def button_codes(received: bytes) -> list[int]:
-    """The first field of each mouse report in the original encoding. There must be one, as the control."""
-    codes = [report[0] - 32 for report in re.findall(rb"\x1b\[M(...)", received, re.DOTALL)]
-    if not codes:
-        raise Inconclusive("a button was not reported")
-    return codes
-
-
-def mouse(session: Session) -> tuple[bool, str]:
-    button_codes(session.under_modes([1000], "click", LEFT_BUTTON))
-    return True, "Under mode 1000, a click was reported."
-
-
-def mouse_drag(session: Session) -> tuple[bool, str]:
-    received = session.under_modes(
-        [1000, 1002], "mousedown", LEFT_BUTTON, *session.sweep(), "mouseup", LEFT_BUTTON
-    )
-    if any(code & MOTION_BIT for code in button_codes(received)):
-        return True, "Under mode 1002, moving with a button down was reported."
-    return False, "Under mode 1002, a button was reported, but not moving with it down."
-
-
-def mouse_motion(session: Session) -> tuple[bool, str]:
-    received = session.under_modes([1000, 1003], *session.sweep(), "click", LEFT_BUTTON)
-    if any(code & MOTION_BIT for code in button_codes(received)):
-        return True, "Under mode 1003, moving with no button down was reported."
-    return False, "Under mode 1003, a click was reported, but not the moves before it."
-
-
-def mouse_sgr(session: Session) -> tuple[bool, str]:
-    received = session.under_modes([1000, 1006], "click", LEFT_BUTTON)
-    if f"\x1b[<0;{COLUMN};{ROW}M".encode() in received:
-        return True, "Under mode 1006, a click was reported in the SGR form."
-    button_codes(received)
-    return False, "Under mode 1006, a click was still reported in the original form."
-
-
-def mouse_pixels(session: Session) -> tuple[bool, str]:
-    received = session.under_modes([1000, 1006, 1016], "click", LEFT_BUTTON)
-    report = re.search(rb"\x1b\[<0;(\d+);", received)
-    if not report:
-        button_codes(received)
-    elif int(report[1]) > 4 * COLUMN:
-        return True, "Under mode 1016, a click was reported in pixels."
-    return False, "Under mode 1016, a click was still reported in cells."
-
-
-def alternate_scroll(session: Session) -> tuple[bool, str]:
-    wheel = ("click", "--repeat", 3, "--delay", 30, WHEEL_UP)
-    if not any(code & WHEEL_BIT for code in button_codes(session.under_modes([1000], *wheel))):
-        raise Inconclusive("the wheel was not reported")
-    cursor_up = re.compile(rb"\x1b[\[O]A")
-    when_set = cursor_up.search(session.under_modes([1049, 1007], *wheel))
-    when_reset = cursor_up.search(session.under_modes([1049], *wheel))
-    if when_set and not when_reset:
-        return True, "On the alternate screen, the wheel sent cursor keys under mode 1007 and not without it."
-    if when_set:
-        return False, "On the alternate screen, the wheel sent cursor keys whether or not mode 1007 was set."
-    return False, "Under mode 1007 the wheel sent no cursor keys, though mode 1000 reported it."
-
-
-def bracketed_paste(session: Session) -> tuple[bool, str]:
-    received = session.paste(2004)
-    if b"\x1b[200~" + PASTED + b"\x1b[201~" in received:
-        return True, "Under mode 2004, pasted text arrived between brackets."
-    if received == PASTED:
-        return False, "Under mode 2004, pasted text arrived bare."
-    raise Inconclusive(f"the paste arrived as {received!r}")
-
-
 def paste_events(session: Session) -> tuple[bool, str]:
     received = session.paste(5522)
     if PASTE_EVENT in received:
@@ -172,23 +90,6 @@ def clipboard_write(session: Session) -> tuple[bool, str]:
     if arrived:
         return True, "Text sent by OSC 52 was then on the clipboard."
     return False, "With default settings, OSC 52 left the clipboard as it was."
-
-
-def focus(session: Session) -> tuple[bool, str]:
-    other = session.desktop.open_other_window()
-    session.terminal.send("\x1b[?1004h")
-    input_so_far(session.window)
-    # The control: a key typed meanwhile must go elsewhere, and the next one must arrive.
-    session.desktop.xdotool("windowfocus", "--sync", other, "key", "x")
-    received = session.terminal.read_until(b"\x1b[O", GRACE)
-    session.desktop.xdotool("windowfocus", session.window_id)
-    received += session.terminal.read_until(b"\x1b[I", GRACE) + input_so_far(session.window)
-    session.terminal.send("\x1b[?1004l")
-    if b"\x1b[O" in received and b"\x1b[I" in received:
-        return True, "Under mode 1004, losing and regaining the focus were reported."
-    if not received:
-        return False, "Under mode 1004, the focus left and came back with no report."
-    raise Inconclusive(f"the change of focus brought {received!r}")
 
 
 def pointer_shapes(session: Session) -> tuple[bool, str]:

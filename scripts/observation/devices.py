@@ -2,7 +2,6 @@
 
 import mmap
 import os
-import re
 import struct
 import subprocess
 from dataclasses import dataclass
@@ -86,16 +85,6 @@ class Desktop:
             if 0 <= x - at["X"] < at["WIDTH"] and 0 <= y - at["Y"] < at["HEIGHT"]:
                 return window
         raise Inconclusive("there is no window under the pointer")
-
-    def open_other_window(self) -> str:
-        """Opens a small window in the far corner, to take the focus away with. Returns its id."""
-        command = ["stdbuf", "-oL", "xev", "-event", "structure", "-geometry", "20x20-0-0"]
-        output = subprocess.Popen(command, stdout=subprocess.PIPE, text=True).stdout
-        assert output
-        window = re.search(r"0x\w+", output.readline())
-        if not window or not any(line.startswith("MapNotify") for line in output):
-            raise Inconclusive("xev opened no window")
-        return window[0]
 
     def copy(self, text: bytes) -> None:
         """Puts text on the clipboard, and under X11 in the primary selection too."""

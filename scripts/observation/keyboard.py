@@ -15,19 +15,6 @@ def input_so_far(window: Window) -> bytes:
     return received
 
 
-def modify_other_keys(window: Window) -> tuple[bool, str]:
-    window.terminal.send("\x1b[>4;2m")
-    window.devices.press("ctrl+e")
-    received = input_so_far(window)
-    # A terminal that overlooks the `>` has switched underlining on.
-    window.terminal.send("\x1b[>4;0m\x1b[m")
-    if re.search(rb"\x1b\[(27;5;101~|101;5u)", received):
-        return True, "At level 2, Ctrl-E arrived as a sequence with its modifier."
-    if received == b"\x05":
-        return False, "At level 2, Ctrl-E still arrived as one control character."
-    raise Inconclusive(f"Ctrl-E arrived as {received!r}")
-
-
 def win32_input(window: Window) -> tuple[bool, str]:
     window.terminal.send("\x1b[?9001h")
     window.devices.press("x")

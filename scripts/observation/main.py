@@ -1,4 +1,4 @@
-"""Finds out by real keys, clicks and pixels what a terminal answers no query about.
+"""Finds out by real keys, clicks and pixels what neither a query nor `termprobe --input` shows.
 
     main.py OUTPUT
 
@@ -27,22 +27,13 @@ ANYWHERE = {
     "synchronized-output": drawing.synchronized_output,
     "bidi": drawing.bidi,
     "color-stack": drawing.color_stack,
-    "modify-other-keys": keyboard.modify_other_keys,
     "win32-input": keyboard.win32_input,
 }
 
 # The last two leave the pointer and the window changed.
 ON_A_DESKTOP = {
-    "mouse": desktop.mouse,
-    "mouse-drag": desktop.mouse_drag,
-    "mouse-motion": desktop.mouse_motion,
-    "mouse-sgr": desktop.mouse_sgr,
-    "mouse-pixels": desktop.mouse_pixels,
-    "alternate-scroll": desktop.alternate_scroll,
-    "bracketed-paste": desktop.bracketed_paste,
     "paste-events": desktop.paste_events,
     "clipboard-write": desktop.clipboard_write,
-    "focus": desktop.focus,
     "pointer-shapes": desktop.pointer_shapes,
     "resize-notices": desktop.resize_notices,
 }

@@ -12,7 +12,7 @@ use super::host::{self, HostAnswer};
 use super::report::Basis;
 use super::{Feature, Report};
 use crate::catalogue::Catalogue;
-use crate::model::{Client, Fix, Level, ReaderKind, Support};
+use crate::model::{Client, Fix, Level, ProbeResult, ReaderKind, Support};
 
 /// Does nothing unless the report is of a run in a multiplexer. A snapshot has no environment, and is of the
 /// multiplexer alone.
@@ -38,10 +38,13 @@ pub(super) fn apply(catalogue: &Catalogue, report: &mut Report, basis: Basis) {
         if is_claimed(feature, &sending) && report.outer_feature(on_host) == Some(Support::No) {
             undelivered.push(rule.id.clone());
         }
-        let reader = |id: &String| report.probe(id)?.reader();
-        let was_pictured = feature.support != Support::Unknown
-            && feature.evidence.iter().any(|id| reader(id) == Some(ReaderKind::X11));
-        Delivery { multiplexer, sending, host, was_pictured, basis }.decide(feature);
+        let is_of_window = |id: &String| {
+            report.probe(id).and_then(ProbeResult::reader) == Some(ReaderKind::X11)
+                || catalogue.get(id).is_some_and(|probe| probe.input.is_some())
+        };
+        let is_of_whole_way =
+            feature.support != Support::Unknown && feature.evidence.iter().any(is_of_window);
+        Delivery { multiplexer, sending, host, is_of_whole_way, basis }.decide(feature);
     }
     (report.features, report.undelivered_features) = (features, undelivered);
 }
@@ -65,8 +68,8 @@ struct Delivery<'a> {
     multiplexer: &'a str,
     sending: Sending,
     host: HostAnswer,
-    /// The multiplexer's own answer rests on the pixels of the host's window, and so is about the whole way.
-    was_pictured: bool,
+    /// The multiplexer's own answer rests on the pixels of the host's window, or on real input to that window.
+    is_of_whole_way: bool,
     basis: Basis,
 }
 
@@ -74,7 +77,7 @@ impl Delivery<'_> {
     /// `feature` comes in as the multiplexer's own answer.
     fn decide(self, feature: &mut Feature) {
         match (&self.sending, feature.support) {
-            (Sending::Withheld { reason, .. }, Support::No) if self.was_pictured => {
+            (Sending::Withheld { reason, .. }, Support::No) if self.is_of_whole_way => {
                 (feature.reason, feature.fix) = (Some(reason.clone()), self.fix());
             }
             (_, Support::No) => {}
@@ -87,7 +90,7 @@ impl Delivery<'_> {
                 feature.overrule(Support::No, reason, None);
                 feature.fix = self.fix();
             }
-            _ if self.was_pictured => {}
+            _ if self.is_of_whole_way => {}
             (Sending::Sent { is_proof }, own) => {
                 if *is_proof && (own == Support::Unknown || feature.known.is_some()) {
                     let reason = format!("{} sends it on to this client", self.multiplexer);

@@ -4,7 +4,8 @@ use crate::model::{Cell, Chord, Control, InputEvent, Key, LEFT_BUTTON, MIDDLE_BU
 use crate::suggest;
 
 /// Keysyms: <https://www.x.org/releases/current/doc/xproto/x11protocol.html#keysym_encoding>
-const MODIFIERS: [(&str, u32); 4] = [("Ctrl", 0xffe3), ("Alt", 0xffe9), ("Shift", 0xffe1), ("NumLock", 0xff7f)];
+const MODIFIERS: [(&str, u32); 4] =
+    [("Ctrl", 0xffe3), ("Alt", 0xffe9), ("Shift", 0xffe1), ("NumLock", 0xff7f)];
 const KEYS: [(&str, u32); 32] = [
     ("Space", 0x20),
     ("Backspace", 0xff08),
@@ -50,8 +51,9 @@ const BUTTONS: [(&str, u8); 7] = [
     ("WheelRight", 7),
 ];
 
-/// These keys are pressed before and after each probe's events, so no probe may press them itself.
-pub(crate) const OPENING_KEY: char = 'y';
+/// These keys are pressed before and after each probe's events, so no probe may press them itself. Neither is
+/// likely to answer a question that the terminal has put up meanwhile, as `y` would.
+pub(crate) const OPENING_KEY: char = 'g';
 pub(crate) const CLOSING_KEY: char = 'z';
 
 pub(super) fn event(text: &str) -> Result<InputEvent, String> {
@@ -97,10 +99,12 @@ pub(crate) fn chord(text: &str) -> Result<Chord, String> {
     Ok(Chord { modifiers, control })
 }
 
-/// The chord that a probe presses, which must not be one of the two keys around the probe.
+/// Fails if the chord has one of the two keys that are pressed around a probe.
 pub(super) fn check_chord(chord: &Chord) -> Result<(), String> {
     match chord.keys().find(|key| [OPENING_KEY, CLOSING_KEY].map(u32::from).contains(&key.keysym)) {
-        Some(key) => Err(format!("`{}` marks where a probe's input begins or ends; take another key", key.name)),
+        Some(key) => {
+            Err(format!("`{}` marks where a probe's input begins or ends; take another key", key.name))
+        }
         None => Ok(()),
     }
 }

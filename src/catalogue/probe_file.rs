@@ -8,7 +8,9 @@ use toml::de::{DeTable, DeValue};
 
 use super::{Mistake, TomlFile, input_events, script};
 use crate::decode::check_probe;
-use crate::model::{Area, Control, Decoder, Input, InputEvent, Part, Probe, Resize, Risk, Scenes, Visible, schema_problem};
+use crate::model::{
+    Area, Control, Decoder, Input, InputEvent, Part, Probe, Resize, Risk, Scenes, Visible, schema_problem,
+};
 use crate::suggest;
 use crate::wire::Shape;
 
@@ -185,14 +187,14 @@ impl Entry {
         }
         if !asks && scenes.is_none() && input.is_none() {
             return Err(
-                "nothing is asked: give `reply`, `like`, `unlike` or `press`, or put {cpr} in `send`".to_owned()
+                "nothing is asked: give `reply`, `like`, `unlike` or `press`, or put {cpr} in `send`"
+                    .to_owned(),
             );
         }
         let (before, after) = (fill(&self.before), fill(&self.after));
         script::whole_frames(before.as_bytes())?;
         script::whole_frames(after.as_bytes())?;
-        let saves_cursor =
-            [&before, &fill(send), &after].into_iter().any(|text| script::saves_cursor(text));
+        let saves_cursor = [&before, &fill(send), &after].into_iter().any(|text| script::saves_cursor(text));
         let usual_area = if replies.is_empty() && input.is_none() { Area::Screen } else { Area::None };
         let usual_decoder = if input.is_some() {
             Decoder::Input

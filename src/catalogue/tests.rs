@@ -13,7 +13,7 @@ fn the_catalogue_is_broad_and_sourced() {
             "{} lacks a title or a source",
             probe.id
         );
-        let question = (probe.before.clone(), probe.sent().0, format!("{:?}", probe.scenes));
+        let question = (probe.before.clone(), probe.sent().0, format!("{:?}", (&probe.scenes, &probe.input)));
         assert!(sent.insert(question), "{} repeats another probe", probe.id);
         assert!(catalogue.feature(&probe.id).is_err(), "{} is also a feature", probe.id);
     }

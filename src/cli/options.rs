@@ -95,7 +95,15 @@ impl TerminalOptions {
         self.record.as_deref().map(transport::check_writable).transpose()?;
         let Self { timeout, intrusive, disposable, no_quirks, outer, .. } = *self;
         let (look, usual) = (self.look()?, Settings::new(&catalogue, selection)?);
-        let settings = Settings { timeout, look, input: self.input.is_some(), intrusive, disposable, no_quirks, ..usual };
+        let settings = Settings {
+            timeout,
+            look,
+            input: self.input.is_some(),
+            intrusive,
+            disposable,
+            no_quirks,
+            ..usual
+        };
         let work = Work::Probes { outer, asks_of_client: true };
         Ok(Job::new(catalogue, target(&self.launch, &self.stdio), settings, work, self.record.clone()))
     }

@@ -103,7 +103,7 @@ fn has_right_answer(probe: &Probe) -> bool {
     use Decoder::{Advance, Assignment, CursorShape, Image, Position, Readback, Rendition};
     let is_judged =
         matches!(probe.decoder, Advance | Assignment | CursorShape | Image | Position | Readback | Rendition);
-    probe.scenes.is_some() || (is_judged && !probe.expect.is_empty())
+    probe.scenes.is_some() || ((is_judged || probe.input.is_some()) && !probe.expect.is_empty())
 }
 
 /// Content probes are so many that they are divided by what they look at.

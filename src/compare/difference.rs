@@ -189,6 +189,9 @@ fn capability(
     actual: &ProbeResult,
 ) -> Option<(Change, String)> {
     let change = direction(works(expected), works(actual));
+    if let Some(probe) = probe.filter(|probe| probe.input.is_some()) {
+        return Some((change, super::input::difference(probe, expected, actual)?));
+    }
     if expected.status != actual.status {
         return Some((change, format!("{}, was {}", actual.status.name(), expected.status.name())));
     }
@@ -241,7 +244,7 @@ fn configuration(probe: Option<&Probe>, expected: &ProbeResult, actual: &ProbeRe
             "still wrong, and not comparable with the baseline's picture: the window or the reader differs";
         return differing(["basis"].into_iter(), expected, actual).map(|_| detail.to_owned());
     }
-    if probe.is_some_and(|probe| probe.volatile) {
+    if probe.is_some_and(|probe| probe.volatile || probe.input.is_some()) {
         return None;
     }
     if let Some(Value::Object(fields)) = expected.value()

@@ -2,13 +2,14 @@
 //!
 //! A [`Pair`] holds both sides and gives the [`Difference`] of one probe. A [`Comparison`] collects those.
 //! `loss` adds new crashes and the results that the terminal kept from being measured, and `findings` adds
-//! new findings. `generated` adds the generated scenes. `nearest` and `conformance` hold a report against the
-//! built-in snapshots.
+//! new findings. `generated` adds the generated scenes, and `input` compares what keys sent. `nearest` and
+//! `conformance` hold a report against the built-in snapshots.
 
 mod conformance;
 mod difference;
 mod findings;
 mod generated;
+mod input;
 mod landing;
 mod loss;
 mod nearest;

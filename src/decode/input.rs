@@ -10,17 +10,23 @@
 //! | `{10-19}` | A decimal number in that range |
 //! | `{repeated}`, at the end | What comes before it, any further number of times |
 
-use crate::model::{InputVerdict, Decoder, Input, Probe, ProbeResult, Reading, Status};
+use crate::model::{
+    Decoder, Input, InputVerdict, NOTHING, Probe, ProbeResult, Reading, Status, spellings_in_words,
+};
 use crate::wire::{Bytes, Kind, tokenize};
 
-const NOTHING: &[u8] = b"{nothing}";
 const TEXT: &[u8] = b"{text}";
 const REPEATED: &[u8] = b"{repeated}";
 /// Longer input is never right, and a run keeps no more of it than shows that.
 pub(crate) const LONGEST_INPUT: usize = 512;
 
 /// `expected` stands in for the probe's `expect` where that depends on the window or on terminfo.
-pub(crate) fn decode_input(probe: &Probe, input: &Input, expected: Option<&Bytes>, got: &[u8]) -> ProbeResult {
+pub(crate) fn decode_input(
+    probe: &Probe,
+    input: &Input,
+    expected: Option<&Bytes>,
+    got: &[u8],
+) -> ProbeResult {
     let expected = expected.map_or(probe.expect.as_bytes(), |bytes| bytes);
     // A terminfo entry's string is plain bytes, whatever it holds.
     let is_among = |spellings: &[u8]| match (probe.decoder, &input.terminfo) {
@@ -34,28 +40,29 @@ pub(crate) fn decode_input(probe: &Probe, input: &Input, expected: Option<&Bytes
         return ProbeResult::new(Status::Silent);
     }
     let verdict = InputVerdict {
-        expected: conforms.map(|_| describe(expected)),
+        expected: spellings_in_words(expected),
         conforms,
         ignored: !input.ignored.is_empty() && conforms != Some(true) && is_among(input.ignored.as_bytes()),
     };
     ProbeResult { value: Some(Reading::Input(verdict).into()), ..ProbeResult::new(Status::Answered) }
 }
 
-/// The right spellings, for people.
-pub(crate) fn describe(expected: &[u8]) -> String {
-    let shown = |spelling: &[u8]| match spelling {
-        NOTHING => "nothing".to_owned(),
-        _ => Bytes::from(spelling).to_string(),
-    };
-    expected.split(|&byte| byte == b'|').map(shown).collect::<Vec<_>>().join(" or ")
-}
-
 fn matches_any(spellings: &[u8], got: &[u8]) -> bool {
     spellings.split(|&byte| byte == b'|').any(|spelling| match spelling.strip_suffix(REPEATED) {
-        Some(unit) => !got.is_empty() && got.chunks(unit.len().max(1)).all(|chunk| chunk == unit),
+        Some(unit) => matches_repeatedly(unit, got),
         None if spelling == NOTHING => got.is_empty(),
         None => matches(spelling, got),
     })
+}
+
+fn matches_repeatedly(unit: &[u8], mut got: &[u8]) -> bool {
+    while let Some(rest) = after_match(unit, got).filter(|rest| rest.len() < got.len()) {
+        if rest.is_empty() {
+            return true;
+        }
+        got = rest;
+    }
+    false
 }
 
 fn matches(pattern: &[u8], got: &[u8]) -> bool {
@@ -108,7 +115,8 @@ fn without_defaults(bytes: &[u8]) -> Vec<u8> {
     let mut plain = Vec::new();
     for frame in tokenize(bytes) {
         let body = String::from_utf8_lossy(frame.body());
-        let Some(last) = body.chars().last().filter(|_| frame.kind == Kind::Csi && frame.raw[0] == 0x1b) else {
+        let Some(last) = body.chars().last().filter(|_| frame.kind == Kind::Csi && frame.raw[0] == 0x1b)
+        else {
             plain.extend(&frame.raw);
             continue;
         };

@@ -25,7 +25,7 @@ use serde_json::json;
 use crate::model::{Decoder, Probe, ProbeResult, Reading, Risk, Status, Value};
 use crate::wire::{Frame, Position, tokenize};
 pub(crate) use cursor::expected_positions;
-pub(crate) use input::{LONGEST_INPUT, decode_input, describe as describe_input};
+pub(crate) use input::{LONGEST_INPUT, decode_input};
 use mismatch::quote;
 
 enum Problem {

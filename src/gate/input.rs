@@ -18,7 +18,8 @@ pub(super) fn run_with_input(job: &Job, settings: &Settings) -> Result<Attempt, 
     let Some(mut settings) = for_input_alone(job, settings, &attempt.observation) else { return Ok(attempt) };
     let is_input = |id: &str| job.catalogue.get(id).is_some_and(|probe| probe.input.is_some());
     let is_left_over = |result: &ProbeResult| result.cause == Some(SkipCause::RunEnded);
-    let mut work = InputWork { earlier_windows: desktop::list_windows(settings.timeout), ..InputWork::default() };
+    let mut work =
+        InputWork { earlier_windows: desktop::list_windows(settings.timeout), ..InputWork::default() };
     let Observation { results, run, .. } = &mut attempt.observation;
     for _ in 0..MOST_LAUNCHES {
         let Attempt { observation: mut part, exit, .. } =

@@ -3,10 +3,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::Size;
-use crate::wire::Position;
+use crate::wire::{Bytes, Position};
 
 pub(crate) const LEFT_BUTTON: u8 = 1;
 pub(crate) const MIDDLE_BUTTON: u8 = 2;
+/// The spelling, in `expect`, of no bytes at all.
+pub(crate) const NOTHING: &[u8] = b"{nothing}";
 
 /// The part of a probe that makes it an input probe. The probe's script sets the modes.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -112,5 +114,22 @@ impl Chord {
                 (key.name.ends_with("Insert") || key.name == "v") && !self.modifiers.is_empty()
             }
         }
+    }
+}
+
+/// The spellings of an input probe's `expect`, made safe to show. `None` if there are none.
+pub(crate) fn spellings_in_words(expect: &[u8]) -> Option<String> {
+    let shown = |spelling: &[u8]| bytes_in_words(if spelling == NOTHING { b"" } else { spelling });
+    let spellings: Vec<String> = expect.split(|&byte| byte == b'|').map(shown).collect();
+    (!expect.is_empty()).then(|| spellings.join(" or "))
+}
+
+/// What a terminal sent for some input, made safe to show.
+pub(crate) fn bytes_in_words(bytes: &[u8]) -> String {
+    match bytes {
+        [] => "nothing".to_owned(),
+        // A space would be lost among the words around it.
+        [b' '] => r"\x20".to_owned(),
+        _ => Bytes::from(bytes).to_string(),
     }
 }

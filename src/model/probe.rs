@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use super::{Condition, Decoder, Input, Scenes};
+use super::{Condition, Decoder, Input, Scenes, spellings_in_words};
 use crate::wire::{Bytes, Frame, Kind, Shape};
 
 pub(crate) const CPR_QUERY: &[u8] = b"\x1b[6n";
@@ -168,8 +168,11 @@ impl Probe {
         if self.scenes.is_some() {
             return "a picture on the screen".to_owned();
         }
-        if self.input.is_some() {
-            return "the bytes that the terminal sends for the input".to_owned();
+        if let Some(input) = &self.input {
+            return match &input.terminfo {
+                Some(capability) => format!("what terminfo has as {capability}"),
+                None => spellings_in_words(self.expect.as_bytes()).unwrap_or("up to the terminal".to_owned()),
+            };
         }
         let forms: Vec<String> = self.replies.iter().map(Shape::to_string).collect();
         if forms.is_empty() { "CSI row;column R".to_owned() } else { forms.join(" or ") }

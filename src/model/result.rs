@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{ModeState, ReaderKind, Reading, Sketch, Value, ids};
+use super::{ModeState, Probe, ReaderKind, Reading, Sketch, Value, bytes_in_words, ids, spellings_in_words};
 use crate::wire::{Bytes, Position};
 
 /// The results of a run, by probe id.
@@ -222,6 +222,16 @@ impl ProbeResult {
             Reading::Advance(advance) => advance.conforms,
             _ => self.field("conforms")?.as_bool(),
         }
+    }
+
+    /// What came for an input probe's events, made safe to show.
+    pub(crate) fn input_in_words(&self) -> String {
+        bytes_in_words(self.reply().unwrap_or_default())
+    }
+
+    /// What should have come for an input probe's events, made safe to show. `None` where terminals rightly differ.
+    pub(crate) fn right_input(&self, probe: &Probe) -> Option<String> {
+        spellings_in_words(self.expected.as_deref().unwrap_or(probe.expect.as_bytes()))
     }
 
     /// The reader of the screen that judged a content probe. `None` for any other result.

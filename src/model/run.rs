@@ -185,12 +185,15 @@ impl Crash {
             CrashKind::Crashed => "the terminal crashed".to_owned(),
             CrashKind::Hung => "the terminal stopped answering".to_owned(),
         };
-        if self.sent.len() <= LONGEST_QUOTED {
+        let is_input = self.during.starts_with("input.");
+        if is_input {
+            message += " on this probe's input";
+        } else if self.sent.len() <= LONGEST_QUOTED {
             message += &format!(" on {}", self.sent);
         } else {
             message += &format!(" on {} bytes that were sent at once", self.sent.len());
         }
-        if self.reproduction.is_none() {
+        if self.reproduction.is_none() && !is_input {
             message += ", but not when a fresh one was sent these alone";
         }
         if let Some(exit) = &self.exit {

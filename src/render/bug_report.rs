@@ -227,7 +227,8 @@ fn sketch(result: &ProbeResult) -> String {
 
 /// List items for what was sent and what came back or, for a content probe, how it should have looked.
 fn exchange(result: &ProbeResult) -> String {
-    let sent = result.sent.as_ref().map(|sent| format!("- Sent: {}\n", code(&words::visible(sent))));
+    let sent = result.sent.as_ref().filter(|sent| !sent.is_empty());
+    let sent = sent.map(|sent| format!("- Sent: {}\n", code(&words::visible(sent))));
     if let Some((relation, bytes)) = scenes::reference(result) {
         let reference =
             if bytes.is_empty() { "a blank screen".to_owned() } else { code(&words::visible(&bytes)) };
@@ -240,6 +241,10 @@ fn exchange(result: &ProbeResult) -> String {
 fn reproduce(catalogue: &Catalogue, id: &str, result: &ProbeResult) -> String {
     let probe = catalogue.get(id);
     let Some(command) = reproduction::command(probe, result) else { return String::new() };
+    if let Some(input) = probe.and_then(|probe| probe.input.as_ref()) {
+        let events = code(&input.description);
+        return format!("\nRun this, do {events} within five seconds, and wait:\n\n```sh\n{command}\n```\n");
+    }
     let remark = match probe {
         Some(probe) if probe.scenes.is_some() => {
             "\nThis draws the probe's picture and, after Enter, its reference:\n"

@@ -18,6 +18,7 @@ const INDENT: usize = 12;
 fn title(probe: &Probe) -> String {
     let condition = match probe.risk {
         Risk::Safe if probe.scenes.is_some() => " (with a reader)",
+        Risk::Safe if probe.input.is_some() => " (with --input)",
         Risk::Safe => "",
         Risk::Intrusive => " (with --intrusive)",
         Risk::Disposable => " (on a disposable terminal)",
@@ -134,6 +135,9 @@ pub(crate) fn explain_probe(catalogue: &Catalogue, probe: &Probe, known: &[Repor
     };
     let join = |items: Vec<String>| items.join(", ");
     fact("Sends", &probe.sent().to_string());
+    if let Some(input) = &probe.input {
+        fact("Presses", &Bytes::from(input.description.as_bytes()).to_string());
+    }
     match &probe.scenes {
         None => fact("Reply", &probe.expected_form()),
         Some(scenes) => {
@@ -151,7 +155,7 @@ pub(crate) fn explain_probe(catalogue: &Catalogue, probe: &Probe, known: &[Repor
     }
     fact("Needs", &join(probe.requires.iter().map(Condition::to_string).collect()));
     let fields: String = probe.capability.iter().map(|field| format!(", {field}")).collect();
-    let checked = format!("the status{fields}");
+    let checked = if probe.input.is_some() { "the bytes".to_owned() } else { format!("the status{fields}") };
     fact("Checked", if probe.configuration { "only with --strict" } else { &checked });
     let served = catalogue.features.iter().filter(|feature| feature.probes().contains(&probe.id.as_str()));
     fact("Settles", &join(served.map(|feature| feature.id.clone()).collect()));
@@ -161,7 +165,7 @@ pub(crate) fn explain_probe(catalogue: &Catalogue, probe: &Probe, known: &[Repor
     fact("Source", &probe.source);
     answers(&mut page, known, |report| {
         let result = report.probe(&probe.id)?;
-        Some(match result.reply.as_ref().filter(|_| !probe.measures_cursor()) {
+        Some(match result.reply.as_ref().filter(|reply| !reply.is_empty() && !probe.measures_cursor()) {
             Some(reply) => format!("{} {}", words::gist(result), words::visible(reply)),
             None => words::gist(result),
         })
@@ -181,6 +185,8 @@ pub(crate) fn explain_feature(feature: &FeatureRule, known: &[Report], style: St
         }
     };
     rule("yes or no", "verified, if the screen was read, by", &feature.drawn);
+    rule("yes", "verified, under --input, if", &feature.arrived);
+    rule("no", "verified, under --input, if", &feature.missing);
     for (support, level, conditions) in feature.verdicts() {
         let proof = if support == Support::No { " each yes above was tried, and" } else { "" };
         rule(support.name(), &format!("{}, if{proof}", level.name()), conditions);

@@ -12,6 +12,9 @@ pub(super) fn expected(probe: &Probe, result: &ProbeResult) -> String {
         let picture = if is_like { "the picture that" } else { "another picture than the one that" };
         return format!("{picture} the reference draws");
     }
+    if probe.input.is_some() {
+        return result.right_input(probe).map_or_else(|| probe.expected_form(), |bytes| code(&bytes));
+    }
     let (form, expect) = (code(&probe.expected_form()), probe.expect.as_str());
     match probe.decoder {
         Decoder::Position if !expect.is_empty() => positions(probe, result),

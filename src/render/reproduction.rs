@@ -13,11 +13,29 @@ pub(super) fn command(probe: Option<&Probe>, result: &ProbeResult) -> Option<Str
     if result.reader().is_some() || probe.is_some_and(|probe| probe.scenes.is_some()) {
         return super::scenes::reproduction(probe, result);
     }
+    if let Some(probe) = probe.filter(|probe| probe.input.is_some()) {
+        return input_command(probe, result);
+    }
     let bytes = script(probe, result).filter(|bytes| bytes.len() <= LONGEST_QUERY)?;
     Some(format!(
         "s=$(stty -g); stty raw -echo min 0 time 5; {}; r=$(cat); stty \"$s\"; printf '\\n%s\\n' \"$r\" | cat -v",
         printf_command(&bytes)
     ))
+}
+
+/// Sets the probe's modes, and shows all that arrives until there is a silence of five seconds.
+fn input_command(probe: &Probe, result: &ProbeResult) -> Option<String> {
+    let modes = [probe.before.as_bytes(), result.sent.as_deref()?].concat();
+    let print = |bytes: &[u8]| if bytes.is_empty() { String::new() } else { printf_command(bytes) + "; " };
+    let (set, reset) = match probe.input.as_ref()?.terminfo {
+        Some(_) => ("tput smkx; ".to_owned(), "tput rmkx; ".to_owned()),
+        None => (print(&modes), print(probe.after.as_bytes())),
+    };
+    (modes.len() <= LONGEST_QUERY).then(|| {
+        format!(
+            "s=$(stty -g); stty raw -echo min 0 time 50; {set}r=$(cat -v); {reset}stty \"$s\"; printf '%s\\n' \"$r\""
+        )
+    })
 }
 
 /// The bytes that the command sends: the query, and around it what prepares the terminal and puts it back.

@@ -165,6 +165,10 @@ fn exchange(difference: &Difference) -> Vec<(&'static str, String)> {
         _ if difference.probe.starts_with("generated.") => Vec::new(),
         // A finding about the whole run has no query.
         Some(finding) if finding.probe.is_none() => vec![expected],
+        // The detail of an input probe has the bytes of both sides already.
+        _ if Catalogue::builtin().get(&difference.probe).is_some_and(|probe| probe.input.is_some()) => {
+            Vec::from_iter(Some(sent).filter(|(_, modes)| !modes.is_empty()))
+        }
         // A content probe has no reply.
         _ if difference.expected.reader().is_some() => vec![sent],
         _ => vec![sent, expected, actual],

@@ -38,6 +38,7 @@ pub(super) fn visible(bytes: &Bytes) -> String {
 /// The reply's bytes or, where there are none, why not.
 pub(super) fn reply(result: &ProbeResult) -> String {
     match (&result.reply, result.status) {
+        (Some(reply), _) if reply.is_empty() => "(nothing)".to_owned(),
         (Some(reply), _) => visible(reply),
         (None, Status::Silent | Status::Timeout) => "(no reply)".to_owned(),
         (None, Status::Skipped) => "(not sent)".to_owned(),

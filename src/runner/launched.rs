@@ -68,7 +68,9 @@ pub(super) fn run(
     let saved = SavedFile::parse(&response.recording, "the launched program's result")?;
     let mut observation = Observation { in_flight: response.in_flight, ..saved.into_observation(catalogue) };
     // A sanitizer's search for leaks, or a core dump, may take seconds.
-    let exit = launch.close(if observation.run.complete { settings.timeout } else { TIME_TO_CLOSE });
+    // But a terminal in which a key has put up a question stays open until that is answered.
+    let will_close = observation.run.complete && !matches!(work, Work::Input(_));
+    let exit = launch.close(if will_close { settings.timeout } else { TIME_TO_CLOSE });
     if has_crashed(&exit) {
         observation.run.fail_at_exit("the emulator crashed as it closed");
     }

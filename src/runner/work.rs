@@ -77,7 +77,9 @@ impl Work {
                 (attempt.observation, attempt.playback) =
                     session::look::play(playlist, catalogue, settings, connection);
             }
-            Self::Input(work) => attempt.observation = session::input::run(work, catalogue, settings, connection),
+            Self::Input(work) => {
+                attempt.observation = session::input::run(work, catalogue, settings, connection)
+            }
             #[cfg(feature = "cli")]
             Self::Widths(assignment) => {
                 let (observation, outcome) = widths::measure(assignment, catalogue, settings, connection);

@@ -1,9 +1,10 @@
 #!/usr/bin/env python3
-"""Runs a command on a new pty, and acts when the command writes a given sequence.
+"""Runs a command on a new pty, and acts on a given sequence on its way through.
 
 relay.py drop SEQUENCE COMMAND [ARG...]        keeps the sequence from the terminal, every time
 relay.py at SEQUENCE ACTION COMMAND [ARG...]   runs a shell command to its end, and then passes the
                                                sequence on; only the first time
+relay.py rewrite PATTERN NEW COMMAND [ARG...]  replaces a regular expression in what the terminal sends
 
 Until ACTION has ended the terminal cannot answer, so ACTION always comes at the same point of a run.
 """
@@ -11,6 +12,7 @@ Until ACTION has ended the terminal cannot answer, so ACTION always comes at the
 import fcntl
 import os
 import pty
+import re
 import select
 import subprocess
 import sys
@@ -42,9 +44,22 @@ def relay(master: int, sequence: bytes, action: str | None) -> None:
         sys.stdout.buffer.flush()
 
 
+def rewrite(master: int, pattern: bytes, new: bytes) -> None:
+    while True:
+        ready = select.select([0, master], [], [])[0]
+        if 0 in ready:
+            os.write(master, re.sub(pattern, new, os.read(0, 65536)))
+        if master in ready:
+            try:
+                sys.stdout.buffer.write(os.read(master, 65536))
+            except OSError:
+                return
+            sys.stdout.buffer.flush()
+
+
 def main() -> int:
     mode, sequence, *command = sys.argv[1:]
-    action = command.pop(0) if mode == "at" else None
+    action = None if mode == "drop" else command.pop(0)
     size = fcntl.ioctl(0, termios.TIOCGWINSZ, bytes(8))
     child, master = pty.fork()
     if child == 0:
@@ -53,7 +68,10 @@ def main() -> int:
     settings = termios.tcgetattr(0)
     tty.setraw(0)
     try:
-        relay(master, os.fsencode(sequence), action)
+        if mode == "rewrite":
+            rewrite(master, os.fsencode(sequence), os.fsencode(action))
+        else:
+            relay(master, os.fsencode(sequence), action)
     finally:
         termios.tcsetattr(0, termios.TCSADRAIN, settings)
     return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])

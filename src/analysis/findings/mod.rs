@@ -3,10 +3,11 @@
 //! Each [`Finding`] rests on a specification or on two answers that contradict each other. It says
 //! what is wrong and whose [`Fault`] that is. `results` finds the faults of single probes, and joins
 //! those that have one cause. `contradictions` compares answers, and `run` looks at the run as a whole.
-//! `advice` is about `TERM` and the locale.
+//! `input` is about what keys sent, and `advice` about `TERM` and the locale.
 
 mod advice;
 mod contradictions;
+mod input;
 mod results;
 mod run;
 #[cfg(test)]
@@ -185,6 +186,7 @@ pub(super) fn find(catalogue: &Catalogue, report: &Report) -> Vec<Finding> {
     findings.extend(contradictions::sizes(report));
     findings.extend(contradictions::claims(catalogue, report, &judge));
     findings.extend(contradictions::terminfo(catalogue, report).into_iter().map(Finding::of_run));
+    findings.extend(input::terminfo(catalogue, report));
     findings.extend(run::circumstances(report).into_iter().map(Finding::of_run));
     findings.extend(run::intermediaries(catalogue, report));
     findings

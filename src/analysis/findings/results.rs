@@ -2,7 +2,7 @@
 
 use wildmatch::WildMatch;
 
-use super::{ECMA_48, Fault, Finding, PARSER};
+use super::{ECMA_48, Fault, Finding, PARSER, input};
 use crate::analysis::Report;
 use crate::catalogue::{Catalogue, TerminalEntry};
 use crate::model::{Condition, Probe, ProbeResult, Reading, Status};
@@ -18,7 +18,9 @@ pub(super) fn find(catalogue: &Catalogue, report: &Report) -> Vec<Finding> {
         let faults = [
             movement(probe, result),
             form(probe, result),
-            terminator(result),
+            // A key may send what looks like a string with no end.
+            terminator(result).filter(|_| probe.input.is_none()),
+            input::behaviour(probe, result),
             if must_conform { behaviour(probe, result) } else { None },
             // Which replies are late depends on timing, and on what else was asked.
             result.late.then(|| lateness(probe, terminal).of_run()),

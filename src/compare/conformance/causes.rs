@@ -102,6 +102,10 @@ impl Tally {
 
     /// A function is a suspect if the probe's title names it, or if most of its checks fail.
     fn blame(&self, probe: &Probe, result: &ProbeResult) -> Function {
+        // The modes of an input probe only set the stage, and what goes wrong is the encoding.
+        if probe.input.is_some() {
+            return family(&probe.id);
+        }
         let mut functions = sent_by(probe);
         // A query that gets no proper reply is itself at fault.
         if matches!(result.status, Status::Silent | Status::Refused | Status::Malformed)
@@ -132,7 +136,7 @@ impl Tally {
 }
 
 fn family(id: &str) -> Function {
-    let depth = if id.starts_with("content.") || id.starts_with("state.") { 2 } else { 1 };
+    let depth = if ["content.", "state.", "input."].iter().any(|area| id.starts_with(area)) { 2 } else { 1 };
     let words: Vec<&str> = id.split('.').collect();
     let name = if words.len() > depth { words[..depth].join(".") + ".*" } else { id.to_owned() };
     Function { name, capability: None }

@@ -70,6 +70,14 @@ impl Cell {
         }
     }
 
+    /// The cell of an input probe shows the bytes that came, whether or not they are right.
+    pub fn of_input(result: Option<&ProbeResult>) -> Self {
+        match result.filter(|result| result.status.is_settled()) {
+            Some(settled) => Self::new(Self::of_probe(result).mark, &settled.input_in_words()),
+            None => Self::of_probe(result),
+        }
+    }
+
     /// The cell's words, for a format that has no mark beside them.
     pub fn phrase(&self) -> String {
         if self.is_quotation { format!("answered: {}", self.words) } else { self.words.clone() }

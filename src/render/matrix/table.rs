@@ -160,12 +160,16 @@ fn probe_groups<'a>(catalogue: &Catalogue, reports: &[&'a Report], scope: Scope)
     let mut ids: IndexSet<&str> =
         reports.iter().flat_map(|report| report.probes.keys()).map(String::as_str).collect();
     ids.sort_by_cached_key(|id| catalogue.sort_key(id));
+    let cell = |id: &str, report: &Report| match catalogue.get(id).and_then(|probe| probe.input.as_ref()) {
+        Some(_) => Cell::of_input(report.probe(id)),
+        None => Cell::of_probe(report.probe(id)),
+    };
     let row = |id: &'a str| Row {
         subject: Subject::Probe(id),
         probes: vec![id],
         id: printable(id),
         title: catalogue.get(id).map(|probe| printable(&probe.title)).unwrap_or_default(),
-        cells: reports.iter().map(|report| Cell::of_probe(report.probe(id))).collect(),
+        cells: reports.iter().map(|report| cell(id, report)).collect(),
     };
     let group = |name, holds: fn(&&str) -> bool| Group {
         name,

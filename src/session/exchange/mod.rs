@@ -8,6 +8,7 @@
 //!
 //! Two kinds of query come by the thousand, and are packed more tightly on the same stream: cursor
 //! positions in `positions`, and checksums in `scenes`. `alone` sends bytes without any handshake.
+//! `raw_input` reads what keys send.
 
 mod align;
 mod alone;
@@ -21,6 +22,7 @@ mod matcher;
 #[cfg(feature = "cli")]
 mod positions;
 mod progress;
+mod raw_input;
 mod request;
 pub(super) mod scenes;
 mod stop;

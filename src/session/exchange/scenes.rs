@@ -60,7 +60,7 @@ pub(crate) fn has_fence_for_scripts(exchange: &Exchange) -> bool {
     fence(exchange).is_some_and(|fence| [ids::DA1, ids::DA2].contains(&fence.id.as_str()))
 }
 
-fn fence<'c>(exchange: &Exchange<'c>) -> Option<&'c Probe> {
+pub(super) fn fence<'c>(exchange: &Exchange<'c>) -> Option<&'c Probe> {
     exchange.fences.closing.or(exchange.fences.inner.last().copied())
 }
 

@@ -20,8 +20,6 @@ const BYTE_LIMIT: usize = 4 << 20;
 const SEQUENCE_LIMIT: usize = 50_000;
 /// A whole run may take this many timeouts.
 const TIMEOUTS_IN_A_RUN: u32 = 20;
-/// How often raw input is looked at while none arrives.
-const RAW_POLL_INTERVAL: Duration = Duration::from_millis(4);
 const LONGEST_ANSWERBACK: usize = 256;
 /// How long a terminal that has stopped reading gets to take the last bytes.
 const WAIT_FOR_LAST_WRITE: Duration = Duration::from_millis(100);
@@ -86,7 +84,7 @@ pub(crate) struct Stream<'l> {
     /// How many characters may still be taken for the answerback message, the only reply that is plain text.
     text_wanted: usize,
     /// While this is set, input is added to it and makes no frames.
-    pub raw_input: Option<Vec<u8>>,
+    pub(super) raw_input: Option<Vec<u8>>,
     /// Input that was waiting before anything was asked.
     pub(super) typeahead_bytes: usize,
     /// Later input that was no reply, and is not in `arrivals`.
@@ -170,24 +168,6 @@ impl<'l> Stream<'l> {
             _ => Poll::Done(()),
         })?;
         self.check_signals()
-    }
-
-    /// Reads until `is_enough` accepts `raw_input`, or `limit` has passed. Returns whether it accepted.
-    pub fn watch_raw_input(
-        &mut self,
-        limit: Duration,
-        mut is_enough: impl FnMut(&[u8]) -> bool,
-    ) -> Result<bool, Stop> {
-        let end = self.elapsed().saturating_add(limit);
-        let outcome = self.wait(|stream, _| {
-            stream.last_sign_of_life = stream.elapsed();
-            match end.saturating_sub(stream.elapsed()) {
-                _ if is_enough(stream.raw_input.as_deref().unwrap_or_default()) => Poll::Done(true),
-                left if left.is_zero() || stream.signals() > 0 => Poll::Done(false),
-                left => Poll::Wait(left.min(RAW_POLL_INTERVAL)),
-            }
-        })?;
-        self.check_signals().map(|()| outcome == Some(true))
     }
 
     /// Queues bytes, and starts the timeout afresh. If the run stops, what is unsent is dropped from the
@@ -289,7 +269,7 @@ impl<'l> Stream<'l> {
     }
 
     /// Starts the limits on input and time afresh.
-    pub fn renew_limits(&mut self) {
+    pub(super) fn renew_limits(&mut self) {
         self.used = Amount { time: self.elapsed(), ..Amount::default() };
     }
 

@@ -13,33 +13,32 @@ pub(super) struct Delimited<'b> {
     pub is_closed: bool,
 }
 
-/// Gives `None` until the opening key has come.
-pub(super) fn find(bytes: &[u8]) -> Option<Delimited<'_>> {
+/// Gives `None` until the opening key has come. `has_mouse` says that `CSI M` begins a mouse report. Otherwise
+/// it is a whole key, as st's Ctrl-Delete is.
+pub(super) fn find(bytes: &[u8], has_mouse: bool) -> Option<Delimited<'_>> {
     let (mut start, mut at) = (None, 0);
     while at < bytes.len() {
-        let unit = &bytes[at..at + length_of_first_unit(&bytes[at..])];
-        match start {
-            // The release of the opening key follows its press at once.
-            None | Some(_) if is_key(unit, OPENING_KEY) && start.is_none_or(|start| start == at) => {
-                start = Some(at + unit.len());
-            }
-            Some(start) if is_key(unit, CLOSING_KEY) => {
-                return Some(Delimited { bytes: &bytes[start..at], is_closed: true });
-            }
-            _ => {}
+        let unit = &bytes[at..at + length_of_first_unit(&bytes[at..], has_mouse)];
+        // The release of the opening key follows its press at once.
+        if is_key(unit, OPENING_KEY) && start.is_none_or(|start| start == at) {
+            start = Some(at + unit.len());
+        } else if let Some(start) = start.filter(|_| is_key(unit, CLOSING_KEY)) {
+            return Some(Delimited { bytes: &bytes[start..at], is_closed: true });
         }
         at += unit.len();
     }
     start.map(|start| Delimited { bytes: &bytes[start..], is_closed: false })
 }
 
-/// A letter is no key where it is a coordinate of a mouse report, or ends a control sequence. The keypad sends
-/// `ESC O y` for its 9 under DECKPAM.
-fn length_of_first_unit(bytes: &[u8]) -> usize {
+/// A letter is no key where it is a coordinate of a mouse report, or ends a control sequence.
+fn length_of_first_unit(bytes: &[u8], has_mouse: bool) -> usize {
+    let is_parameter = |byte: &&u8| (b'0'..=b';').contains(byte);
     let length = match bytes {
-        [0x1b, b'[', b'M', ..] => 6,
-        [0x1b, b'O', b'y', ..] => 3,
-        [0x1b, b'[', b'0'..=b'9', rest @ ..] => 4 + rest.iter().take_while(|byte| (b'0'..=b';').contains(byte)).count(),
+        [0x1b, b'[', b'M', ..] if has_mouse => "\x1b[Mbxy".len(),
+        // rxvt ends some keys with `$`, which counts as the final byte here.
+        [0x1b, b'[', rest @ ..] if rest.first().is_some_and(u8::is_ascii_digit) => {
+            "\x1b[".len() + rest.iter().take_while(is_parameter).count() + 1
+        }
         _ => 1,
     };
     length.min(bytes.len())
@@ -54,16 +53,18 @@ fn is_key(unit: &[u8], key: char) -> bool {
 #[test]
 fn only_what_lies_between_the_two_keys_is_kept() {
     for (bytes, between, is_closed) in [
-        ("typed\x1b[Azmore", "ped\x1b[A", true),
-        ("z\x1b[Iy\x1bz", "\x1b", true),
-        ("yz", "", true),
-        ("y\x1b[z", "\x1b[", true),
-        ("y\x1b[M zz", "\x1b[M zz", false),
-        ("y\x1b[224z\x1bOyz", "\x1b[224z\x1bOy", true),
-        ("\x1b[122;1:3u\x1b[121u\x1b[121;1:3u\x1b[1220u\x1b[122::121;;122u", "\x1b[1220u", true),
-        ("y\x1b[122", "\x1b[122", false),
+        ("before\x1b[Ag\x1b[Bzafter", "\x1b[B", true),
+        ("z\x1b[Ig\x1bz", "\x1b", true),
+        ("gz", "", true),
+        ("g\x1b[z", "\x1b[", true),
+        ("g\x1b[M zz", "\x1b[M zz", false),
+        ("g\x1b[224z\x1b[3$z", "\x1b[224z\x1b[3$", true),
+        ("\x1b[122;1:3u\x1b[103u\x1b[103;1:3u\x1b[1220u\x1b[122::121;;122u", "\x1b[1220u", true),
+        ("g\x1b[122", "\x1b[122", false),
     ] {
-        assert_eq!(find(bytes.as_bytes()), Some(Delimited { bytes: between.as_bytes(), is_closed }), "{bytes:?}");
+        let expected = Delimited { bytes: between.as_bytes(), is_closed };
+        assert_eq!(find(bytes.as_bytes(), true), Some(expected), "{bytes:?}");
     }
-    assert_eq!(find(b"z\x1b[M yy"), None);
+    assert_eq!(find(b"z\x1b[M gg", true), None);
+    assert_eq!(find(b"g\x1b[Mz", false), Some(Delimited { bytes: b"\x1b[M", is_closed: true }));
 }

@@ -28,7 +28,8 @@ pub(super) fn setup(
     if let Some(capability) = &input.terminfo {
         let entry = terminfo.ok_or_else(|| skip(SkipCause::Option, "TERM names no terminfo entry here"))?;
         let bytes = entry.get(capability).filter(|bytes| !bytes.is_empty());
-        let bytes = bytes.ok_or_else(|| skip(SkipCause::Option, "the terminfo entry has no string for this key"))?;
+        let bytes =
+            bytes.ok_or_else(|| skip(SkipCause::Option, "the terminfo entry has no string for this key"))?;
         // An entry's keys are those that the terminal sends after `smkx`: see "Keypad and Function Keys" in
         // <https://invisible-island.net/ncurses/man/terminfo.5.html>
         let [modes, reset] = ["smkx", "rmkx"].map(|name| entry.get(name).unwrap_or_default().to_owned());

@@ -25,7 +25,7 @@ use crate::transport::desktop::{self, Devices, InputError, WindowList};
 use crate::transport::{Connection, TerminfoEntry, own_variable, variable_value};
 use crate::wire::Bytes;
 use expectation::Setup;
-use trial::{Abort, Trial};
+use trial::{Abort, SETTLING_TIME, Trial, WAYS_TO_PASTE};
 
 const MODES: Change = Change::Task("input modes");
 /// How often a probe's events are made at most, until the same bytes have come twice.
@@ -74,7 +74,7 @@ impl Task for InputTask<'_> {
         if next_probe(session, 0).is_none() {
             return Ok(());
         }
-        match Runner::open(session, self.work).and_then(|mut runner| runner.run_all()) {
+        match InputRun::open(session, self.work).and_then(|mut run| run.run_all()) {
             Ok(()) | Err(Abort::Blocked) => {}
             Err(Abort::Run(stop)) => return Err(stop),
             Err(Abort::Input(error)) => {
@@ -99,7 +99,7 @@ fn next_probe<'c>(session: &Session<'c>, first: usize) -> Option<(usize, &'c Pro
     from(first).or_else(|| from(0))
 }
 
-struct Runner<'s, 'c> {
+struct InputRun<'s, 'c> {
     session: &'s mut Session<'c>,
     devices: Box<dyn Devices>,
     grid: Grid,
@@ -108,21 +108,30 @@ struct Runner<'s, 'c> {
     modes: (Vec<u8>, String),
     /// When an event last sent nothing although it should have.
     last_silence: Option<Duration>,
+    /// The ways to paste that have not failed yet.
+    ways_to_paste: &'static [&'static str],
 }
 
-impl<'s, 'c> Runner<'s, 'c> {
+impl<'s, 'c> InputRun<'s, 'c> {
     fn open(session: &'s mut Session<'c>, work: &InputWork) -> Result<Self, Abort> {
         let grid = look::find_grid(session)?.map_err(Abort::Input)?;
         let devices = desktop::open_devices(grid.window, &work.earlier_windows, session.settings.timeout)?;
         let term = variable_value("TERM", &own_variable);
         let terminfo = term.and_then(|term| TerminfoEntry::find(&term, &own_variable));
-        let mut runner = Self { session, devices, grid, terminfo, modes: Default::default(), last_silence: None };
-        runner.trial().wait_for_keys()?;
-        Ok(runner)
+        let (modes, ways_to_paste) = (Default::default(), &WAYS_TO_PASTE);
+        let mut run = Self { session, devices, grid, terminfo, modes, last_silence: None, ways_to_paste };
+        run.trial().wait_for_keys()?;
+        Ok(run)
     }
 
     fn trial(&mut self) -> Trial<'_, 'c> {
-        Trial { exchange: &mut self.session.exchange, devices: &mut *self.devices, grid: &self.grid }
+        Trial {
+            exchange: &mut self.session.exchange,
+            devices: &mut *self.devices,
+            grid: &self.grid,
+            has_mouse: false,
+            way_to_paste: self.ways_to_paste[0],
+        }
     }
 
     fn run_all(&mut self) -> Result<(), Abort> {
@@ -141,11 +150,17 @@ impl<'s, 'c> Runner<'s, 'c> {
         Ok(())
     }
 
-    fn run_probe(&mut self, at: usize, probe: &'c Probe, input: &Input, setup: Setup) -> Result<ProbeResult, Abort> {
+    fn run_probe(
+        &mut self,
+        at: usize,
+        probe: &'c Probe,
+        input: &Input,
+        setup: Setup,
+    ) -> Result<ProbeResult, Abort> {
         if let Some(skip) = self.trial().prepare(input)? {
             return Ok(skip);
         }
-        self.set_modes(probe, &setup)?;
+        self.set_modes(probe, input, &setup)?;
         let blank = ProbeResult {
             sent: Some(Bytes(setup.modes.clone())),
             expected: setup.expected,
@@ -176,20 +191,29 @@ impl<'s, 'c> Runner<'s, 'c> {
     }
 
     /// Neighbouring probes that have the same modes share the round trip that sets them.
-    fn set_modes(&mut self, probe: &'c Probe, setup: &Setup) -> Result<(), Stop> {
+    fn set_modes(&mut self, probe: &'c Probe, input: &Input, setup: &Setup) -> Result<(), Stop> {
         let modes = ([probe.before.as_bytes(), &setup.modes].concat(), setup.reset.clone());
         if modes != self.modes {
             self.session.exchange.undos.undo(MODES);
             let request = Request::new(&probe.id).write(&modes.0).leaving(MODES, modes.1.clone());
             self.session.exchange.ask(&mut [request])?;
             self.modes = modes;
+            // A multiplexer answers the fence first, and only then asks its own terminal for the mouse.
+            if input.start.is_some() {
+                self.session.exchange.stream.pause(SETTLING_TIME)?;
+            }
         }
         Ok(())
     }
 
     /// Somebody may type into the window, and what they type must not be kept. So bytes that are not the
     /// expected ones count only when they come a second time.
-    fn steady_result(&mut self, probe: &Probe, input: &Input, blank: &ProbeResult) -> Result<ProbeResult, Abort> {
+    fn steady_result(
+        &mut self,
+        probe: &Probe,
+        input: &Input,
+        blank: &ProbeResult,
+    ) -> Result<ProbeResult, Abort> {
         let result_of = |bytes: &[u8]| {
             let mut result = ProbeResult { reply: Some(bytes.into()), ..blank.clone() };
             decode_in_place(probe, &mut result);
@@ -199,7 +223,11 @@ impl<'s, 'c> Runner<'s, 'c> {
         let mut earlier: Vec<Vec<u8>> = Vec::new();
         while earlier.len() < MOST_TRIALS {
             let Some(bytes) = self.trial().run(input, &is_right)? else {
-                let reason = "neither the middle button nor Shift-Insert made the terminal ask for the selection";
+                if self.ways_to_paste.len() > 1 {
+                    self.ways_to_paste = &self.ways_to_paste[1..];
+                    continue;
+                }
+                let reason = format!("the terminal fetched no selection on {}", WAYS_TO_PASTE.join(", "));
                 return Ok(ProbeResult::skipped(SkipCause::Requirement, reason));
             };
             if bytes.is_empty() || is_right(&bytes) || earlier.contains(&bytes) {

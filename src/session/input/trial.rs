@@ -4,6 +4,7 @@
 //! keep their order among themselves, though. So one key is pressed before a probe's events and another after
 //! them, and only what arrives between those two is the probe's. That proves silence without a wait.
 
+use std::mem;
 use std::time::Duration;
 
 use super::delimiters::{self, Delimited};
@@ -16,18 +17,23 @@ use crate::transport::desktop::{Devices, InputError, Point};
 
 /// A toolkit may hold a move or a change of focus back for a frame, and a multiplexer may hold Escape back to
 /// see what follows. So the closing key waits this long for bytes that have not come.
-const SETTLING_TIME: Duration = Duration::from_millis(40);
-/// How long a terminal gets to ask for the selection, once it has handled the event that should make it paste.
-const TIME_TO_ASK_FOR_SELECTION: Duration = Duration::from_millis(500);
+pub(super) const SETTLING_TIME: Duration = Duration::from_millis(40);
+/// Qt waits for 100 ms before it believes that a window has lost the focus: `m_focusInTimer` in
+/// <https://github.com/qt/qtbase/blob/dev/src/plugins/platforms/xcb/qxcbconnection.cpp>
+const TIME_TO_LOSE_FOCUS: Duration = Duration::from_millis(400);
+/// This part of the timeout is waited for a key before the terminal is asked whether it is just slow.
+const PARTS_OF_TIMEOUT: u32 = 8;
 /// How long the first key gets to arrive, before the focus is given again.
 const TIME_FOR_FIRST_KEY: Duration = Duration::from_millis(300);
 /// Toolkits take two presses of a key that have the same time stamp for one. X11 counts in milliseconds.
 const TIME_STAMP_STEP: Duration = Duration::from_millis(1);
-const WAYS_TO_PASTE: [&str; 2] = ["MiddleButton", "Shift-Insert"];
+pub(super) const WAYS_TO_PASTE: [&str; 3] = ["Shift-Insert", "MiddleButton", "Ctrl-Shift-v"];
 /// What a button or a key pastes, if a terminal takes it for that.
 const PLACEHOLDER: &str = "pasted";
-/// Where the pointer is for a paste.
-const PASTE_CELL: Cell = Cell { row: Some(3), column: Some(20) };
+/// Where the pointer is for a click that is not to be reported.
+const IDLE_CELL: Cell = Cell { row: Some(3), column: Some(20) };
+const SELECTION_IN_USE: &str = "another program owns the selection or the clipboard, which termprobe neither \
+    pastes nor replaces; use a display of its own, as with xvfb-run";
 
 /// Why no more probes can be run in this terminal.
 pub(super) enum Abort {
@@ -49,6 +55,10 @@ pub(super) struct Trial<'t, 'c> {
     pub exchange: &'t mut Exchange<'c>,
     pub devices: &'t mut dyn Devices,
     pub grid: &'t Grid,
+    /// Whether the terminal may send mouse reports.
+    pub has_mouse: bool,
+    /// One of `WAYS_TO_PASTE`.
+    pub way_to_paste: &'static str,
 }
 
 impl Trial<'_, '_> {
@@ -60,6 +70,7 @@ impl Trial<'_, '_> {
             }
         }
         let deadline = self.exchange.stream.elapsed() + self.exchange.stream.timing.timeout;
+        let mut has_clicked = false;
         loop {
             let (outcome, problem) = match self.devices.take_focus() {
                 Ok(()) => (self.recording(Self::press_both_keys), None),
@@ -67,10 +78,16 @@ impl Trial<'_, '_> {
             };
             match outcome {
                 Err(Abort::Blocked) if self.exchange.stream.elapsed() < deadline => {
+                    // In the window of a compositor, as Weston's is, only a click gives the terminal the keyboard.
+                    if problem.is_none() && !mem::replace(&mut has_clicked, true) {
+                        self.devices.move_pointer(centre(self.grid, IDLE_CELL))?;
+                        self.press(&builtin_chord("LeftButton"), None)?;
+                    }
                     self.exchange.stream.pause(SETTLING_TIME)?;
                 }
                 Err(Abort::Blocked) => {
-                    let silence = "the window has the focus, but the terminal sends nothing for a plain letter";
+                    let silence =
+                        "the window has the focus, but the terminal sends nothing for a plain letter";
                     return Err(Abort::Input(problem.map_or(silence.to_owned(), |error| error.to_string())));
                 }
                 outcome => return outcome,
@@ -87,28 +104,28 @@ impl Trial<'_, '_> {
         Ok(reason.map(|reason| ProbeResult::skipped(SkipCause::Option, reason)))
     }
 
-    /// `is_right` tells bytes after which no more need be waited for. Returns `None` if the terminal could not be
-    /// made to paste.
+    /// `is_right` tells bytes after which no more need be waited for. Returns `None` if `way_to_paste` did
+    /// not make the terminal paste.
     pub fn run(mut self, input: &Input, is_right: &dyn Fn(&[u8]) -> bool) -> Result<Option<Vec<u8>>, Abort> {
+        self.has_mouse = input.start.is_some();
         self.recording(|trial| {
             let has_paste = input.events.iter().any(|event| matches!(event, InputEvent::Paste(_)));
-            if let Some(cell) = input.start.or(has_paste.then_some(PASTE_CELL)) {
+            if let Some(cell) = input.start.or(has_paste.then_some(IDLE_CELL)) {
                 trial.wait_while_held(|devices, grid| devices.move_pointer(centre(grid, cell)))?;
                 trial.wait_for(SETTLING_TIME / 4, |_| false)?;
             }
             trial.press(&builtin_chord(&OPENING_KEY.to_string()), None)?;
             trial.wait_for_delimiter(|arrived| arrived.is_some())?;
+            let mut were_all_made = true;
             for event in &input.events {
-                if !trial.make(event, is_right)? {
-                    return Ok(None);
-                }
+                were_all_made &= trial.make(event, is_right)?;
             }
             trial.press(&builtin_chord(&CLOSING_KEY.to_string()), None)?;
             trial.wait_for_delimiter(|arrived| arrived.is_some_and(|it| it.is_closed))?;
             let mut bytes = trial.bytes_so_far();
             bytes.truncate(LONGEST_INPUT + 1);
             trial.exchange.stream.pause(TIME_STAMP_STEP)?;
-            Ok(Some(bytes))
+            Ok(were_all_made.then_some(bytes))
         })
     }
 
@@ -121,12 +138,16 @@ impl Trial<'_, '_> {
             InputEvent::Move(cell) => {
                 self.wait_while_held(|devices, grid| devices.move_pointer(centre(grid, *cell)))?;
             }
-            InputEvent::FocusOut | InputEvent::FocusIn => self.devices.set_focused(*event == InputEvent::FocusIn)?,
+            InputEvent::FocusOut | InputEvent::FocusIn => {
+                self.devices.set_focused(*event == InputEvent::FocusIn)?
+            }
             InputEvent::Paste(text) => return self.paste(text, length_before),
         }
-        let is_key = matches!(event, InputEvent::Press(Chord { control: Control::Key(_), .. }));
-        self.wait_for(SETTLING_TIME, |arrived| {
-            arrived.is_some_and(|it| it.bytes.len() > length_before && (is_key || is_right(it.bytes)))
+        let is_focus_out = *event == InputEvent::FocusOut;
+        let is_one_report =
+            is_focus_out || matches!(event, InputEvent::Press(Chord { control: Control::Key(_), .. }));
+        self.wait_for(if is_focus_out { TIME_TO_LOSE_FOCUS } else { SETTLING_TIME }, |arrived| {
+            arrived.is_some_and(|it| it.bytes.len() > length_before && (is_one_report || is_right(it.bytes)))
         })?;
         Ok(true)
     }
@@ -139,24 +160,18 @@ impl Trial<'_, '_> {
         }
         // A toolkit may hear of the new owner late, and paste what it has kept of the old one.
         self.wait_for(SETTLING_TIME, |_| false)?;
-        for way in WAYS_TO_PASTE.map(builtin_chord) {
-            self.press(&way, None)?;
-            let has_begun = |arrived: Option<Delimited>| arrived.is_some_and(|it| it.bytes.len() > length_before);
-            self.wait_for(TIME_TO_ASK_FOR_SELECTION, has_begun)?;
-            if self.devices.attend()? {
-                self.wait_for(self.exchange.stream.timing.timeout / 4, has_begun)?;
-                self.wait_for(SETTLING_TIME, |_| false)?;
-                return Ok(true);
-            }
-        }
-        Ok(false)
+        self.press(&builtin_chord(self.way_to_paste), None)?;
+        self.wait_patiently(|arrived| arrived.is_some_and(|it| it.bytes.len() > length_before))?;
+        self.wait_for(SETTLING_TIME, |_| false)?;
+        Ok(self.devices.attend()?)
     }
 
     fn press_both_keys(&mut self) -> Result<(), Abort> {
         for name in [OPENING_KEY, CLOSING_KEY] {
             self.press(&builtin_chord(&name.to_string()), None)?;
         }
-        let has_arrived = self.wait_for(TIME_FOR_FIRST_KEY, |arrived| arrived.is_some_and(|it| it.is_closed))?;
+        let has_arrived =
+            self.wait_for(TIME_FOR_FIRST_KEY, |arrived| arrived.is_some_and(|it| it.is_closed))?;
         if has_arrived { Ok(()) } else { Err(Abort::Blocked) }
     }
 
@@ -182,14 +197,28 @@ impl Trial<'_, '_> {
     }
 
     fn wait_for_delimiter(&mut self, has_come: impl Fn(Option<Delimited>) -> bool) -> Result<(), Abort> {
-        if self.wait_for(self.exchange.stream.timing.timeout, has_come)? { Ok(()) } else { Err(Abort::Blocked) }
+        if self.wait_patiently(has_come)? { Ok(()) } else { Err(Abort::Blocked) }
+    }
+
+    /// Gives up only on a terminal that answers a query meanwhile, and so is not just slow.
+    fn wait_patiently(&mut self, has_come: impl Fn(Option<Delimited>) -> bool) -> Result<bool, Abort> {
+        let patience = self.exchange.stream.timing.timeout / PARTS_OF_TIMEOUT;
+        if self.wait_for(patience, &has_come)? {
+            return Ok(true);
+        }
+        self.exchange.ask_fence_among_raw_input()?;
+        self.wait_for(patience, &has_come)
     }
 
     /// Returns whether `is_enough` came to hold within `limit`. It is given what follows the opening key.
-    fn wait_for(&mut self, limit: Duration, is_enough: impl Fn(Option<Delimited>) -> bool) -> Result<bool, Abort> {
+    fn wait_for(
+        &mut self,
+        limit: Duration,
+        is_enough: impl Fn(Option<Delimited>) -> bool,
+    ) -> Result<bool, Abort> {
         let (devices, mut attended) = (&mut self.devices, Ok(false));
-        let is_over = self.exchange.stream.watch_raw_input(limit, |bytes| {
-            is_enough(delimiters::find(bytes)) || {
+        let is_over = self.exchange.watch_raw_input(limit, |bytes| {
+            is_enough(delimiters::find(bytes, self.has_mouse)) || {
                 attended = devices.attend();
                 attended.is_err()
             }
@@ -199,16 +228,15 @@ impl Trial<'_, '_> {
     }
 
     fn bytes_so_far(&self) -> Vec<u8> {
-        let recorded = self.exchange.stream.raw_input.as_deref().unwrap_or_default();
-        delimiters::find(recorded).map(|it| it.bytes.to_vec()).unwrap_or_default()
+        delimiters::find(self.exchange.raw_input(), self.has_mouse)
+            .map(|it| it.bytes.to_vec())
+            .unwrap_or_default()
     }
 
-    /// Keys are no replies, and may look like the start of one that never ends. So they bypass the tokenizer.
     fn recording<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, Abort>) -> Result<T, Abort> {
-        self.exchange.stream.renew_limits();
-        self.exchange.stream.raw_input = Some(Vec::new());
+        self.exchange.begin_raw_input();
         let outcome = work(self);
-        self.exchange.stream.raw_input = None;
+        self.exchange.end_raw_input();
         outcome
     }
 
@@ -217,9 +245,6 @@ impl Trial<'_, '_> {
         Some(format!("the keyboard layout has no key that gives `{}` without a modifier", key.name))
     }
 }
-
-const SELECTION_IN_USE: &str = "another program owns the selection or the clipboard, which termprobe neither \
-    pastes nor replaces; use a display of its own, as with xvfb-run";
 
 fn builtin_chord(name: &str) -> Chord {
     chord(name).expect("the names in this file are those of keys")

@@ -36,7 +36,12 @@ pub(in crate::session) fn find_grid(session: &mut Session) -> Result<Result<Grid
         let mut desktop = desktop::open_x11(session.settings.timeout)?;
         let mut canvas = Canvas::prepare(session)?;
         let place = text_area::find(&mut canvas, &mut *desktop)?;
-        Ok(Grid { window: place.window, size: canvas.size, marker: place.marker, row_height: place.row_height })
+        Ok(Grid {
+            window: place.window,
+            size: canvas.size,
+            marker: place.marker,
+            row_height: place.row_height,
+        })
     };
     match find() {
         Ok(grid) => Ok(Ok(grid)),

@@ -102,7 +102,9 @@ pub(crate) fn open_devices(
 /// The list is empty where there is no display. The command of `--launch` may start one of its own.
 #[cfg(feature = "cli")]
 pub(crate) fn list_windows(timeout: Duration) -> WindowList {
-    super::x11::X11::open(timeout).and_then(|x11| x11.call(super::x11::Server::window_list)).unwrap_or_default()
+    super::x11::X11::open(timeout)
+        .and_then(|x11| x11.call(super::x11::Server::window_list))
+        .unwrap_or_default()
 }
 
 /// The library is built without X11.

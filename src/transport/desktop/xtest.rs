@@ -67,8 +67,9 @@ struct State {
 impl Xtest {
     pub fn open(window: WindowId, earlier: &WindowList, timeout: Duration) -> Result<Self, InputError> {
         let (x11, earlier) = (X11::open(timeout)?, earlier.clone());
-        let (keycodes, state) =
-            x11.call(move |server| Ok::<_, InputError>((keycodes(server)?, State::new(server, window, earlier)?)))?;
+        let (keycodes, state) = x11.call(move |server| {
+            Ok::<_, InputError>((keycodes(server)?, State::new(server, window, earlier)?))
+        })?;
         Ok(Self { x11, keycodes, state: Arc::new(Mutex::new(state)) })
     }
 
@@ -100,8 +101,11 @@ impl Xtest {
         for key in chord.keys() {
             let Some(&code) = self.keycodes.get(&key.keysym) else { continue };
             let (down, up) = (Fake::Control(KEY_PRESS_EVENT, code), Fake::Control(KEY_RELEASE_EVENT, code));
-            let (before, after) =
-                if key.keysym == NUM_LOCK { (vec![down, up], vec![down, up]) } else { (vec![down], vec![up]) };
+            let (before, after) = if key.keysym == NUM_LOCK {
+                (vec![down, up], vec![down, up])
+            } else {
+                (vec![down], vec![up])
+            };
             presses.extend(before);
             releases.splice(..0, after);
         }
@@ -122,7 +126,8 @@ impl Devices for Xtest {
         self.alone(|server, state| {
             // A grab that began before we listened shows only in that ours fails.
             let (connection, mode) = (&server.connection, GrabMode::ASYNC);
-            let grab = connection.grab_keyboard(false, state.own_window, CURRENT_TIME, mode, mode)?.reply()?;
+            let grab =
+                connection.grab_keyboard(false, state.own_window, CURRENT_TIME, mode, mode)?.reply()?;
             if grab.status != GrabStatus::SUCCESS {
                 return Err(InputError::KeyboardTaken);
             }
@@ -255,7 +260,8 @@ impl State {
 
     /// Returns where the pointer is.
     fn check_before_event(&mut self, server: &Server) -> Result<Place, InputError> {
-        let (keys, pointer) = (server.connection.query_keymap()?, server.connection.query_pointer(server.root)?);
+        let (keys, pointer) =
+            (server.connection.query_keymap()?, server.connection.query_pointer(server.root)?);
         self.check_focus(server)?;
         let (keys, pointer) = (keys.reply()?.keys, pointer.reply()?);
         let state = u16::from(pointer.mask);
