@@ -4,7 +4,6 @@
 //! keep their order among themselves, though. So one key is pressed before a probe's events and another after
 //! them, and only what arrives between those two is the probe's. That proves silence without a wait.
 
-use std::mem;
 use std::time::Duration;
 
 use super::delimiters::{self, Delimited};
@@ -23,7 +22,7 @@ pub(super) const SETTLING_TIME: Duration = Duration::from_millis(40);
 const TIME_TO_LOSE_FOCUS: Duration = Duration::from_millis(400);
 /// This part of the timeout is waited for a key before the terminal is asked whether it is just slow.
 const PARTS_OF_TIMEOUT: u32 = 8;
-/// How long the first key gets to arrive, before the focus is given again.
+/// How long the first key gets to arrive, before it is pressed again.
 const TIME_FOR_FIRST_KEY: Duration = Duration::from_millis(300);
 /// Toolkits take two presses of a key that have the same time stamp for one. X11 counts in milliseconds.
 const TIME_STAMP_STEP: Duration = Duration::from_millis(1);
@@ -69,35 +68,44 @@ impl Trial<'_, '_> {
                 return Err(Abort::Input(format!("{reason}, which is pressed around every probe")));
             }
         }
-        let deadline = self.exchange.stream.elapsed() + self.exchange.stream.timing.timeout;
-        let mut has_clicked = false;
-        loop {
-            let (outcome, problem) = match self.devices.take_focus() {
-                Ok(()) => (self.recording(Self::press_both_keys), None),
-                Err(error) => (Err(error.into()), Some(error)),
-            };
-            match outcome {
-                Err(Abort::Blocked) if self.exchange.stream.elapsed() < deadline => {
-                    // In the window of a compositor, as Weston's is, only a click gives the terminal the keyboard.
-                    if problem.is_none() && !mem::replace(&mut has_clicked, true) {
-                        self.devices.move_pointer(centre(self.grid, IDLE_CELL))?;
-                        self.press(&builtin_chord("LeftButton"), None)?;
-                    }
-                    self.exchange.stream.pause(SETTLING_TIME)?;
-                }
-                Err(Abort::Blocked) => {
-                    let silence =
-                        "the window has the focus, but the terminal sends nothing for a plain letter";
-                    return Err(Abort::Input(problem.map_or(silence.to_owned(), |error| error.to_string())));
-                }
-                outcome => return outcome,
+        // A window manager may hold the keyboard while it places the new window.
+        self.retry_while(InputError::KeyboardTaken, |devices, _| devices.take_focus()).map_err(|abort| {
+            match abort {
+                Abort::Blocked => Abort::Input(InputError::KeyboardTaken.to_string()),
+                other => other,
             }
+        })?;
+        // Within a compositor's window, only a click is sure to give the terminal the keyboard.
+        if self.devices.is_compositor() {
+            self.move_pointer(IDLE_CELL)?;
+            self.press(&builtin_chord("LeftButton"), None)?;
         }
+        let deadline = self.exchange.stream.elapsed() + self.exchange.stream.timing.timeout;
+        let mut is_first_try = true;
+        while !self.recording(Self::do_both_keys_arrive)? {
+            if self.exchange.stream.elapsed() > deadline {
+                let reason = "the window has the focus, but the terminal sends nothing for a plain letter";
+                return Err(Abort::Input(reason.to_owned()));
+            }
+            is_first_try = false;
+        }
+        if !is_first_try {
+            // The keys that came may have been those of an earlier try, and then more are on their way.
+            self.exchange.stream.pause(TIME_FOR_FIRST_KEY)?;
+        }
+        Ok(())
     }
 
     /// Gives the probe's skip if its events cannot be made here.
     pub fn prepare(self, input: &Input) -> Result<Option<ProbeResult>, Abort> {
         let mut reason = input.chords().find_map(|chord| self.lacking_key(chord));
+        let needs_x11 = |event: &InputEvent| matches!(event, InputEvent::Paste(_) | InputEvent::FocusOut);
+        if self.devices.is_compositor() && input.events.iter().any(needs_x11) {
+            reason = Some(
+                "the window is a Wayland compositor's, which has a focus and a selection of its own"
+                    .to_owned(),
+            );
+        }
         if reason.is_none() && input.uses_selection() && !self.devices.offer(PLACEHOLDER)? {
             reason = Some(SELECTION_IN_USE.to_owned());
         }
@@ -111,7 +119,7 @@ impl Trial<'_, '_> {
         self.recording(|trial| {
             let has_paste = input.events.iter().any(|event| matches!(event, InputEvent::Paste(_)));
             if let Some(cell) = input.start.or(has_paste.then_some(IDLE_CELL)) {
-                trial.wait_while_held(|devices, grid| devices.move_pointer(centre(grid, cell)))?;
+                trial.move_pointer(cell)?;
                 trial.wait_for(SETTLING_TIME / 4, |_| false)?;
             }
             trial.press(&builtin_chord(&OPENING_KEY.to_string()), None)?;
@@ -135,9 +143,7 @@ impl Trial<'_, '_> {
         match event {
             InputEvent::Press(chord) => self.press(chord, None)?,
             InputEvent::Drag(chord, cell) => self.press(chord, Some(*cell))?,
-            InputEvent::Move(cell) => {
-                self.wait_while_held(|devices, grid| devices.move_pointer(centre(grid, *cell)))?;
-            }
+            InputEvent::Move(cell) => self.move_pointer(*cell)?,
             InputEvent::FocusOut | InputEvent::FocusIn => {
                 self.devices.set_focused(*event == InputEvent::FocusIn)?
             }
@@ -166,29 +172,34 @@ impl Trial<'_, '_> {
         Ok(self.devices.attend()?)
     }
 
-    fn press_both_keys(&mut self) -> Result<(), Abort> {
+    fn do_both_keys_arrive(&mut self) -> Result<bool, Abort> {
         for name in [OPENING_KEY, CLOSING_KEY] {
             self.press(&builtin_chord(&name.to_string()), None)?;
         }
-        let has_arrived =
-            self.wait_for(TIME_FOR_FIRST_KEY, |arrived| arrived.is_some_and(|it| it.is_closed))?;
-        if has_arrived { Ok(()) } else { Err(Abort::Blocked) }
+        self.wait_for(TIME_FOR_FIRST_KEY, |arrived| arrived.is_some_and(|it| it.is_closed))
+    }
+
+    fn move_pointer(&mut self, cell: Cell) -> Result<(), Abort> {
+        self.retry_while(InputError::HeldDown, |devices, grid| devices.move_pointer(centre(grid, cell)))
     }
 
     fn press(&mut self, chord: &Chord, drag_to: Option<Cell>) -> Result<(), Abort> {
         self.exchange.stream.check_signals()?;
-        self.wait_while_held(|devices, grid| devices.press(chord, drag_to.map(|cell| centre(grid, cell))))
+        self.retry_while(InputError::HeldDown, |devices, grid| {
+            devices.press(chord, drag_to.map(|cell| centre(grid, cell)))
+        })
     }
 
-    /// Makes an event, as soon as nobody holds a key or a button down.
-    fn wait_while_held(
+    /// Makes an event, and tries again for up to the timeout while `obstacle` is in the way.
+    fn retry_while(
         &mut self,
+        obstacle: InputError,
         event: impl Fn(&mut dyn Devices, &Grid) -> Result<(), InputError>,
     ) -> Result<(), Abort> {
         let deadline = self.exchange.stream.elapsed() + self.exchange.stream.timing.timeout;
         loop {
             match event(self.devices, self.grid) {
-                Err(InputError::HeldDown) if self.exchange.stream.elapsed() < deadline => {
+                Err(error) if error == obstacle && self.exchange.stream.elapsed() < deadline => {
                     self.exchange.stream.pause(SETTLING_TIME)?;
                 }
                 outcome => return Ok(outcome?),

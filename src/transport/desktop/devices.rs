@@ -20,6 +20,9 @@ pub(crate) trait Devices {
     /// Whether the layout has the key where no modifier is needed to reach it.
     fn has_key(&self, key: &Key) -> bool;
 
+    /// Whether the window is that of a Wayland compositor, which shows the terminal inside it.
+    fn is_compositor(&self) -> bool;
+
     /// Gives the window the focus, whoever has it.
     fn take_focus(&mut self) -> Result<(), InputError>;
 

@@ -45,6 +45,11 @@ impl Server {
         Ok(windows)
     }
 
+    pub fn is_compositors(&self, window: WindowId) -> bool {
+        let owner = self.processes().and_then(|processes| processes.get(&self.client_of(window)).copied());
+        owner.is_some() && owner == compositor::process()
+    }
+
     /// Lists the windows that are shown, without their titles.
     pub fn window_list(&self) -> Result<WindowList, DesktopError> {
         let processes = self.processes().unwrap_or_default();

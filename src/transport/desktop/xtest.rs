@@ -44,6 +44,7 @@ enum Fake {
 pub(super) struct Xtest {
     x11: X11,
     keycodes: HashMap<u32, u8>,
+    is_compositor: bool,
     /// Only the thread of `x11` uses this.
     state: Arc<Mutex<State>>,
 }
@@ -70,7 +71,8 @@ impl Xtest {
         let (keycodes, state) = x11.call(move |server| {
             Ok::<_, InputError>((keycodes(server)?, State::new(server, window, earlier)?))
         })?;
-        Ok(Self { x11, keycodes, state: Arc::new(Mutex::new(state)) })
+        let is_compositor = x11.call(move |server| Ok::<_, InputError>(server.is_compositors(window)))?;
+        Ok(Self { x11, keycodes, is_compositor, state: Arc::new(Mutex::new(state)) })
     }
 
     /// Runs `work` while the server serves no other client.
@@ -120,6 +122,10 @@ impl Xtest {
 impl Devices for Xtest {
     fn has_key(&self, key: &Key) -> bool {
         self.keycodes.contains_key(&key.keysym)
+    }
+
+    fn is_compositor(&self) -> bool {
+        self.is_compositor
     }
 
     fn take_focus(&mut self) -> Result<(), InputError> {
