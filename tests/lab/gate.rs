@@ -171,16 +171,8 @@ fn the_cores_answer_what_their_applications_do() {
 #[ignore = "slow; .ci/full runs it"]
 fn real_events_tell_what_a_terminal_has_from_what_it_lacks() {
     let cases = [
-        (
-            "xterm",
-            "yes",
-            "blink cursor-shape modify-other-keys mouse-motion mouse-pixels bracketed-paste focus",
-        ),
-        (
-            "putty",
-            "no",
-            "blink cursor-shape modify-other-keys mouse-motion mouse-pixels clipboard-write focus",
-        ),
+        ("xterm", "yes", "blink cursor-shape pointer-shapes"),
+        ("putty", "no", "blink cursor-shape clipboard-write paste-events"),
     ];
     each(&cases, |&(terminal, support, features)| {
         let output = Folder::new().command(script("observe")).arg(terminal).output().unwrap();

@@ -11,6 +11,7 @@ mod gate;
 mod generated;
 mod harmless;
 mod has;
+mod input;
 mod known;
 mod lab;
 mod look;

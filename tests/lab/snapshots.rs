@@ -7,10 +7,10 @@ use crate::lab::{each, script};
 use crate::support::{Folder, ROOT, Ran};
 
 /// All their pictures are read in a few seconds.
-const QUICK: [&str; 8] = ["xterm", "xterm@13", "st", "st@13", "tmux", "tmux@13", "screen", "screen@13"];
+pub const QUICK: [&str; 8] = ["xterm", "xterm@13", "st", "st@13", "tmux", "tmux@13", "screen", "screen@13"];
 /// These take up to a minute each, as they paint through software OpenGL or QEMU, or only once in a frame.
 #[rustfmt::skip]
-const SLOW: [&str; 20] = [
+pub const SLOW: [&str; 20] = [
     "linux", "linux@13", "kitty", "kitty@13", "zutty", "zutty@13", "alacritty", "alacritty@13",
     "konsole", "konsole@13", "gnome-terminal", "gnome-terminal@13", "vte@13", "foot", "foot@13",
     "putty", "putty@13", "mlterm", "urxvt", "urxvt@13",
@@ -35,12 +35,12 @@ fn text<'a>(entry: &'a Value, field: &str) -> &'a str {
     entry[field].as_str().unwrap()
 }
 
-fn snapshot_file(name: &str) -> String {
+pub fn snapshot_file(name: &str) -> String {
     format!("{ROOT}/snapshots/{name}.json")
 }
 
 /// The entry of `termprobe snapshots` that was captured from this terminal of the lab.
-fn snapshot_of(terminal: &str) -> Value {
+pub fn snapshot_of(terminal: &str) -> Value {
     let (application, release) = terminal.split_once('@').unwrap_or((terminal, "12"));
     let is_it = |entry: &&Value| {
         text(entry, "name").starts_with(&format!("{application}-"))
@@ -50,13 +50,18 @@ fn snapshot_of(terminal: &str) -> Value {
     listed.as_array().unwrap().iter().rfind(is_it).unwrap().clone()
 }
 
-/// Runs `check` against the snapshot, in the place and environment in which `scripts/capture` made it.
-fn check(terminal: &str, snapshot: &str, options: &str) -> Folder {
-    let place = match terminal {
+/// Where `scripts/capture` runs this terminal.
+pub fn place_of(terminal: &str) -> String {
+    match terminal {
         "tmux" | "screen" => format!("{terminal}/xterm"),
         "tmux@13" | "screen@13" => format!("{terminal}/xterm@13"),
         _ => terminal.to_owned(),
-    };
+    }
+}
+
+/// Runs `check` against the snapshot, in the place and environment in which `scripts/capture` made it.
+fn check(terminal: &str, snapshot: &str, options: &str) -> Folder {
+    let place = place_of(terminal);
     let bare = "env -i $(env | grep -E '^(DISPLAY|WAYLAND_DISPLAY|WINDOWID|LAB_SCREEN)=')";
     let bash = format!("{bare} $T check {snapshot} --timeout 20s {options} -o verdict.json &>log");
     let folder = Folder::new();
@@ -70,7 +75,8 @@ fn check_with_reader(terminals: &[&str], is_read: fn(&str) -> bool) {
     each(terminals, |&terminal| {
         let snapshot = snapshot_of(terminal);
         let baseline = snapshot_file(text(&snapshot, "name"));
-        let is_wanted = |id: &str| !id.starts_with("content.") || is_read(id);
+        // `input.rs` checks what needs `--launch`.
+        let is_wanted = |id: &str| !id.starts_with("input.") && (!id.starts_with("content.") || is_read(id));
 
         let reader =
             if terminal.starts_with("linux") { "--look-with 'cat $LAB_SCREEN'" } else { "--look x11" };

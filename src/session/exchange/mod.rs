@@ -268,10 +268,9 @@ impl<'c> Exchange<'c> {
         self.in_flight.push(InFlight { label: label.to_owned(), bytes: Bytes::from(bytes) });
     }
 
-    /// Like `note_in_flight`, for bytes that are known to be the only suspect.
-    pub(super) fn replace_in_flight(&mut self, label: &str, bytes: &[u8]) {
+    /// Takes `note_in_flight` back, once the terminal has turned out to be answering still.
+    pub(super) fn forget_in_flight(&mut self) {
         self.in_flight.clear();
-        self.note_in_flight(label, bytes);
     }
 
     /// Drops what is unsent, and has every change undone by the next write.

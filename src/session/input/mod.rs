@@ -4,8 +4,8 @@
 //! two keys of its own, and `delimiters` finds those keys again among the bytes. `expectation` works out the
 //! right bytes where they depend on the window or on terminfo.
 //!
-//! A key may open a menu or a dialog, or change the window's size. The session then ends, and the probes that
-//! it did not reach are left for a fresh terminal.
+//! A key may open a menu or a dialog that Escape does not close, or change the window's size. The session then
+//! ends, and the probes that it did not reach are left for a fresh terminal.
 
 mod delimiters;
 mod expectation;
@@ -138,11 +138,10 @@ impl<'s, 'c> InputRun<'s, 'c> {
         let (mut last, size) = (0, self.session.exchange.stream.connection.size());
         while let Some((at, probe, input)) = next_probe(self.session, last) {
             last = at;
-            let result = match expectation::setup(probe, input, &self.grid, self.terminfo.as_ref()) {
+            match expectation::setup(probe, input, &self.grid, self.terminfo.as_ref()) {
                 Ok(setup) => self.run_probe(at, probe, input, setup)?,
-                Err(skip) => *skip,
-            };
-            self.session.exchange.answers.set(at, result);
+                Err(skip) => self.session.exchange.answers.set(at, *skip),
+            }
             if self.session.exchange.stream.connection.size() != size {
                 return Err(Abort::Blocked);
             }
@@ -150,16 +149,8 @@ impl<'s, 'c> InputRun<'s, 'c> {
         Ok(())
     }
 
-    fn run_probe(
-        &mut self,
-        at: usize,
-        probe: &'c Probe,
-        input: &Input,
-        setup: Setup,
-    ) -> Result<ProbeResult, Abort> {
-        if let Some(skip) = self.trial().prepare(input)? {
-            return Ok(skip);
-        }
+    /// Gives the probe its result, unless it has to be run again.
+    fn run_probe(&mut self, at: usize, probe: &'c Probe, input: &Input, setup: Setup) -> Result<(), Abort> {
         self.set_modes(probe, input, &setup)?;
         let blank = ProbeResult {
             sent: Some(Bytes(setup.modes.clone())),
@@ -167,27 +158,31 @@ impl<'s, 'c> InputRun<'s, 'c> {
             ..ProbeResult::new(Status::Silent)
         };
         let began = self.session.exchange.stream.elapsed();
-        match self.steady_result(probe, input, &blank) {
+        let outcome = self.steady_result(probe, input, &blank);
+        let exchange = &mut self.session.exchange;
+        let abort = match outcome {
             Ok(result) => {
                 if result.status == Status::Silent {
-                    self.last_silence = Some(self.session.exchange.stream.elapsed());
+                    self.last_silence = Some(exchange.stream.elapsed());
                 }
-                Ok(result)
+                exchange.answers.set(at, result);
+                return Ok(());
             }
-            Err(abort) => {
-                self.session.exchange.ask(&mut [Request::new(&probe.id)]).inspect_err(|_| {
-                    self.session.exchange.replace_in_flight(&probe.id, &setup.modes);
-                })?;
-                // If an earlier key may be to blame, this probe comes first on the fresh terminal.
-                let is_to_blame = self.last_silence.is_none_or(|then| began > then + TIME_TO_OPEN_A_WINDOW);
-                if matches!(abort, Abort::Blocked) && is_to_blame {
-                    let reason = "the terminal kept this and the next key, as for a menu or a question";
-                    let result = ProbeResult { reason: Some(reason.to_owned()), ..blank };
-                    self.session.exchange.answers.set(at, result);
-                }
-                Err(abort)
-            }
+            Err(abort) => abort,
+        };
+        // If the terminal has crashed or hangs, this probe is the suspect.
+        exchange.note_in_flight(&probe.id, &setup.modes);
+        if !matches!(abort, Abort::Blocked) {
+            return Err(abort);
         }
+        exchange.ask(&mut [Request::new(&probe.id)])?;
+        exchange.forget_in_flight();
+        // If an earlier key may be to blame, this probe gets another try.
+        if self.last_silence.take().is_none_or(|then| began > then + TIME_TO_OPEN_A_WINDOW) {
+            let reason = "the terminal kept this and the next key, as for a menu or a question";
+            exchange.answers.set(at, ProbeResult { reason: Some(reason.to_owned()), ..blank });
+        }
+        self.trial().cancel_question()
     }
 
     /// Neighbouring probes that have the same modes share the round trip that sets them.
@@ -214,6 +209,9 @@ impl<'s, 'c> InputRun<'s, 'c> {
         input: &Input,
         blank: &ProbeResult,
     ) -> Result<ProbeResult, Abort> {
+        if let Some(skip) = self.trial().prepare(input)? {
+            return Ok(skip);
+        }
         let result_of = |bytes: &[u8]| {
             let mut result = ProbeResult { reply: Some(bytes.into()), ..blank.clone() };
             decode_in_place(probe, &mut result);

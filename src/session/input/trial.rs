@@ -80,20 +80,20 @@ impl Trial<'_, '_> {
             self.move_pointer(IDLE_CELL)?;
             self.press(&builtin_chord("LeftButton"), None)?;
         }
-        let deadline = self.exchange.stream.elapsed() + self.exchange.stream.timing.timeout;
-        let mut is_first_try = true;
-        while !self.recording(Self::do_both_keys_arrive)? {
-            if self.exchange.stream.elapsed() > deadline {
-                let reason = "the window has the focus, but the terminal sends nothing for a plain letter";
-                return Err(Abort::Input(reason.to_owned()));
-            }
-            is_first_try = false;
+        if self.do_keys_arrive_within(self.exchange.stream.timing.timeout)? {
+            return Ok(());
         }
-        if !is_first_try {
-            // The keys that came may have been those of an earlier try, and then more are on their way.
-            self.exchange.stream.pause(TIME_FOR_FIRST_KEY)?;
-        }
-        Ok(())
+        Err(Abort::Input(
+            "the window has the focus, but the terminal sends nothing for a plain letter".to_owned(),
+        ))
+    }
+
+    /// Presses Escape, which cancels most questions that a terminal asks within its own window. Fails unless keys
+    /// arrive again.
+    pub fn cancel_question(mut self) -> Result<(), Abort> {
+        self.press(&builtin_chord("Escape"), None)?;
+        self.exchange.stream.pause(SETTLING_TIME)?;
+        if self.do_keys_arrive_within(TIME_FOR_FIRST_KEY)? { Ok(()) } else { Err(Abort::Blocked) }
     }
 
     /// Gives the probe's skip if its events cannot be made here.
@@ -172,7 +172,24 @@ impl Trial<'_, '_> {
         Ok(self.devices.attend()?)
     }
 
-    fn do_both_keys_arrive(&mut self) -> Result<bool, Abort> {
+    fn do_keys_arrive_within(&mut self, limit: Duration) -> Result<bool, Abort> {
+        let deadline = self.exchange.stream.elapsed() + limit;
+        if self.recording(Self::try_both_keys)? {
+            return Ok(true);
+        }
+        loop {
+            if self.recording(Self::try_both_keys)? {
+                // The keys that came may have been those of an earlier try, and then more are on their way.
+                self.exchange.stream.pause(TIME_FOR_FIRST_KEY)?;
+                return Ok(true);
+            }
+            if self.exchange.stream.elapsed() > deadline {
+                return Ok(false);
+            }
+        }
+    }
+
+    fn try_both_keys(&mut self) -> Result<bool, Abort> {
         for name in [OPENING_KEY, CLOSING_KEY] {
             self.press(&builtin_chord(&name.to_string()), None)?;
         }
