@@ -60,7 +60,9 @@ fn area_scores<'a>(catalogue: &Catalogue, report: &'a Report) -> Vec<AreaScore<'
     let mut areas: IndexMap<&str, AreaScore> = IndexMap::new();
     for (id, result) in &report.probes {
         let Some(probe) = catalogue.get(id).filter(|probe| has_right_answer(probe)) else { continue };
-        if is_beside_the_point(result) {
+        // A terminal is free to keep most keys as shortcuts of its own.
+        let is_shortcut = probe.input.is_some() && !probe.mandatory && result.status == Status::Silent;
+        if is_shortcut || is_beside_the_point(result) {
             continue;
         }
         let name = area_of(id, probe);

@@ -18,3 +18,70 @@ pub(super) fn difference(probe: &Probe, baseline: &ProbeResult, actual: &ProbeRe
         _ => format!("{title}: expected {}, got {now}", actual.right_input(probe).unwrap_or(was)),
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::{Value, json};
+
+    use crate::catalogue::Catalogue;
+    use crate::compare::tests::{of, reply};
+    use crate::compare::{Change, Comparison};
+    use crate::model::Selection;
+
+    /// The one failure of a check, if it has one.
+    fn failure(id: &str, baseline: Value, actual: Value) -> Option<(Change, String)> {
+        let [baseline, actual] = [baseline, actual].map(|result| of(json!({id: result})));
+        let comparison =
+            Comparison::of(&Catalogue::builtin(), &Selection::default(), &baseline, &actual, true);
+        assert!(comparison.error.is_none() && comparison.failures().count() <= 1);
+        comparison.failures().next().map(|difference| (difference.change, difference.detail.clone()))
+    }
+
+    #[test]
+    fn any_change_in_a_keys_bytes_fails() {
+        for (id, was, now, change, detail) in [
+            (
+                "decckm.ctrl-left",
+                "^[1;5D",
+                "^[D",
+                Change::Lost,
+                r"Ctrl-Left with DECCKM: expected \e[1;5D, got \e[D",
+            ),
+            ("key.up", "^OA", "^[A", Change::Gained, r"Up: got \e[A, as is right; it was \eOA"),
+            ("key.home", "^[H", "^[1~", Change::Changed, r"Home: expected \e[H, got \e[1~"),
+            ("key.f11", "^[23~", "", Change::Lost, r"F11: expected \e[23~, got nothing"),
+            (
+                "kitty.8.e",
+                "^[101u",
+                "^[101;1u",
+                Change::Changed,
+                r"e with kitty's flags 8: expected \e[101u, got \e[101;1u",
+            ),
+        ] {
+            let id = format!("input.{id}");
+            assert_eq!(failure(&id, reply(was), reply(now)), Some((change, detail.to_owned())));
+            assert_eq!(failure(&id, reply(now), reply(now)), None);
+        }
+    }
+
+    #[test]
+    fn in_a_window_of_another_size_only_the_verdict_counts() {
+        let click =
+            |expected: &str, got: &str| json!({"status": "answered", "expected": expected, "reply": got});
+        let id = "input.mouse.1006.last-cell";
+        let baseline = || click("^[<0;80;24M", "^[<0;80;24M");
+        assert_eq!(failure(id, baseline(), click("^[<0;90;30M", "^[<0;90;30M")), None);
+        let (_, detail) = failure(id, baseline(), click("^[<0;90;30M", "^[<0;89;30M")).unwrap();
+        assert!(detail.ends_with(r"expected \e[<0;90;30M, got \e[<0;89;30M"), "{detail}");
+    }
+
+    #[test]
+    fn a_run_without_input_says_what_it_did_not_compare() {
+        let baseline = of(json!({"dsr": reply("^[0n"), "input.key.up": reply("^[A")}));
+        let actual = of(json!({"dsr": reply("^[0n")}));
+        let comparison =
+            Comparison::of(&Catalogue::builtin(), &Selection::default(), &baseline, &actual, false);
+        assert!(comparison.passed());
+        assert!(comparison.not_compared[0].note.as_ref().unwrap().contains("--input x11"));
+    }
+}

@@ -13,10 +13,13 @@ use crate::transport::desktop;
 const MOST_LAUNCHES: usize = 20;
 
 /// Runs the job's probes, and under `--input` the input probes after them.
-pub(super) fn run_with_input(job: &Job, settings: &Settings) -> Result<Attempt, Error> {
-    let mut attempt = run_despite_crashes(job, settings, &job.work)?;
-    let Some(mut settings) = for_input_alone(job, settings, &attempt.observation) else { return Ok(attempt) };
+pub(super) fn run_with_input(job: &Job, chosen: &Settings) -> Result<Attempt, Error> {
+    let mut attempt = run_despite_crashes(job, chosen, &job.work)?;
+    let Some(mut settings) = for_input_alone(job, chosen, &attempt.observation) else { return Ok(attempt) };
     let is_input = |id: &str| job.catalogue.get(id).is_some_and(|probe| probe.input.is_some());
+    let is_reported = |id: &str| {
+        chosen.reports_blockers || job.catalogue.position(id).is_some_and(|at| chosen.choices[at].is_wanted())
+    };
     let is_left_over = |result: &ProbeResult| result.cause == Some(SkipCause::RunEnded);
     let mut work =
         InputWork { earlier_windows: desktop::list_windows(settings.timeout), ..InputWork::default() };
@@ -25,7 +28,7 @@ pub(super) fn run_with_input(job: &Job, settings: &Settings) -> Result<Attempt, 
         let Attempt { observation: mut part, exit, .. } =
             run_despite_crashes(job, &settings, &Work::Input(work.clone()))?;
         part.results.retain(|id, _| is_input(id));
-        results.extend(part.results.clone());
+        results.extend(part.results.clone().into_iter().filter(|(id, _)| is_reported(id)));
         settings.avoid.extend(part.run.crashes.iter().flat_map(|crash| crash.labels()).map(str::to_owned));
         run.crashes.extend(part.run.crashes);
         run.input_error = part.run.input_error;
@@ -51,7 +54,8 @@ fn for_input_alone(job: &Job, settings: &Settings, first: &Observation) -> Optio
     if !settings.input || !first.run.complete {
         return None;
     }
-    let mut settings = settings.clone();
+    // With the blockers among the results, the next terminal need not run them again.
+    let mut settings = Settings { reports_blockers: true, ..settings.clone() };
     settings.avoid.extend(first.run.crashes.iter().flat_map(|crash| crash.labels()).map(str::to_owned));
     for (probe, choice) in job.catalogue.probes.iter().zip(&mut settings.choices) {
         if probe.input.is_none() && choice.is_wanted() {

@@ -1,5 +1,7 @@
 //! What an input probe does with the keyboard and the mouse.
 
+use std::fmt;
+
 use serde::{Deserialize, Serialize};
 
 use super::Size;
@@ -71,6 +73,16 @@ impl Cell {
     }
 }
 
+impl fmt::Display for Cell {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let part = |name: &str, number: Option<u32>| match number {
+            Some(number) => format!("{name} {number}"),
+            None => format!("the last {name}"),
+        };
+        write!(f, "{}, {}", part("row", self.row), part("column", self.column))
+    }
+}
+
 impl Input {
     /// Where the pointer is after the last event.
     pub fn last_cell(&self) -> Option<Cell> {
@@ -104,12 +116,15 @@ impl Chord {
         self.modifiers.iter().chain(key)
     }
 
+    pub fn holds(&self, modifier: &str) -> bool {
+        self.modifiers.iter().any(|held| held.name == modifier)
+    }
+
     /// In most terminals the middle button and Shift-Insert paste, and Shift makes a button select even while
     /// the mouse is reported. Some paste on Ctrl-Insert or Ctrl-V too.
     fn uses_selection(&self) -> bool {
-        let holds = |name: &str| self.modifiers.iter().any(|modifier| modifier.name == name);
         match &self.control {
-            Control::Button(button) => *button == MIDDLE_BUTTON || holds("Shift"),
+            Control::Button(button) => *button == MIDDLE_BUTTON || self.holds("Shift"),
             Control::Key(key) => {
                 (key.name.ends_with("Insert") || key.name == "v") && !self.modifiers.is_empty()
             }

@@ -243,7 +243,9 @@ fn reproduce(catalogue: &Catalogue, id: &str, result: &ProbeResult) -> String {
     let Some(command) = reproduction::command(probe, result) else { return String::new() };
     if let Some(input) = probe.and_then(|probe| probe.input.as_ref()) {
         let events = code(&input.description);
-        return format!("\nRun this, do {events} within five seconds, and wait:\n\n```sh\n{command}\n```\n");
+        let place = input.start.map(|cell| format!(", with the pointer at {cell}")).unwrap_or_default();
+        let remark = format!("Run this, make the input {events} within five seconds{place}, and wait:");
+        return format!("\n{remark}\n\n```sh\n{command}\n```\n");
     }
     let remark = match probe {
         Some(probe) if probe.scenes.is_some() => {

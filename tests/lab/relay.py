@@ -5,6 +5,9 @@ relay.py drop SEQUENCE COMMAND [ARG...]        keeps the sequence from the termi
 relay.py at SEQUENCE ACTION COMMAND [ARG...]   runs a shell command to its end, and then passes the
                                                sequence on; only the first time
 relay.py rewrite PATTERN NEW COMMAND [ARG...]  replaces a regular expression in what the terminal sends
+relay.py after SEQUENCE ACTION COMMAND [ARG...]
+                                               runs a shell command when the terminal first sends the sequence,
+                                               and adds its output to the input; $CHILD is COMMAND's process
 
 Until ACTION has ended the terminal cannot answer, so ACTION always comes at the same point of a run.
 """
@@ -18,6 +21,8 @@ import subprocess
 import sys
 import termios
 import tty
+from collections.abc import Callable
+from functools import partial
 
 
 def relay(master: int, sequence: bytes, action: str | None) -> None:
@@ -44,17 +49,28 @@ def relay(master: int, sequence: bytes, action: str | None) -> None:
         sys.stdout.buffer.flush()
 
 
-def rewrite(master: int, pattern: bytes, new: bytes) -> None:
+def relay_changing_input(master: int, change: Callable[[bytes], bytes]) -> None:
     while True:
         ready = select.select([0, master], [], [])[0]
         if 0 in ready:
-            os.write(master, re.sub(pattern, new, os.read(0, 65536)))
+            os.write(master, change(os.read(0, 65536)))
         if master in ready:
             try:
                 sys.stdout.buffer.write(os.read(master, 65536))
             except OSError:
                 return
             sys.stdout.buffer.flush()
+
+
+def acting_once(sequence: bytes, action: str, child: int) -> Callable[[bytes], bytes]:
+    actions = [action]
+
+    def change(received: bytes) -> bytes:
+        if sequence not in received or not actions:
+            return received
+        return received + subprocess.check_output(actions.pop(), shell=True, env={"CHILD": str(child)})
+
+    return change
 
 
 def main() -> int:
@@ -69,7 +85,9 @@ def main() -> int:
     tty.setraw(0)
     try:
         if mode == "rewrite":
-            rewrite(master, os.fsencode(sequence), os.fsencode(action))
+            relay_changing_input(master, partial(re.sub, os.fsencode(sequence), os.fsencode(action)))
+        elif mode == "after":
+            relay_changing_input(master, acting_once(os.fsencode(sequence), action, child))
         else:
             relay(master, os.fsencode(sequence), action)
     finally:

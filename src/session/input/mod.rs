@@ -2,13 +2,15 @@
 //!
 //! [`run`] is a session whose task goes through the input probes. A `Trial` makes one probe's events between
 //! two keys of its own, and `delimiters` finds those keys again among the bytes. `expectation` works out the
-//! right bytes where they depend on the window or on terminfo.
+//! right bytes where they depend on the window or on terminfo, and `obstacles` what keeps a probe from being run
+//! on this display.
 //!
 //! A key may open a menu or a dialog that Escape does not close, or change the window's size. The session then
 //! ends, and the probes that it did not reach are left for a fresh terminal.
 
 mod delimiters;
 mod expectation;
+mod obstacles;
 mod trial;
 
 use std::time::Duration;
@@ -209,8 +211,8 @@ impl<'s, 'c> InputRun<'s, 'c> {
         input: &Input,
         blank: &ProbeResult,
     ) -> Result<ProbeResult, Abort> {
-        if let Some(skip) = self.trial().prepare(input)? {
-            return Ok(skip);
+        if let Some(reason) = obstacles::find(&mut *self.devices, input)? {
+            return Ok(ProbeResult::skipped(SkipCause::Option, reason));
         }
         let result_of = |bytes: &[u8]| {
             let mut result = ProbeResult { reply: Some(bytes.into()), ..blank.clone() };

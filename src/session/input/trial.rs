@@ -7,9 +7,10 @@
 use std::time::Duration;
 
 use super::delimiters::{self, Delimited};
+use super::obstacles::{SELECTION_IN_USE, lacking_key};
 use crate::catalogue::{CLOSING_KEY, OPENING_KEY, chord};
 use crate::decode::LONGEST_INPUT;
-use crate::model::{Cell, Chord, Control, Input, InputEvent, ProbeResult, SkipCause};
+use crate::model::{Cell, Chord, Control, Input, InputEvent};
 use crate::session::look::Grid;
 use crate::session::{Exchange, Stop};
 use crate::transport::desktop::{Devices, InputError, Point};
@@ -27,12 +28,8 @@ const TIME_FOR_FIRST_KEY: Duration = Duration::from_millis(300);
 /// Toolkits take two presses of a key that have the same time stamp for one. X11 counts in milliseconds.
 const TIME_STAMP_STEP: Duration = Duration::from_millis(1);
 pub(super) const WAYS_TO_PASTE: [&str; 3] = ["Shift-Insert", "MiddleButton", "Ctrl-Shift-v"];
-/// What a button or a key pastes, if a terminal takes it for that.
-const PLACEHOLDER: &str = "pasted";
 /// Where the pointer is for a click that is not to be reported.
 const IDLE_CELL: Cell = Cell { row: Some(3), column: Some(20) };
-const SELECTION_IN_USE: &str = "another program owns the selection or the clipboard, which termprobe neither \
-    pastes nor replaces; use a display of its own, as with xvfb-run";
 
 /// Why no more probes can be run in this terminal.
 pub(super) enum Abort {
@@ -64,7 +61,7 @@ impl Trial<'_, '_> {
     /// Gives the window the focus, and waits until keys arrive. A new window may take a moment for that.
     pub fn wait_for_keys(mut self) -> Result<(), Abort> {
         for name in [OPENING_KEY, CLOSING_KEY] {
-            if let Some(reason) = self.lacking_key(&builtin_chord(&name.to_string())) {
+            if let Some(reason) = lacking_key(self.devices, &builtin_chord(&name.to_string())) {
                 return Err(Abort::Input(format!("{reason}, which is pressed around every probe")));
             }
         }
@@ -94,22 +91,6 @@ impl Trial<'_, '_> {
         self.press(&builtin_chord("Escape"), None)?;
         self.exchange.stream.pause(SETTLING_TIME)?;
         if self.do_keys_arrive_within(TIME_FOR_FIRST_KEY)? { Ok(()) } else { Err(Abort::Blocked) }
-    }
-
-    /// Gives the probe's skip if its events cannot be made here.
-    pub fn prepare(self, input: &Input) -> Result<Option<ProbeResult>, Abort> {
-        let mut reason = input.chords().find_map(|chord| self.lacking_key(chord));
-        let needs_x11 = |event: &InputEvent| matches!(event, InputEvent::Paste(_) | InputEvent::FocusOut);
-        if self.devices.is_compositor() && input.events.iter().any(needs_x11) {
-            reason = Some(
-                "the window is a Wayland compositor's, which has a focus and a selection of its own"
-                    .to_owned(),
-            );
-        }
-        if reason.is_none() && input.uses_selection() && !self.devices.offer(PLACEHOLDER)? {
-            reason = Some(SELECTION_IN_USE.to_owned());
-        }
-        Ok(reason.map(|reason| ProbeResult::skipped(SkipCause::Option, reason)))
     }
 
     /// `is_right` tells bytes after which no more need be waited for. Returns `None` if `way_to_paste` did
@@ -266,11 +247,6 @@ impl Trial<'_, '_> {
         let outcome = work(self);
         self.exchange.end_raw_input();
         outcome
-    }
-
-    fn lacking_key(&self, chord: &Chord) -> Option<String> {
-        let key = chord.keys().find(|key| !self.devices.has_key(key))?;
-        Some(format!("the keyboard layout has no key that gives `{}` without a modifier", key.name))
     }
 }
 

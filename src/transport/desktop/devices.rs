@@ -20,6 +20,9 @@ pub(crate) trait Devices {
     /// Whether the layout has the key where no modifier is needed to reach it.
     fn has_key(&self, key: &Key) -> bool;
 
+    /// Whether the chord would go to the window manager or to another program, and not to the focused window.
+    fn is_desktop_shortcut(&self, chord: &Chord) -> Result<bool, InputError>;
+
     /// Whether the window is that of a Wayland compositor, which shows the terminal inside it.
     fn is_compositor(&self) -> bool;
 

@@ -13,6 +13,8 @@ mod selection;
 #[cfg(all(feature = "cli", unix))]
 mod shared_memory;
 #[cfg(feature = "cli")]
+mod shortcuts;
+#[cfg(feature = "cli")]
 mod window_search;
 #[cfg(feature = "cli")]
 mod x11;

@@ -21,7 +21,7 @@ use x11rb::{COPY_FROM_PARENT, CURRENT_TIME, NONE};
 use super::devices::{Devices, InputError, Point, WindowList};
 use super::selection::Selection;
 use super::x11::{Server, X11};
-use super::{DesktopError, WindowId};
+use super::{DesktopError, WindowId, shortcuts};
 use crate::model::{Chord, Control, Key};
 
 /// The focus is not a window, but follows the pointer. That is so where no window manager runs.
@@ -122,6 +122,15 @@ impl Xtest {
 impl Devices for Xtest {
     fn has_key(&self, key: &Key) -> bool {
         self.keycodes.contains_key(&key.keysym)
+    }
+
+    fn is_desktop_shortcut(&self, chord: &Chord) -> Result<bool, InputError> {
+        let keycode = match &chord.control {
+            Control::Key(key) => self.keycodes.get(&key.keysym).copied(),
+            Control::Button(_) => None,
+        };
+        let chord = chord.clone();
+        self.with_state(move |server, state| Ok(shortcuts::is_taken(server, state.window, &chord, keycode)?))
     }
 
     fn is_compositor(&self) -> bool {

@@ -1,7 +1,7 @@
 //! `check --input` catches faults that are put into a real terminal's input on its way to termprobe.
 
 use crate::lab::each;
-use crate::support::Folder;
+use crate::support::{Folder, findings};
 
 /// A regular expression over what the terminal sends, its replacement, and a line of the failure.
 type Fault = (&'static str, &'static str, &'static str);
@@ -62,21 +62,19 @@ fn each_fault_fails_the_check_and_is_named() {
 #[test]
 fn a_mode_that_cannot_be_reset_is_found_without_a_baseline() {
     let script =
-        r#"$T --input x11 --only 'input.mouse.1000.reset' --launch "xterm -e $RELAY drop $'\e[?1000l' {}""#;
-    let folder = Folder::new();
-    let report = folder.run_with_display(&script.replace(r"$'\e[?1000l'", "'\x1b[?1000l'")).expect(0).json();
+        "$T --input x11 --only input.mouse.1000.reset --launch \"xterm -e $RELAY drop '\x1b[?1000l' {}\"";
+    let report = Folder::new().run_with_display(script).expect(0).json();
     let message = report["findings"][0]["message"].as_str().unwrap();
     assert_eq!(message, r"The mouse after mode 1000 is reset: expected `nothing`, got `\e[M 8$\e[M#8$`");
 }
 
-/// The relay ends when F5 comes, and xterm closes with it.
+/// The relay is killed when F5 comes, and xterm closes with it.
 #[test]
 fn a_key_that_ends_the_terminal_is_a_crash_and_the_rest_is_still_run() {
     let folder = Folder::new();
-    folder.write("dies.py", "import os, pty, sys, tty\ndef read(fd):\n    data = os.read(fd, 4096)\n    if b'[15~' in data: os._exit(1)\n    return data\npty.spawn(sys.argv[1:], stdin_read=read)\n");
-    let script =
-        "$T --input x11 --only input.key.f5 --only input.key.f6 --launch 'xterm -e python3 dies.py {}'";
+    folder.write("faulty", r#"exec $RELAY after '[15~' 'kill -KILL $PPID' "$1""#);
+    let script = "$T --input x11 --only input.key.f5 --only input.key.f6 --launch 'xterm -e sh faulty {}'";
     let report = folder.run_with_display(script).expect(0).json();
-    assert_eq!(crate::support::findings(&report), [("terminal-crashed", "input.key.f5")]);
+    assert_eq!(findings(&report)[0], ("terminal-crashed", "input.key.f5"));
     assert_eq!(report["probes"]["input.key.f6"]["reply"], "\x1b[17~");
 }

@@ -73,7 +73,7 @@ fn real_input_verifies_a_feature_or_its_absence() {
         assert_eq!(ran.stdout.lines().count(), features.len(), "{}", ran.stdout);
         for ((line, feature), answer) in ran.stdout.lines().zip(features).zip(answers) {
             let words: Vec<&str> = line.split([' ', ':', ',']).filter(|word| !word.is_empty()).collect();
-            assert!(words[..2] == [feature, answer] && line.contains(" by input."), "{terminal}: {line}");
+            assert!(words[..2] == [answer, feature] && line.contains(" by input."), "{terminal}: {line}");
         }
     });
 }

@@ -82,10 +82,9 @@ fn a_selection_that_somebody_owns_is_neither_pasted_nor_replaced() {
 #[test]
 fn what_a_person_types_is_not_kept() {
     let folder = Folder::new();
-    folder.write("types.py", "import os, pty, sys\nsecrets = [b'hunter2']\ndef read(fd):\n    data = os.read(fd, 4096)\n    return data + secrets.pop() if secrets and b'OH' in data else data\npty.spawn(sys.argv[1:], stdin_read=read)\n");
     let script = format!(
         "{INPUT} {KEYS} --record run.json -o report.json \
-            --launch \"xterm -e $RELAY at {MIDWAY} 'xdotool type hunter3' python3 types.py {{}}\""
+            --launch \"xterm -e $RELAY at {MIDWAY} 'xdotool type hunter3' $RELAY after OH 'printf hunter2' {{}}\""
     );
     folder.run_with_display(&script).expect(0);
     assert!(!folder.read("report.json").contains("hunter") && !folder.read("run.json").contains("hunter"));
@@ -96,10 +95,10 @@ fn what_a_person_types_is_not_kept() {
 #[test]
 fn nothing_stays_down_after_a_signal() {
     let folder = Folder::new();
-    folder.write("kills.py", "import os, pty, sys\nsignal = sys.argv.pop(1)\ndef read(fd):\n    data = os.read(fd, 4096)\n    if b'[1;6' in data: os.system(f'pkill -{signal} -P {os.getpid()}')\n    return data\npty.spawn(sys.argv[1:], stdin_read=read)\n");
+    folder.write("signalling", r#"exec $RELAY after '[1;6D' "kill -$1 \$CHILD" "$2""#);
     let script = format!(
         "for signal in TERM KILL; do
-            {INPUT} --only input.key.ctrl-shift-left --launch \"xterm -e python3 kills.py $signal {{}}\" &>$signal.log
+            {INPUT} --only input.key.ctrl-shift-left --launch \"xterm -e sh signalling $signal {{}}\" &>$signal.log
             grep -qE 'crashed|ended the program' $signal.log || exit 9
         done
         {INPUT} --only input.key.up --launch 'xterm -e {{}}'"
@@ -135,4 +134,24 @@ fn what_is_missing_is_named() {
         "the keyboard layout has no key that gives `1` without a modifier"
     );
     assert_eq!(probes["input.key.up"]["reply"], "\x1b[A");
+}
+
+/// This twm closes the window on Ctrl-F5. It is ready once it has marked a window as managed.
+#[test]
+fn a_window_managers_shortcuts_are_not_pressed() {
+    let folder = Folder::new();
+    folder.write("twmrc", "RandomPlacement\n\"F5\" = c : all : f.destroy\n");
+    let script = format!(
+        "LC_ALL=C twm -f twmrc &>/dev/null &
+        {OTHER_WINDOW}
+        until xprop -id $other WM_STATE | grep -q Normal; do sleep 0.05; done
+        {INPUT} --only 'input.key.*f5' --only 'input.mouse.1006.*wheelup' --only 'input.focus.*' --launch 'xterm -e {{}}'"
+    );
+    let report = folder.run_with_display(&script).expect(0).json();
+    for id in ["input.key.ctrl-f5", "input.mouse.1006.alt-wheelup"] {
+        assert!(report["probes"][id]["reason"].as_str().unwrap().contains("the window manager"), "{id}");
+    }
+    for id in ["input.key.shift-f5", "input.mouse.1006.wheelup", "input.focus.out-in"] {
+        assert_eq!(report["probes"][id]["value"]["conforms"], true, "{id}");
+    }
 }
