@@ -27,6 +27,10 @@ pub fn check(input: &[u8]) {
     let chosen = &probes[usize::from(u16::from_be_bytes([*high, *low])) % probes.len()];
     let takers = probes.iter().filter(|probe| frames.first().is_some_and(|frame| probe.accepts(frame)));
     for probe in takers.take(4).chain([chosen]) {
+        if let Some(input) = &probe.input {
+            // A file gives the right bytes too, so they are as untrusted as those that came.
+            crate::decode::decode_input(probe, input, Some(&bytes[bytes.len() / 2..].into()), bytes);
+        }
         if let Some(value) = decode(probe, bytes).value {
             let restoring = crate::decode::restoring_sequence(probe, &value);
             assert!(

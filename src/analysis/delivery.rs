@@ -38,9 +38,13 @@ pub(super) fn apply(catalogue: &Catalogue, report: &mut Report, basis: Basis) {
         if is_claimed(feature, &sending) && report.outer_feature(on_host) == Some(Support::No) {
             undelivered.push(rule.id.clone());
         }
+        let is_input = |id: &String| catalogue.get(id).is_some_and(|probe| probe.input.is_some());
+        // Input that has arrived proves the whole way, whatever the multiplexer says of its client.
+        if feature.support == Support::Yes && feature.evidence.iter().any(is_input) {
+            continue;
+        }
         let is_of_window = |id: &String| {
-            report.probe(id).and_then(ProbeResult::reader) == Some(ReaderKind::X11)
-                || catalogue.get(id).is_some_and(|probe| probe.input.is_some())
+            is_input(id) || report.probe(id).and_then(ProbeResult::reader) == Some(ReaderKind::X11)
         };
         let is_of_whole_way =
             feature.support != Support::Unknown && feature.evidence.iter().any(is_of_window);

@@ -265,7 +265,8 @@ impl Report {
     }
 
     /// A probe's result. A report leaves out the probes that need a disposable terminal, a working reader
-    /// or `--input` when the run has none, so for those this is the skip that says so. `None` if the probe was not chosen.
+    /// or `--input` when the run has none, so for those this is the skip that says so. `None` if the probe was not
+    /// chosen.
     pub(crate) fn result_or_skip(&self, catalogue: &Catalogue, id: &str) -> Option<ProbeResult> {
         if let Some(result) = self.probe(id) {
             return Some(result.clone());

@@ -139,7 +139,7 @@ pub(super) enum Command {
     /// Write Markdown to paste into an emulator's tracker
     BugReport {
         /// A recording, a report or a snapshot to write up [default: probe the terminal]
-        #[arg(conflicts_with_all = ["launch", "stdio", "outer", "record", "look", "look_with"])]
+        #[arg(conflicts_with_all = ["launch", "stdio", "outer", "record", "look", "look_with", "input"])]
         file: Option<PathBuf>,
         /// Also list the differences from this snapshot or report
         #[arg(long, value_name = "SNAPSHOT")]

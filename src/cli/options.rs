@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{self, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use clap::{Args, ValueHint};
 
 use super::messages::warn;
@@ -68,7 +68,7 @@ pub(super) struct TerminalOptions {
     #[arg(long, value_name = "FOLDER", requires = "look")]
     pictures: Option<PathBuf>,
     /// Also press real keys and buttons in the window that --launch opens
-    #[arg(long, value_parser = ["x11"], value_name = "WAY", requires = "launch")]
+    #[arg(long, value_parser = ["x11"], value_name = "WAY")]
     pub input: Option<String>,
     /// Judge features by this run alone, not by what is known of the terminal
     #[arg(long)]
@@ -92,6 +92,11 @@ pub(super) struct TerminalOptions {
 
 impl TerminalOptions {
     pub fn job(&self, catalogue: Catalogue, selection: Selection) -> Result<Job<'static>> {
+        // clap's `requires` would not do: it is waived by any option that conflicts with `--launch`.
+        ensure!(
+            self.input.is_none() || self.launch.is_some(),
+            "--input needs --launch, since it presses keys only in a window that termprobe has opened"
+        );
         self.record.as_deref().map(transport::check_writable).transpose()?;
         let Self { timeout, intrusive, disposable, no_quirks, outer, .. } = *self;
         let (look, usual) = (self.look()?, Settings::new(&catalogue, selection)?);

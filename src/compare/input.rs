@@ -8,7 +8,8 @@ pub(super) fn difference(probe: &Probe, baseline: &ProbeResult, actual: &ProbeRe
     let (was, now) = (baseline.input_in_words(), actual.input_in_words());
     let is_same_question = baseline.expected == actual.expected;
     let has_same_verdict = (baseline.status, baseline.conforms()) == (actual.status, actual.conforms());
-    if has_same_verdict && (!is_same_question || was == now) {
+    let has_same_bytes = baseline.reply().unwrap_or_default() == actual.reply().unwrap_or_default();
+    if has_same_verdict && (has_same_bytes || !is_same_question) {
         return None;
     }
     let title = &probe.title;

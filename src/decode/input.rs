@@ -17,7 +17,7 @@ use crate::wire::{Bytes, Kind, tokenize};
 
 const TEXT: &[u8] = b"{text}";
 const REPEATED: &[u8] = b"{repeated}";
-/// Longer input is never right, and a run keeps no more of it than shows that.
+/// Longer input or a longer `expect` never matches, which bounds the work. A run keeps only one byte more.
 pub(crate) const LONGEST_INPUT: usize = 512;
 
 /// `expected` stands in for the probe's `expect` where that depends on the window or on terminfo.
@@ -30,7 +30,7 @@ pub(crate) fn decode_input(
     let expected = expected.map_or(probe.expect.as_bytes(), |bytes| bytes);
     // A terminfo entry's string is plain bytes, whatever it holds.
     let is_among = |spellings: &[u8]| match (probe.decoder, &input.terminfo) {
-        _ if got.len() > LONGEST_INPUT => false,
+        _ if got.len().max(spellings.len()) > LONGEST_INPUT => false,
         (_, Some(_)) => spellings == got,
         (Decoder::KittyKeys, _) => matches_any(&without_defaults(spellings), &without_defaults(got)),
         _ => matches_any(spellings, got),

@@ -139,7 +139,9 @@ fn read(probe: &Probe, frames: &[Frame]) -> Decoding {
 /// Fails if a probe lacks something that its decoder needs.
 pub(crate) fn check_probe(probe: &Probe) -> Result<(), String> {
     if probe.input.is_some() != matches!(probe.decoder, Decoder::Input | Decoder::KittyKeys) {
-        return Err("`press` goes with the decoders `input` and `kitty-keys`, and they with it".to_owned());
+        return Err(
+            "`press` goes with the decoders `input` and `kitty-keys`, which are for nothing else".to_owned()
+        );
     }
     match probe.decoder {
         Decoder::Position if !probe.expect.is_empty() => {

@@ -1,7 +1,7 @@
 //! Adds the results of `--input` to a run.
 //!
 //! Keys are pressed in a terminal of their own. So their results do not depend on the other probes, and a
-//! dialog that a key opens spoils no other result. After such a key, a further terminal takes over.
+//! dialog that a key opens spoils no other result. If the dialog stays open, a further terminal takes over.
 
 use super::crash_search::run_despite_crashes;
 use crate::catalogue::Choice;
@@ -44,7 +44,7 @@ pub(super) fn run_with_input(job: &Job, chosen: &Settings) -> Result<Attempt, Er
         work.done = part.results;
     }
     run.input_error = Some(format!(
-        "keys stopped arriving in {MOST_LAUNCHES} terminals in a row; --skip leaves out the probes that are silent"
+        "keys stopped arriving in {MOST_LAUNCHES} terminals; --skip leaves out the probes that are silent"
     ));
     Ok(attempt)
 }

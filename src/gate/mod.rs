@@ -2,9 +2,9 @@
 //!
 //! A [`Check`] says what the terminal is held against. [`check`] has `crash_search` get a report in spite
 //! of crashes, has `input` add what real keys send and `scenes` the generated scenes, and compares that with the
-//! baseline. An `AllowList` then accepts some of the differences, the required features are looked up, and an [`Update`] writes the next
-//! baseline. All that ends in one [`Verdict`]. The exit status, the text, JUnit and the library's result are
-//! views of it.
+//! baseline. An `AllowList` then accepts some of the differences, the required features are looked up, and an
+//! [`Update`] writes the next baseline. All that ends in one [`Verdict`]. The exit status, the text, JUnit and the
+//! library's result are views of it.
 //!
 //! One rule decides: whatever is new and bad fails, and what could not be judged is never a pass.
 

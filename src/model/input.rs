@@ -11,6 +11,9 @@ pub(crate) const LEFT_BUTTON: u8 = 1;
 pub(crate) const MIDDLE_BUTTON: u8 = 2;
 /// The spelling, in `expect`, of no bytes at all.
 pub(crate) const NOTHING: &[u8] = b"{nothing}";
+/// A file may hold input of any length, and any number of spellings.
+const LONGEST_SHOWN: usize = 120;
+const MOST_SPELLINGS_SHOWN: usize = 8;
 
 /// The part of a probe that makes it an input probe. The probe's script sets the modes.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -135,7 +138,8 @@ impl Chord {
 /// The spellings of an input probe's `expect`, made safe to show. `None` if there are none.
 pub(crate) fn spellings_in_words(expect: &[u8]) -> Option<String> {
     let shown = |spelling: &[u8]| bytes_in_words(if spelling == NOTHING { b"" } else { spelling });
-    let spellings: Vec<String> = expect.split(|&byte| byte == b'|').map(shown).collect();
+    let spellings: Vec<String> =
+        expect.split(|&byte| byte == b'|').take(MOST_SPELLINGS_SHOWN).map(shown).collect();
     (!expect.is_empty()).then(|| spellings.join(" or "))
 }
 
@@ -145,6 +149,7 @@ pub(crate) fn bytes_in_words(bytes: &[u8]) -> String {
         [] => "nothing".to_owned(),
         // A space would be lost among the words around it.
         [b' '] => r"\x20".to_owned(),
+        _ if bytes.len() > LONGEST_SHOWN => format!("{}...", Bytes::from(&bytes[..LONGEST_SHOWN])),
         _ => Bytes::from(bytes).to_string(),
     }
 }

@@ -185,6 +185,7 @@ impl Crash {
             CrashKind::Crashed => "the terminal crashed".to_owned(),
             CrashKind::Hung => "the terminal stopped answering".to_owned(),
         };
+        // An input probe's bytes only set modes. Its keys are what does the harm.
         let is_input = self.during.starts_with("input.");
         if is_input {
             message += " on this probe's input";

@@ -67,8 +67,8 @@ pub(super) fn run(
     let response: Response = parse(&text)?;
     let saved = SavedFile::parse(&response.recording, "the launched program's result")?;
     let mut observation = Observation { in_flight: response.in_flight, ..saved.into_observation(catalogue) };
-    // A sanitizer's search for leaks, or a core dump, may take seconds.
-    // But a terminal in which a key has put up a question stays open until that is answered.
+    // A sanitizer's search for leaks, or a core dump, may take seconds. But a terminal in which a key has opened a
+    // dialog may never close.
     let will_close = observation.run.complete && !matches!(work, Work::Input(_));
     let exit = launch.close(if will_close { settings.timeout } else { TIME_TO_CLOSE });
     if has_crashed(&exit) {

@@ -4,7 +4,8 @@
 //! emulator that is [`InProcess`]. A [`Launch`] starts an emulator with a second termprobe inside, which has
 //! a `Tty` of its own. Every process that we start is a `ChildProcess`, and [`ExitDetails`] tell how it
 //! ended. [`signals`] holds signals back until the terminal is restored. `desktop` reads a window's pixels
-//! and presses keys in it, a [`Shell`] counts the cells of a prompt, and `system` is the part that differs between Unix and Windows.
+//! and presses keys in it, a [`Shell`] counts the cells of a prompt, and `system` is the part that differs
+//! between Unix and Windows.
 
 mod child;
 mod command;

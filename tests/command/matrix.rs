@@ -296,3 +296,14 @@ fn the_page_of_one_report_shows_the_terminal_behind_it() {
     let page = matrix(&folder, "report.json --format html").expect(0).stdout;
     assert!(page.contains("inner in behind") && page.contains("No findings in behind."));
 }
+
+#[test]
+fn a_keys_cell_has_the_bytes_that_each_terminal_sends() {
+    let terminals = ["xterm-412", "urxvt-9.31", "gnome-terminal-3.60.0"];
+    let options = ["--only", "input.key.ctrl-left", "--only", "input.key.f11", "--format", "json"];
+    let matrix = Folder::new().termprobe(&[&["matrix"], &terminals[..], &options].concat()).expect(0).json();
+    let words = |id: &str| &matrix["probes"][id]["words"];
+    assert_eq!(*words("input.key.ctrl-left"), json!([r"\e[1;5D", r"\eOd", r"\e[1;5D"]));
+    assert_eq!(*words("input.key.f11"), json!([r"\e[23~", r"\e[23~", "nothing"]));
+    assert_eq!(matrix["probes"]["input.key.ctrl-left"]["differs"], true);
+}

@@ -261,3 +261,12 @@ fn has_names_a_terminal_as_a_whole_run_does() {
         assert!(folder.read("has").starts_with(&format!("{support} hyperlinks:")), "{}", folder.read("has"));
     }
 }
+
+#[test]
+fn keys_are_pressed_only_in_a_launched_terminal() {
+    let folder = Folder::new();
+    for others in [&[][..], &["--stdio", "cat"], &["--disposable"], &["has", "mouse", "--keep-input"]] {
+        folder.termprobe(&[others, &["--input", "x11"]].concat()).expect_trouble("--input needs --launch");
+    }
+    folder.termprobe(&["explore", "--input", "x11", "--launch", "{}"]).expect_trouble("--input is not for");
+}

@@ -118,6 +118,28 @@ fn released_files_keep_their_generated_scenes() {
 }
 
 #[test]
+fn released_files_keep_their_input_probes() {
+    let (name, probes) = ("3/putty-0.78.input.baseline.json", released_file("3/input.probes.toml"));
+    let ran = Folder::new().termprobe(&["replay", &released_file(name), "--probes", &probes]).expect(0);
+    assert_eq!(ran.stderr, "");
+    let report = ran.json();
+    assert_has_every_result(&report, name);
+    for (id, conforms) in [
+        ("example.up", true),
+        ("example.ctrl-left", false),
+        ("example.drag", true),
+        ("example.paste", true),
+        ("input.mouse.1006.last-cell", true),
+        ("input.mouse.1000.reset", true),
+        ("input.terminfo.khome", false),
+    ] {
+        assert_eq!(report["probes"][id]["value"]["conforms"], conforms, "{id}");
+    }
+    assert_eq!(report["probes"]["input.key.shift-pageup"]["status"], "silent");
+    assert!(findings(&report).contains(&("keys-differ-from-terminfo", "input.terminfo.khome")));
+}
+
+#[test]
 fn new_reports_are_valid_by_the_released_schemas() {
     for schema in ["1/report.schema.json", "018639a/report.schema.json"] {
         let validator = jsonschema::validator_for(&read(schema)).unwrap();
@@ -127,6 +149,7 @@ fn new_reports_are_valid_by_the_released_schemas() {
             "018639a/xterm-379.baseline.json",
             "3/xtermjs-6.0.0.baseline.json",
             "3/libvterm-0.3.3.explore.json",
+            "3/putty-0.78.input.baseline.json",
         ] {
             let report = Folder::new().termprobe(&["replay", &released_file(source)]).expect(0).json();
             validator.validate(&report).unwrap_or_else(|error| panic!("{source} by {schema}: {error}"));

@@ -177,6 +177,9 @@ impl<'s, 'c> InputRun<'s, 'c> {
         if !matches!(abort, Abort::Blocked) {
             return Err(abort);
         }
+        // The modes themselves may be what keeps the letters from arriving.
+        exchange.undos.undo(MODES);
+        self.modes = Default::default();
         exchange.ask(&mut [Request::new(&probe.id)])?;
         exchange.forget_in_flight();
         // If an earlier key may be to blame, this probe gets another try.

@@ -216,6 +216,8 @@ impl Trial<'_, '_> {
             return Ok(true);
         }
         self.exchange.ask_fence_among_raw_input()?;
+        // On a busy machine, zutty 0.14 can leave a key unhandled until some further event comes.
+        self.devices.wake()?;
         self.wait_for(patience, &has_come)
     }
 

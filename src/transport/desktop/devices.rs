@@ -40,6 +40,9 @@ pub(crate) trait Devices {
     /// Makes `text` the selection and the clipboard. Returns false, and does not, if another program has either.
     fn offer(&mut self, text: &str) -> Result<bool, InputError>;
 
+    /// Sends the window a message that means nothing, so that its program looks at its queue of events.
+    fn wake(&mut self) -> Result<(), InputError>;
+
     /// Answers requests for the offered text, and makes sure that the focus is where we put it.
     /// Returns whether the text has been asked for since it was offered.
     fn attend(&mut self) -> Result<bool, InputError>;

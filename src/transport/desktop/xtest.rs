@@ -11,9 +11,9 @@ use std::time::Duration;
 use x11rb::connection::{Connection, RequestConnection};
 use x11rb::errors::{ConnectionError, ReplyError, ReplyOrIdError};
 use x11rb::protocol::xproto::{
-    BUTTON_PRESS_EVENT, BUTTON_RELEASE_EVENT, ChangeWindowAttributesAux, ConnectionExt as _, CreateWindowAux,
-    EventMask, GrabMode, GrabStatus, InputFocus, KEY_PRESS_EVENT, KEY_RELEASE_EVENT, MOTION_NOTIFY_EVENT,
-    NotifyMode, WindowClass,
+    BUTTON_PRESS_EVENT, BUTTON_RELEASE_EVENT, ChangeWindowAttributesAux, ClientMessageEvent,
+    ConnectionExt as _, CreateWindowAux, EventMask, GrabMode, GrabStatus, InputFocus, KEY_PRESS_EVENT,
+    KEY_RELEASE_EVENT, MOTION_NOTIFY_EVENT, NotifyMode, WindowClass,
 };
 use x11rb::protocol::{Event, xtest};
 use x11rb::{COPY_FROM_PARENT, CURRENT_TIME, NONE};
@@ -184,6 +184,14 @@ impl Devices for Xtest {
     fn offer(&mut self, text: &str) -> Result<bool, InputError> {
         let text = text.to_owned();
         self.alone(|server, state| Ok(state.selection.offer(server, state.window, text)?))
+    }
+
+    fn wake(&mut self) -> Result<(), InputError> {
+        self.with_state(|server, state| {
+            let kind = server.connection.intern_atom(false, b"_TERMPROBE_WAKE")?.reply()?.atom;
+            let message = ClientMessageEvent::new(32, state.window, kind, [0u32; 5]);
+            Ok(server.connection.send_event(false, state.window, EventMask::NO_EVENT, message)?.check()?)
+        })
     }
 
     fn attend(&mut self) -> Result<bool, InputError> {

@@ -43,7 +43,8 @@ fn each_fault_fails_the_check_and_is_named() {
         let folder = Folder::new();
         folder.write("faulty", format!("exec {relays} \"$1\""));
         let script = format!(
-            "{check} --update --launch '{terminal} {{}}' && {check} --launch '{terminal} sh faulty {{}}' -o verdict.json"
+            "{check} --update --launch '{terminal} {{}}' &&
+            {check} --launch '{terminal} sh faulty {{}}' -o verdict.json"
         );
         folder.run_with_display(&script).expect(1);
         let verdict = folder.json("verdict.json");
@@ -77,4 +78,16 @@ fn a_key_that_ends_the_terminal_is_a_crash_and_the_rest_is_still_run() {
     let report = folder.run_with_display(script).expect(0).json();
     assert_eq!(findings(&report)[0], ("terminal-crashed", "input.key.f5"));
     assert_eq!(report["probes"]["input.key.f6"]["reply"], "\x1b[17~");
+}
+
+/// Under flag 8 the letters around each probe are encoded too, so this fault hides all of those probes' input.
+#[test]
+fn a_mode_that_garbles_every_letter_costs_only_its_own_probes() {
+    let folder = Folder::new();
+    folder.write("faulty", r#"exec $RELAY rewrite '\[103u' '[71u' "$1""#);
+    let script =
+        "$T --input x11 --only input.kitty.8.up --only input.kitty.stack.pop --launch 'kitty sh faulty {}'";
+    let probes = &folder.run_with_display(script).expect(0).json()["probes"];
+    assert_eq!(probes["input.kitty.8.up"]["status"], "silent");
+    assert_eq!(probes["input.kitty.stack.pop"]["value"]["conforms"], true);
 }

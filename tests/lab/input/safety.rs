@@ -35,10 +35,11 @@ fn no_key_follows_the_focus_to_another_window() {
 
 #[test]
 fn no_button_is_pressed_on_a_window_that_lies_over_the_launched_one() {
+    let cover = "xdotool windowmove --sync $other 0 0 windowraise $other getwindowfocus >/dev/null";
     let script = format!(
         "{OTHER_WINDOW}
         {INPUT} --only input.mouse.1000.leftbutton -o report.json \
-            --launch \"xterm -e $RELAY at '\x1b[?1000h' 'xdotool windowmove --sync $other 0 0 windowraise $other getwindowfocus >/dev/null' {{}}\""
+            --launch \"xterm -e $RELAY at '\x1b[?1000h' '{cover}' {{}}\""
     );
     Folder::new().run_with_display(&script).expect_trouble("another window lies over the launched one");
 }
@@ -61,7 +62,8 @@ fn a_selection_that_somebody_owns_is_neither_pasted_nor_replaced() {
         let script = format!(
             "printf secret | xclip -selection {selection} &>/dev/null
             until xclip -out -selection {selection} &>/dev/null; do sleep 0.05; done
-            {INPUT} --only input.paste.plain --only 'input.mouse.1006.*button' --launch 'xterm -e {{}}' -o report.json &&
+            {INPUT} --only input.paste.plain --only 'input.mouse.1006.*button' \
+                --launch 'xterm -e {{}}' -o report.json &&
             xclip -out -selection {selection}"
         );
         let folder = Folder::new();
@@ -145,7 +147,8 @@ fn a_window_managers_shortcuts_are_not_pressed() {
         "LC_ALL=C twm -f twmrc &>/dev/null &
         {OTHER_WINDOW}
         until xprop -id $other WM_STATE | grep -q Normal; do sleep 0.05; done
-        {INPUT} --only 'input.key.*f5' --only 'input.mouse.1006.*wheelup' --only 'input.focus.*' --launch 'xterm -e {{}}'"
+        {INPUT} --only 'input.key.*f5' --only 'input.mouse.1006.*wheelup' --only 'input.focus.*' \
+            --launch 'xterm -e {{}}'"
     );
     let report = folder.run_with_display(&script).expect(0).json();
     for id in ["input.key.ctrl-f5", "input.mouse.1006.alt-wheelup"] {
