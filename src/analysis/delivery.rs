@@ -38,7 +38,7 @@ pub(super) fn apply(catalogue: &Catalogue, report: &mut Report, basis: Basis) {
         if is_claimed(feature, &sending) && report.outer_feature(on_host) == Some(Support::No) {
             undelivered.push(rule.id.clone());
         }
-        let is_input = |id: &String| catalogue.get(id).is_some_and(|probe| probe.input.is_some());
+        let is_input = |id: &String| catalogue.is_input_probe(id);
         // Input that has arrived proves the whole way, whatever the multiplexer says of its client.
         if feature.support == Support::Yes && feature.evidence.iter().any(is_input) {
             continue;

@@ -1,6 +1,6 @@
 //! Reads an input probe's `press` and `at`. `docs/input.md` describes the notation.
 
-use crate::model::{Cell, Chord, Control, InputEvent, Key, LEFT_BUTTON, MIDDLE_BUTTON};
+use crate::model::{Cell, Chord, Control, InputEvent, Key, MIDDLE_BUTTON};
 use crate::suggest;
 
 /// Keysyms: <https://www.x.org/releases/current/doc/xproto/x11protocol.html#keysym_encoding>
@@ -42,7 +42,7 @@ const KEYS: [(&str, u32); 32] = [
 ];
 const KEYSYM_OF_F1: u32 = 0xffbe;
 const BUTTONS: [(&str, u8); 7] = [
-    ("LeftButton", LEFT_BUTTON),
+    ("LeftButton", 1),
     ("MiddleButton", MIDDLE_BUTTON),
     ("RightButton", 3),
     ("WheelUp", 4),

@@ -136,6 +136,10 @@ impl Catalogue {
         self.position(id).map(|at| &self.probes[at])
     }
 
+    pub fn is_input_probe(&self, id: &str) -> bool {
+        self.get(id).is_some_and(|probe| probe.input.is_some())
+    }
+
     pub fn feature(&self, id: &str) -> Result<&FeatureRule, Error> {
         self.features.iter().find(|feature| feature.id == id).ok_or_else(|| {
             let hint = suggest::nearest(id, self.features.iter().map(|feature| feature.id.as_str()));

@@ -13,11 +13,12 @@
 use crate::model::{
     Decoder, Input, InputVerdict, NOTHING, Probe, ProbeResult, Reading, Status, spellings_in_words,
 };
-use crate::wire::{Bytes, Kind, tokenize};
+use crate::wire::{Bytes, Kind, decimal, tokenize};
 
 const TEXT: &[u8] = b"{text}";
 const REPEATED: &[u8] = b"{repeated}";
-/// Longer input or a longer `expect` never matches, which bounds the work. A run keeps only one byte more.
+/// Input or an `expect` that is longer than this never matches, which bounds the work of matching. A run cuts
+/// longer input after one further byte, so that it is still seen to be too long.
 pub(crate) const LONGEST_INPUT: usize = 512;
 
 /// `expected` stands in for the probe's `expect` where that depends on the window or on terminfo.
@@ -81,7 +82,7 @@ fn after_match<'g>(mut pattern: &[u8], mut got: &'g [u8]) -> Option<&'g [u8]> {
     while !pattern.is_empty() {
         if let Some((least, most, rest)) = range(pattern) {
             let digits = got.iter().take_while(|byte| byte.is_ascii_digit()).count();
-            number(&got[..digits]).filter(|number| (least..=most).contains(number))?;
+            decimal(&got[..digits]).filter(|number| (least..=most).contains(number))?;
             (pattern, got) = (rest, &got[digits..]);
         } else {
             let (byte, rest) = escaped_byte(pattern).unwrap_or((pattern[0], &pattern[1..]));
@@ -102,11 +103,7 @@ fn range(pattern: &[u8]) -> Option<(u32, u32, &[u8])> {
     let inside = pattern.strip_prefix(b"{")?;
     let end = inside.iter().position(|&byte| byte == b'}')?;
     let dash = inside[..end].iter().position(|&byte| byte == b'-')?;
-    Some((number(&inside[..dash])?, number(&inside[dash + 1..end])?, &inside[end + 1..]))
-}
-
-fn number(digits: &[u8]) -> Option<u32> {
-    str::from_utf8(digits).ok()?.parse().ok()
+    Some((decimal(&inside[..dash])?, decimal(&inside[dash + 1..end])?, &inside[end + 1..]))
 }
 
 /// In kitty's protocol, a press and the absence of modifiers may be spelled out or left out, so `CSI 97;1:1u`

@@ -16,7 +16,6 @@ const MOST_LAUNCHES: usize = 20;
 pub(super) fn run_with_input(job: &Job, chosen: &Settings) -> Result<Attempt, Error> {
     let mut attempt = run_despite_crashes(job, chosen, &job.work)?;
     let Some(mut settings) = for_input_alone(job, chosen, &attempt.observation) else { return Ok(attempt) };
-    let is_input = |id: &str| job.catalogue.get(id).is_some_and(|probe| probe.input.is_some());
     let is_reported = |id: &str| {
         chosen.reports_blockers || job.catalogue.position(id).is_some_and(|at| chosen.choices[at].is_wanted())
     };
@@ -27,7 +26,7 @@ pub(super) fn run_with_input(job: &Job, chosen: &Settings) -> Result<Attempt, Er
     for _ in 0..MOST_LAUNCHES {
         let Attempt { observation: mut part, exit, .. } =
             run_despite_crashes(job, &settings, &Work::Input(work.clone()))?;
-        part.results.retain(|id, _| is_input(id));
+        part.results.retain(|id, _| job.catalogue.is_input_probe(id));
         results.extend(part.results.clone().into_iter().filter(|(id, _)| is_reported(id)));
         settings.avoid.extend(part.run.crashes.iter().flat_map(|crash| crash.labels()).map(str::to_owned));
         run.crashes.extend(part.run.crashes);

@@ -43,7 +43,6 @@ impl Decoder {
             Self::Attributes => &["class", "options", "extensions"],
             Self::Capability => &["value"],
             Self::CursorShape | Self::Rendition | Self::Resize => &["effect"],
-            Self::Input | Self::KittyKeys => &["conforms"],
             Self::Mode => &["usable", "changeable"],
             _ => &[],
         }

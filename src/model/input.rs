@@ -7,11 +7,10 @@ use serde::{Deserialize, Serialize};
 use super::Size;
 use crate::wire::{Bytes, Position};
 
-pub(crate) const LEFT_BUTTON: u8 = 1;
 pub(crate) const MIDDLE_BUTTON: u8 = 2;
 /// The spelling, in `expect`, of no bytes at all.
 pub(crate) const NOTHING: &[u8] = b"{nothing}";
-/// A file may hold input of any length, and any number of spellings.
+/// Messages show only so many bytes and so many spellings, since a file may hold any number of either.
 const LONGEST_SHOWN: usize = 120;
 const MOST_SPELLINGS_SHOWN: usize = 8;
 
@@ -25,7 +24,7 @@ pub(crate) struct Input {
     pub start: Option<Cell>,
     /// The capability of the terminfo entry that gives the right bytes.
     pub terminfo: Option<String>,
-    /// What a terminal sends that does not have the probe's mode, in the notation of `expect`.
+    /// The bytes to expect from a terminal that lacks the probe's mode, in the notation of `expect`.
     pub ignored: String,
 }
 
@@ -103,10 +102,13 @@ impl Input {
         })
     }
 
+    pub fn has_paste(&self) -> bool {
+        self.events.iter().any(|event| matches!(event, InputEvent::Paste(_)))
+    }
+
     /// Whether the events may paste the selection, or replace it.
     pub fn uses_selection(&self) -> bool {
-        self.events.iter().any(|event| matches!(event, InputEvent::Paste(_)))
-            || self.chords().any(Chord::uses_selection)
+        self.has_paste() || self.chords().any(Chord::uses_selection)
     }
 }
 

@@ -166,7 +166,7 @@ fn exchange(difference: &Difference) -> Vec<(&'static str, String)> {
         // A finding about the whole run has no query.
         Some(finding) if finding.probe.is_none() => vec![expected],
         // The detail of an input probe has the bytes of both sides already.
-        _ if Catalogue::builtin().get(&difference.probe).is_some_and(|probe| probe.input.is_some()) => {
+        _ if Catalogue::builtin().is_input_probe(&difference.probe) => {
             Vec::from_iter(Some(sent).filter(|(_, modes)| !modes.is_empty()))
         }
         // A content probe has no reply.

@@ -38,9 +38,10 @@ enum RecordedOuter<'a> {
 impl<'a> Recording<'a> {
     pub fn of(catalogue: &Catalogue, observation: &'a Observation) -> Self {
         let without_reply = |(id, result): (&String, &ProbeResult)| {
-            // No event holds an answer with a source, which did not come over the line, or what came for a key.
-            let is_input = || catalogue.get(id).is_some_and(|probe| probe.input.is_some());
-            let reply = result.reply.clone().filter(|_| result.source.is_some() || is_input());
+            // Two kinds of reply are in no event, and so stay in the result: one that is taken from a cited source,
+            // and the bytes that came for an input probe.
+            let reply =
+                result.reply.clone().filter(|_| result.source.is_some() || catalogue.is_input_probe(id));
             (id.clone(), ProbeResult { reply, ..underived(catalogue, id, result) })
         };
         Self {

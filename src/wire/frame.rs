@@ -71,7 +71,7 @@ impl Position {
 }
 
 /// Reads digits as a number. Gives `None` for no digits, any other byte, or an overflow.
-fn decimal(digits: &[u8]) -> Option<u32> {
+pub(crate) fn decimal(digits: &[u8]) -> Option<u32> {
     let add = |number: u32, &digit: &u8| number.checked_mul(10)?.checked_add(char::from(digit).to_digit(10)?);
     digits.iter().try_fold(0, add).filter(|_| !digits.is_empty())
 }

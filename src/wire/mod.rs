@@ -12,7 +12,7 @@ mod shape;
 mod tokenizer;
 
 pub(crate) use bytes::{Bytes, printable};
-pub(crate) use frame::{End, Frame, Kind, Position};
+pub(crate) use frame::{End, Frame, Kind, Position, decimal};
 pub(crate) use output::output_frames;
 pub(crate) use printf::printf_command;
 pub(crate) use shape::Shape;

@@ -75,7 +75,7 @@ fn check_with_reader(terminals: &[&str], is_read: fn(&str) -> bool) {
     each(terminals, |&terminal| {
         let snapshot = snapshot_of(terminal);
         let baseline = snapshot_file(text(&snapshot, "name"));
-        // `input.rs` checks what needs `--launch`.
+        // The input probes need `--launch`, so the tests in `input/` check them.
         let is_wanted = |id: &str| !id.starts_with("input.") && (!id.starts_with("content.") || is_read(id));
 
         let reader =

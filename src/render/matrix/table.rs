@@ -160,9 +160,9 @@ fn probe_groups<'a>(catalogue: &Catalogue, reports: &[&'a Report], scope: Scope)
     let mut ids: IndexSet<&str> =
         reports.iter().flat_map(|report| report.probes.keys()).map(String::as_str).collect();
     ids.sort_by_cached_key(|id| catalogue.sort_key(id));
-    let cell = |id: &str, report: &Report| match catalogue.get(id).and_then(|probe| probe.input.as_ref()) {
-        Some(_) => Cell::of_input(report.probe(id)),
-        None => Cell::of_probe(report.probe(id)),
+    let cell = |id: &str, report: &Report| {
+        let result = report.probe(id);
+        if catalogue.is_input_probe(id) { Cell::of_input(result) } else { Cell::of_probe(result) }
     };
     let row = |id: &'a str| Row {
         subject: Subject::Probe(id),

@@ -1,8 +1,9 @@
 //! Makes one probe's events once, and collects the bytes that they cause.
 //!
-//! No query can show that a terminal has handled an event, since the two take different ways to it. Events
-//! keep their order among themselves, though. So one key is pressed before a probe's events and another after
-//! them, and only what arrives between those two is the probe's. That proves silence without a wait.
+//! A query goes through the tty and an event through the X server, so a reply cannot show that the terminal has
+//! handled an event. Events keep their order among themselves, though. So one key is pressed before a probe's
+//! events and another after them, and only what arrives between those two is the probe's. That proves silence
+//! without a wait.
 
 use std::time::Duration;
 
@@ -21,8 +22,8 @@ pub(super) const SETTLING_TIME: Duration = Duration::from_millis(40);
 /// Qt waits for 100 ms before it believes that a window has lost the focus: `m_focusInTimer` in
 /// <https://github.com/qt/qtbase/blob/dev/src/plugins/platforms/xcb/qxcbconnection.cpp>
 const TIME_TO_LOSE_FOCUS: Duration = Duration::from_millis(400);
-/// This part of the timeout is waited for a key before the terminal is asked whether it is just slow.
-const PARTS_OF_TIMEOUT: u32 = 8;
+/// A key gets the timeout divided by this to arrive. Then a query shows whether the terminal is just slow.
+const TIMEOUT_DIVISOR: u32 = 8;
 /// How long the first key gets to arrive, before it is pressed again.
 const TIME_FOR_FIRST_KEY: Duration = Duration::from_millis(300);
 /// Toolkits take two presses of a key that have the same time stamp for one. X11 counts in milliseconds.
@@ -61,7 +62,7 @@ impl Trial<'_, '_> {
     /// Gives the window the focus, and waits until keys arrive. A new window may take a moment for that.
     pub fn wait_for_keys(mut self) -> Result<(), Abort> {
         for name in [OPENING_KEY, CLOSING_KEY] {
-            if let Some(reason) = lacking_key(self.devices, &builtin_chord(&name.to_string())) {
+            if let Some(reason) = lacking_key(self.devices, &builtin_chord(name)) {
                 return Err(Abort::Input(format!("{reason}, which is pressed around every probe")));
             }
         }
@@ -93,23 +94,22 @@ impl Trial<'_, '_> {
         if self.do_keys_arrive_within(TIME_FOR_FIRST_KEY)? { Ok(()) } else { Err(Abort::Blocked) }
     }
 
-    /// `is_right` tells bytes after which no more need be waited for. Returns `None` if `way_to_paste` did
-    /// not make the terminal paste.
+    /// Returns the bytes that the events caused, or `None` if `way_to_paste` did not make the terminal paste.
+    /// Once `is_right` accepts the bytes so far, the trial waits for no more.
     pub fn run(mut self, input: &Input, is_right: &dyn Fn(&[u8]) -> bool) -> Result<Option<Vec<u8>>, Abort> {
         self.has_mouse = input.start.is_some();
         self.recording(|trial| {
-            let has_paste = input.events.iter().any(|event| matches!(event, InputEvent::Paste(_)));
-            if let Some(cell) = input.start.or(has_paste.then_some(IDLE_CELL)) {
+            if let Some(cell) = input.start.or(input.has_paste().then_some(IDLE_CELL)) {
                 trial.move_pointer(cell)?;
                 trial.wait_for(SETTLING_TIME / 4, |_| false)?;
             }
-            trial.press(&builtin_chord(&OPENING_KEY.to_string()), None)?;
+            trial.press(&builtin_chord(OPENING_KEY), None)?;
             trial.wait_for_delimiter(|arrived| arrived.is_some())?;
             let mut were_all_made = true;
             for event in &input.events {
                 were_all_made &= trial.make(event, is_right)?;
             }
-            trial.press(&builtin_chord(&CLOSING_KEY.to_string()), None)?;
+            trial.press(&builtin_chord(CLOSING_KEY), None)?;
             trial.wait_for_delimiter(|arrived| arrived.is_some_and(|it| it.is_closed))?;
             let mut bytes = trial.bytes_so_far();
             bytes.truncate(LONGEST_INPUT + 1);
@@ -172,7 +172,7 @@ impl Trial<'_, '_> {
 
     fn try_both_keys(&mut self) -> Result<bool, Abort> {
         for name in [OPENING_KEY, CLOSING_KEY] {
-            self.press(&builtin_chord(&name.to_string()), None)?;
+            self.press(&builtin_chord(name), None)?;
         }
         self.wait_for(TIME_FOR_FIRST_KEY, |arrived| arrived.is_some_and(|it| it.is_closed))
     }
@@ -211,7 +211,7 @@ impl Trial<'_, '_> {
 
     /// Gives up only on a terminal that answers a query meanwhile, and so is not just slow.
     fn wait_patiently(&mut self, has_come: impl Fn(Option<Delimited>) -> bool) -> Result<bool, Abort> {
-        let patience = self.exchange.stream.timing.timeout / PARTS_OF_TIMEOUT;
+        let patience = self.exchange.stream.timing.timeout / TIMEOUT_DIVISOR;
         if self.wait_for(patience, &has_come)? {
             return Ok(true);
         }
@@ -252,8 +252,8 @@ impl Trial<'_, '_> {
     }
 }
 
-fn builtin_chord(name: &str) -> Chord {
-    chord(name).expect("the names in this file are those of keys")
+fn builtin_chord(name: impl ToString) -> Chord {
+    chord(&name.to_string()).expect("the names in this file are those of keys")
 }
 
 fn centre(grid: &Grid, cell: Cell) -> Point {

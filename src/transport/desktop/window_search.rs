@@ -45,7 +45,8 @@ impl Server {
         Ok(windows)
     }
 
-    pub fn is_compositors(&self, window: WindowId) -> bool {
+    /// Whether the window is that of the Wayland compositor in which the terminal runs.
+    pub fn belongs_to_compositor(&self, window: WindowId) -> bool {
         let owner = self.processes().and_then(|processes| processes.get(&self.client_of(window)).copied());
         owner.is_some() && owner == compositor::process()
     }

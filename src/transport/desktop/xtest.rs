@@ -26,8 +26,6 @@ use crate::model::{Chord, Control, Key};
 
 /// The focus is not a window, but follows the pointer. That is so where no window manager runs.
 const POINTER_ROOT: WindowId = 1;
-/// The keysym of the one modifier that is switched on and off, and not held.
-const NUM_LOCK: u32 = 0xff7f;
 /// The bits of the pointer's state that stand for its buttons.
 const BUTTON_BITS: u16 = 0x1f00;
 
@@ -68,10 +66,10 @@ struct State {
 impl Xtest {
     pub fn open(window: WindowId, earlier: &WindowList, timeout: Duration) -> Result<Self, InputError> {
         let (x11, earlier) = (X11::open(timeout)?, earlier.clone());
-        let (keycodes, state) = x11.call(move |server| {
-            Ok::<_, InputError>((keycodes(server)?, State::new(server, window, earlier)?))
+        let (keycodes, state, is_compositor) = x11.call(move |server| {
+            let state = State::new(server, window, earlier)?;
+            Ok::<_, InputError>((keycodes(server)?, state, server.belongs_to_compositor(window)))
         })?;
-        let is_compositor = x11.call(move |server| Ok::<_, InputError>(server.is_compositors(window)))?;
         Ok(Self { x11, keycodes, is_compositor, state: Arc::new(Mutex::new(state)) })
     }
 
@@ -103,11 +101,9 @@ impl Xtest {
         for key in chord.keys() {
             let Some(&code) = self.keycodes.get(&key.keysym) else { continue };
             let (down, up) = (Fake::Control(KEY_PRESS_EVENT, code), Fake::Control(KEY_RELEASE_EVENT, code));
-            let (before, after) = if key.keysym == NUM_LOCK {
-                (vec![down, up], vec![down, up])
-            } else {
-                (vec![down], vec![up])
-            };
+            // Num Lock is not held down. One stroke switches it on, and another off.
+            let (before, after) =
+                if key.name == "NumLock" { (vec![down, up], vec![down, up]) } else { (vec![down], vec![up]) };
             presses.extend(before);
             releases.splice(..0, after);
         }
@@ -139,7 +135,7 @@ impl Devices for Xtest {
 
     fn take_focus(&mut self) -> Result<(), InputError> {
         self.alone(|server, state| {
-            // A grab that began before we listened shows only in that ours fails.
+            // No event tells of a keyboard grab that began before we connected. It makes a grab of our own fail.
             let (connection, mode) = (&server.connection, GrabMode::ASYNC);
             let grab =
                 connection.grab_keyboard(false, state.own_window, CURRENT_TIME, mode, mode)?.reply()?;
