@@ -38,8 +38,8 @@ enum RecordedOuter<'a> {
 impl<'a> Recording<'a> {
     pub fn of(catalogue: &Catalogue, observation: &'a Observation) -> Self {
         let without_reply = |(id, result): (&String, &ProbeResult)| {
-            // Two kinds of reply are in no event, and so stay in the result: one that is taken from a cited source,
-            // and the bytes that came for an input probe.
+            // Two kinds of reply are in no event, and so stay in the result. One has a `source`, since it did not
+            // come from the terminal, as when tmux reports it. The other is what came for an input probe.
             let reply =
                 result.reply.clone().filter(|_| result.source.is_some() || catalogue.is_input_probe(id));
             (id.clone(), ProbeResult { reply, ..underived(catalogue, id, result) })
