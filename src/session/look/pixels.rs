@@ -13,7 +13,7 @@ use super::stack::Stack;
 use super::text_area::{self, TextArea};
 use super::window_size::WindowSize;
 use crate::model::Size;
-use crate::transport::desktop::{Desktop, Image};
+use crate::transport::desktop::{Desktop, Image, same_pixels};
 use crate::wire::Position;
 
 const POLL_INTERVAL: Duration = Duration::from_micros(500);
@@ -193,7 +193,7 @@ impl PixelReader {
             self.blank_row = image.row(image.rect.bottom() - 1).to_vec();
         }
         let numbered = rows.map(|y| image.row(y)).enumerate();
-        Picture::of(&numbered.filter(|(_, row)| *row != self.blank_row).collect::<Vec<_>>())
+        Picture::of(&numbered.filter(|(_, row)| !same_pixels(row, &self.blank_row)).collect::<Vec<_>>())
     }
 }
 

@@ -130,11 +130,25 @@ impl Rect {
 }
 
 /// The pixels of a part of a window. The methods take coordinates in the window, not in the part.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone)]
 pub(crate) struct Image {
     pub rect: Rect,
     /// Row by row, four bytes a pixel: blue, green, red, and one that is always zero.
     bytes: Vec<u8>,
+}
+
+impl PartialEq for Image {
+    fn eq(&self, other: &Self) -> bool {
+        self.rect == other.rect && same_pixels(&self.bytes, &other.bytes)
+    }
+}
+
+/// Does what `==` does. That calls the C library's `memcmp`, which in musl takes one byte at a time, and made
+/// a run by pixels half as long again. The compiler compares blocks of a fixed size by itself.
+pub(crate) fn same_pixels(one: &[u8], other: &[u8]) -> bool {
+    let (blocks, rest) = one.as_chunks::<32>();
+    let (other_blocks, other_rest) = other.as_chunks::<32>();
+    one.len() == other.len() && blocks.iter().zip(other_blocks).all(|(a, b)| a == b) && rest == other_rest
 }
 
 impl Image {
@@ -191,6 +205,18 @@ impl Image {
     #[cfg(not(feature = "cli"))]
     pub fn save_png(&self, _: &Path) -> io::Result<()> {
         Err(io::ErrorKind::Unsupported.into())
+    }
+}
+
+#[test]
+fn pixels_differ_by_any_one_byte_or_by_their_length() {
+    let row = [7; 100];
+    assert!(same_pixels(&row, &[7; 100]));
+    for at in 0..row.len() {
+        let mut other = row;
+        other[at] = 8;
+        assert!(!same_pixels(&row, &other), "byte {at}");
+        assert!(!same_pixels(&row, &row[..at]), "length {at}");
     }
 }
 
