@@ -84,4 +84,27 @@ mod tests {
         assert!(comparison.passed());
         assert!(comparison.not_compared[0].note.as_ref().unwrap().contains("--input x11"));
     }
+
+    #[test]
+    fn a_baseline_without_any_input_or_picture_says_that_they_are_not_compared() {
+        let picture = json!({"status": "answered", "value": {"conforms": true, "reader": "x11"}});
+        let notes = |baseline| {
+            let actual =
+                of(json!({"dsr": reply("^[0n"), "input.key.up": reply("^[A"), "content.dch.count": picture}));
+            let comparison =
+                Comparison::of(&Catalogue::builtin(), &Selection::default(), &of(baseline), &actual, false);
+            assert!(comparison.passed());
+            let noted =
+                comparison.not_compared.into_iter().filter_map(|entry| Some((entry.probe, entry.note?)));
+            noted
+                .filter(|(_, note)| note.ends_with("--update adds them"))
+                .map(|(id, _)| id)
+                .collect::<Vec<_>>()
+        };
+        assert_eq!(notes(json!({"dsr": reply("^[0n")})), ["content.dch.count", "input.key.up"]);
+        assert_eq!(
+            notes(json!({"dsr": reply("^[0n"), "input.key.down": reply("^[B")})),
+            ["content.dch.count"]
+        );
+    }
 }

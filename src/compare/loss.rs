@@ -4,6 +4,7 @@
 //! fails it: once, under its cause. Each skip names the probes that blocked it, and the cause is found by
 //! following those names.
 
+use std::cell::LazyCell;
 use std::collections::HashSet;
 
 use super::difference::{Aspect, Difference};
@@ -15,6 +16,9 @@ use crate::model::{Crash, ProbeResult, ReaderKind, Risk, SkipCause, Status};
 /// The user's probes may require each other in a circle.
 const LONGEST_CHAIN: u32 = 8;
 const CRASH_IN_BASELINE: &str = "a crash or a hang that the baseline has too";
+const NO_INPUT_IN_BASELINE: &str = "the baseline has no results of --input; --update adds them";
+const NO_PICTURES_IN_BASELINE: &str =
+    "the baseline has no results from a reader of the screen; --update adds them";
 
 /// Why this run has no result for a probe.
 enum Cause {
@@ -62,9 +66,15 @@ impl Losses<'_> {
             }
         }
         let mut obstacles: Vec<Difference> = Vec::new();
+        // Looking at a probe unpacks it, which a default run should be spared.
+        let kinds_in_baseline: LazyCell<HashSet<_>, _> = LazyCell::new(|| {
+            self.baseline.probes.keys().filter_map(|id| self.note_on_kind(self.baseline, id)).collect()
+        });
         for NotCompared { probe: id, reason, note } in not_compared {
             if !self.baseline.has_settled(id) || self.actual.has_settled(id) {
-                *note = self.note_on_old_crash(id);
+                let new_kind =
+                    self.note_on_kind(self.actual, id).filter(|it| !kinds_in_baseline.contains(it));
+                *note = self.note_on_old_crash(id).or(new_kind.map(str::to_owned));
                 continue;
             }
             match self.cause(id, LONGEST_CHAIN) {
@@ -95,6 +105,20 @@ impl Losses<'_> {
 
     fn crashes_in_baseline(&self, label: &str) -> bool {
         self.baseline.run.crashes.iter().any(|crash| crash.has_label(label))
+    }
+
+    /// For a settled input or content probe, what to say if the baseline has none of its kind. Whoever adds
+    /// `--input` or `--look` to a check would otherwise believe that keys or pictures are compared.
+    fn note_on_kind(&self, report: &Report, id: &str) -> Option<&'static str> {
+        if !report.has_settled(id) {
+            return None;
+        }
+        let probe = self.pair.catalogue.get(id)?;
+        match (&probe.input, &probe.scenes) {
+            (Some(_), _) => Some(NO_INPUT_IN_BASELINE),
+            (_, Some(_)) => Some(NO_PICTURES_IN_BASELINE),
+            _ => None,
+        }
     }
 
     fn note_on_old_crash(&self, id: &str) -> Option<String> {
