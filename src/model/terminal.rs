@@ -31,6 +31,7 @@ pub(crate) struct Terminal {
     pub basis: Option<String>,
     /// The nearest snapshots, best first, when there is no snapshot of this terminal.
     #[serde(skip_deserializing)]
+    #[schemars(!skip_deserializing)]
     pub candidates: Vec<Candidate>,
 }
 

@@ -5,7 +5,7 @@ use serde::Deserialize;
 use super::page::{Page, Style, Tone, Word};
 use crate::analysis::Report;
 use crate::catalogue::{Catalogue, Identity, Quirk};
-use crate::model::{Condition, Level, Probe, ProbeResult, Support, ids};
+use crate::model::{Condition, Probe, ProbeResult, Support, ids};
 use crate::wire::{Frame, Kind, tokenize};
 
 const SAMPLES: &str = include_str!("card.toml");
@@ -130,8 +130,7 @@ impl Terminal<'_> {
         if let Some(feature) = sample.feature.as_ref().and_then(|id| self.report.features.get(id)) {
             let basis = match (&feature.known, feature.level) {
                 (Some(known), _) => known.how.name(),
-                (None, Some(Level::Advertised)) if feature.support == Support::No => "denied",
-                (None, Some(level)) => level.name(),
+                (None, Some(level)) => super::words::measured(feature.support, level),
                 (None, None) => feature.support.name(),
             };
             return (feature.support, basis.to_owned());

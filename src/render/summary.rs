@@ -122,7 +122,9 @@ fn features(page: &mut Page, catalogue: &Catalogue, report: &Report) {
         key.push(Word::new(Tone::Faint, format!("{} {}", page.style.mark(support), support.name())));
     }
     if shown.iter().any(|feature| feature.known.is_some()) {
-        key.push(Word::new(Tone::Faint, format!("{KNOWN} known of this terminal, not measured")));
+        let long = format!("{KNOWN} known of this terminal, not measured");
+        let fits = INDENT + long.len() <= page.style.width;
+        key.push(Word::new(Tone::Faint, if fits { long } else { format!("{KNOWN} known, not measured") }));
     }
     page.spaced_row(Word::default(), INDENT, 2, key);
 }
@@ -153,10 +155,11 @@ fn palette(page: &mut Page, report: &Report) {
         (0..16).filter_map(|index| Some((index, color(&ids::palette(index))?))).collect();
     let mut words = Vec::new();
     if page.style.color && !reported.is_empty() {
+        let swatch = if INDENT + 2 * reported.len() <= page.style.width { "  " } else { " " };
         let mut swatches = Word::default();
         for (index, color) in reported {
             let tone = if report.is_from_elsewhere { Tone::Sample(color.rgb()) } else { Tone::Swatch(index) };
-            swatches = swatches.then(tone, "  ");
+            swatches = swatches.then(tone, swatch);
         }
         words.push(swatches);
     } else {

@@ -74,6 +74,15 @@ pub(super) fn known(known: &Known) -> String {
     }
 }
 
+/// How a measured answer was reached, in one word.
+pub(super) fn measured(support: Support, level: Level) -> &'static str {
+    match (support, level) {
+        (Support::No, Level::Verified) => "disproved",
+        (Support::No, Level::Advertised) => "denied",
+        _ => level.name(),
+    }
+}
+
 /// What a feature's answer rests on, or why there is none.
 pub(super) fn grounds(report: &Report, feature: &Feature) -> String {
     match (&feature.reason, &feature.known) {
@@ -83,12 +92,7 @@ pub(super) fn grounds(report: &Report, feature: &Feature) -> String {
         (None, None) => {}
     }
     if let Some(level) = feature.level {
-        let basis = match (feature.support, level) {
-            (Support::No, Level::Verified) => "disproved",
-            (Support::No, Level::Advertised) => "denied",
-            _ => level.name(),
-        };
-        return format!("{basis} by {}", feature.evidence.join(", "));
+        return format!("{} by {}", measured(feature.support, level), feature.evidence.join(", "));
     }
     let results = feature.evidence.iter().filter_map(|id| report.probes.get_key_value(id));
     let outcome = |(id, result): (&String, &ProbeResult)| match &result.reason {
@@ -98,7 +102,7 @@ pub(super) fn grounds(report: &Report, feature: &Feature) -> String {
     // A probe that was sent explains more than one that was skipped because of it.
     let telling = results.min_by_key(|(_, result)| result.status == Status::Skipped);
     let knowledge = match report.terminal.name {
-        Some(_) => format!("no snapshot or document was used for {}", report.terminal.label()),
+        Some(_) => format!("no snapshot or document of {} was used for it", report.terminal.label()),
         None => "the terminal is not a known one".to_owned(),
     };
     match telling {

@@ -26,9 +26,11 @@ pub(crate) struct Widths {
     pub measurements: Measurements,
     /// Only for texts that the user gave: how they would fare as a prompt.
     #[serde(default, skip_deserializing, skip_serializing_if = "Option::is_none")]
+    #[schemars(!skip_deserializing)]
     pub prompt: Option<Alignment>,
     /// Only with `--baseline`.
     #[serde(default, skip_deserializing, skip_serializing_if = "Option::is_none")]
+    #[schemars(!skip_deserializing)]
     pub baseline: Option<BaselineChanges>,
 }
 

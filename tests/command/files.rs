@@ -32,6 +32,19 @@ fn encodings(text: &str) -> Vec<Vec<u8>> {
     ]
 }
 
+/// schemars leaves out a field that serde does not read, unless it is told otherwise.
+#[test]
+fn the_schemas_have_the_fields_that_are_only_written() {
+    for (document, field) in [
+        ("report", "/$defs/Terminal/properties/candidates"),
+        ("widths", "/properties/prompt"),
+        ("widths", "/properties/baseline"),
+    ] {
+        let schema = Folder::new().termprobe(&["schema", document]).json();
+        assert!(schema.pointer(field).is_some(), "{document}: {field}");
+    }
+}
+
 #[test]
 fn every_snapshot_is_valid_and_named_as_it_says() {
     let folder = Folder::new();
@@ -204,7 +217,7 @@ fn a_bad_file_gets_its_cause() {
 #[test]
 fn the_summary_wraps_to_any_width() {
     let folder = Folder::new();
-    for (columns, most_lines) in [(60, 68), (100, 40), (200, 32)] {
+    for (columns, most_lines) in [(40, 110), (60, 68), (100, 40), (200, 32)] {
         let recording = released_file("1/urxvt-9.30.recording.json");
         let summary = |more: &[&str]| {
             let mut command = folder.command(TERMPROBE);
@@ -217,7 +230,14 @@ fn the_summary_wraps_to_any_width() {
         };
         assert!(summary(&[]).lines().count() <= most_lines, "{}", summary(&[]));
         assert!(summary(&["-v"]).lines().all(|line| line.is_ascii() && line.len() <= columns));
-        assert!(summary(&["--color", "always"]).contains('\x1b') && !summary(&[]).contains('\x1b'));
+        let coloured = summary(&["--color", "always"]);
+        assert!(coloured.contains('\x1b') && !summary(&[]).contains('\x1b'));
+        for line in coloured.lines() {
+            let after_each_sgr = line.split('\x1b').skip(1).map(|part| part.split_once('m').unwrap().1);
+            let cells = line.find('\x1b').unwrap_or(line.len()) + after_each_sgr.map(str::len).sum::<usize>();
+            assert!(cells <= columns, "{line:?}");
+        }
+        assert!(summary(&[]).contains("not measured"));
     }
 }
 
