@@ -9,10 +9,10 @@ use std::time::{Duration, Instant};
 use rustix::fs::{FileType, Mode, OFlags, fstat};
 use rustix::process::{Signal, getpgrp, kill_process};
 use rustix::stdio;
-use rustix::termios::{OptionalActions, OutputModes, tcgetattr, tcgetpgrp, tcsetattr};
+use rustix::termios::tcgetpgrp;
 
 use super::device::Device;
-use super::signals;
+use super::{signals, termios};
 use crate::transport::Process;
 
 const LONGEST_WAIT: Duration = Duration::from_secs(2);
@@ -61,8 +61,7 @@ pub(super) fn mend_newlines_for_pipe() -> Option<()> {
     let path = sudo_of(Process::own())?.standard_input().filter(|path| path.starts_with("/dev"))?;
     let flags = OFlags::RDONLY | OFlags::NOCTTY | OFlags::NONBLOCK | OFlags::CLOEXEC;
     let terminal = rustix::fs::open(path, flags, Mode::empty()).ok()?;
-    let mut settings =
-        tcgetattr(&terminal).ok().filter(|it| !it.output_modes.contains(OutputModes::OPOST))?;
-    settings.output_modes |= OutputModes::OPOST;
-    tcsetattr(&terminal, OptionalActions::Now, &settings).ok()
+    let mut settings = termios::get(&terminal).ok().filter(|it| it.c_oflag & libc::OPOST == 0)?;
+    settings.c_oflag |= libc::OPOST;
+    termios::set(&terminal, &settings).ok()
 }

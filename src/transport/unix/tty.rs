@@ -6,12 +6,10 @@ use std::{env, io};
 
 use rustix::event::{FdSetElement, FdSetIter, Timespec, fd_set_insert, fd_set_num_elements, select};
 use rustix::io::Errno;
-use rustix::termios::{
-    self, Action, InputModes, LocalModes, OptionalActions, OutputModes, QueueSelector, SpecialCodeIndex,
-    Termios,
-};
+use rustix::termios::{Action, QueueSelector, tcflow, tcflush, tcgetwinsize};
 
 use super::device::Device;
+use super::termios::{self, Termios};
 use super::{foreground, signals, sudo, turn};
 use crate::model::{Error, Size};
 use crate::transport::{Connection, unusable};
@@ -24,11 +22,11 @@ const BSD_INPUT_QUEUE: usize = 1022;
 const LONGEST_WAIT: Duration = Duration::from_secs(3600);
 /// The modes that an emulator may set from its end of the pty at any time, as VTE does with `IUTF8`. Such a
 /// change is no sign of a pager, and is not undone.
-const EMULATORS_MODES: InputModes = UTF8_MODE.union(InputModes::IXON).union(InputModes::IXOFF);
+const EMULATORS_MODES: libc::tcflag_t = UTF8_MODE | libc::IXON | libc::IXOFF;
 #[cfg(any(target_os = "linux", target_os = "android", target_os = "macos"))]
-const UTF8_MODE: InputModes = InputModes::IUTF8;
+const UTF8_MODE: libc::tcflag_t = libc::IUTF8;
 #[cfg(not(any(target_os = "linux", target_os = "android", target_os = "macos")))]
-const UTF8_MODE: InputModes = InputModes::empty();
+const UTF8_MODE: libc::tcflag_t = 0;
 
 /// Dropping a `Tty` restores the terminal's settings.
 pub(crate) struct Tty {
@@ -52,14 +50,14 @@ impl Tty {
         // The settings are read only after the wait, since the run whose turn it was had the terminal in raw
         // mode.
         let turn = turn::wait(device.as_fd())?;
-        let failure = |error: Errno| {
+        let failure = |error: io::Error| {
             unusable(format!(
                 "cannot put the terminal in raw mode: {error}; run this in an open terminal's shell"
             ))
         };
-        let saved = termios::tcgetattr(&device).map_err(failure)?;
-        termios::tcsetattr(&device, OptionalActions::Now, &raw(&saved)).map_err(failure)?;
-        let raw = termios::tcgetattr(&device).unwrap_or_else(|_| raw(&saved));
+        let saved = termios::get(&device).map_err(failure)?;
+        termios::set(&device, &raw(&saved)).map_err(failure)?;
+        let raw = termios::get(&device).unwrap_or_else(|_| raw(&saved));
         Ok(Self { device, saved, raw, wakeups, _turn: turn })
     }
 
@@ -71,15 +69,15 @@ impl Tty {
     /// Whether another program, such as a pager, has changed the settings since we did.
     pub fn is_contended(&self) -> bool {
         let modes = |settings: &Termios| {
-            let input_modes = settings.input_modes - EMULATORS_MODES;
-            (settings.local_modes - LocalModes::PENDIN, input_modes, settings.output_modes)
+            let input_modes = settings.c_iflag & !EMULATORS_MODES;
+            (settings.c_lflag & !libc::PENDIN, input_modes, settings.c_oflag)
         };
-        termios::tcgetattr(&self.device).is_ok_and(|now| modes(&now) != modes(&self.raw))
+        termios::get(&self.device).is_ok_and(|now| modes(&now) != modes(&self.raw))
     }
 
     /// Drops what has arrived but was not read, so that it does not reach the shell.
     pub fn discard_input(&self) {
-        let _ = termios::tcflush(&self.device, QueueSelector::IFlush);
+        let _ = tcflush(&self.device, QueueSelector::IFlush);
     }
 
     fn takes_output(&self) -> bool {
@@ -135,14 +133,14 @@ impl Connection for Tty {
         }
         // Linux resumes only output that `tcflow` itself has suspended, so it is suspended first:
         // <https://github.com/torvalds/linux/blob/v6.1/drivers/tty/tty_ioctl.c>.
-        let _ = termios::tcflow(&self.device, Action::OOff);
-        termios::tcflow(&self.device, Action::OOn).is_ok() && self.takes_output()
+        let _ = tcflow(&self.device, Action::OOff);
+        tcflow(&self.device, Action::OOn).is_ok() && self.takes_output()
     }
 
     fn pass_on_control_keys(&mut self) {
-        self.raw.local_modes -= LocalModes::ISIG;
-        self.raw.input_modes -= InputModes::IXON;
-        let _ = termios::tcsetattr(&self.device, OptionalActions::Now, &self.raw);
+        self.raw.c_lflag &= !libc::ISIG;
+        self.raw.c_iflag &= !libc::IXON;
+        let _ = termios::set(&self.device, &self.raw);
     }
 
     /// Outside Linux, a full input queue makes the emulator's write fail or fall short, which not every
@@ -162,12 +160,11 @@ impl Drop for Tty {
     fn drop(&mut self) {
         // An XOFF among the last replies would leave the shell frozen.
         self.resume_output();
-        if let Some(now) = termios::tcgetattr(&self.device).ok().filter(|_| !self.is_contended()) {
-            self.saved.input_modes -= EMULATORS_MODES;
-            self.saved.input_modes |= now.input_modes & EMULATORS_MODES;
+        if let Some(now) = termios::get(&self.device).ok().filter(|_| !self.is_contended()) {
+            self.saved.c_iflag &= !EMULATORS_MODES;
+            self.saved.c_iflag |= now.c_iflag & EMULATORS_MODES;
         }
-        // Waiting for output to drain could last for ever on a dead line.
-        let _ = termios::tcsetattr(&self.device, OptionalActions::Now, &self.saved);
+        let _ = termios::set(&self.device, &self.saved);
         sudo::mend_newlines_for_pipe();
     }
 }
@@ -175,20 +172,19 @@ impl Drop for Tty {
 /// The settings for raw mode. Ctrl-C still signals, but flushes nothing. Flow control stays, since serial
 /// terminals need it. Without `IEXTEN` and `ICANON`, the BSDs' Ctrl-Y, Ctrl-T and Ctrl-O are ordinary input.
 fn raw(settings: &Termios) -> Termios {
-    let mut raw = settings.clone();
-    raw.local_modes -= LocalModes::ICANON | LocalModes::ECHO | LocalModes::ECHONL | LocalModes::IEXTEN;
-    raw.local_modes |= LocalModes::ISIG | LocalModes::NOFLSH;
-    raw.input_modes -=
-        InputModes::ICRNL | InputModes::INLCR | InputModes::IGNCR | InputModes::ISTRIP | InputModes::PARMRK;
-    raw.output_modes -= OutputModes::OPOST;
-    raw.special_codes[SpecialCodeIndex::VMIN] = 1;
-    raw.special_codes[SpecialCodeIndex::VTIME] = 0;
+    let mut raw = *settings;
+    raw.c_lflag &= !(libc::ICANON | libc::ECHO | libc::ECHONL | libc::IEXTEN);
+    raw.c_lflag |= libc::ISIG | libc::NOFLSH;
+    raw.c_iflag &= !(libc::ICRNL | libc::INLCR | libc::IGNCR | libc::ISTRIP | libc::PARMRK);
+    raw.c_oflag &= !libc::OPOST;
+    raw.c_cc[libc::VMIN] = 1;
+    raw.c_cc[libc::VTIME] = 0;
     raw
 }
 
 /// A size of zero means that nobody has set one.
 fn size_of(fd: BorrowedFd) -> Option<Size> {
-    let size = termios::tcgetwinsize(fd).ok().filter(|size| size.ws_row > 0 && size.ws_col > 0)?;
+    let size = tcgetwinsize(fd).ok().filter(|size| size.ws_row > 0 && size.ws_col > 0)?;
     Some(Size { rows: size.ws_row.into(), columns: size.ws_col.into() })
 }
 
