@@ -97,7 +97,7 @@ mod tests {
             let noted =
                 comparison.not_compared.into_iter().filter_map(|entry| Some((entry.probe, entry.note?)));
             noted
-                .filter(|(_, note)| note.ends_with("--update adds them"))
+                .filter(|(_, note)| note.ends_with("--update` adds them"))
                 .map(|(id, _)| id)
                 .collect::<Vec<_>>()
         };

@@ -16,9 +16,9 @@ use crate::model::{Crash, ProbeResult, ReaderKind, Risk, SkipCause, Status};
 /// The user's probes may require each other in a circle.
 const LONGEST_CHAIN: u32 = 8;
 const CRASH_IN_BASELINE: &str = "a crash or a hang that the baseline has too";
-const NO_INPUT_IN_BASELINE: &str = "the baseline has no results of --input; --update adds them";
+const NO_INPUT_IN_BASELINE: &str = "the baseline has no results of --input; `check --update` adds them";
 const NO_PICTURES_IN_BASELINE: &str =
-    "the baseline has no results from a reader of the screen; --update adds them";
+    "the baseline has no results from a reader of the screen; `check --update` adds them";
 
 /// Why this run has no result for a probe.
 enum Cause {
