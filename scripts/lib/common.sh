@@ -27,6 +27,14 @@ read_geometry() {
   columns=${BASH_REMATCH[1]} rows=${BASH_REMATCH[2]}
 }
 
+# make_venv FOLDER REQUIREMENTS [PIP-OPTION...]: does nothing if the folder has these requirements.
+make_venv() {
+  cmp -s "$2" "$1/requirements.txt" && return
+  /usr/bin/python3 -m venv --clear "$1"
+  "$1/bin/pip" install --quiet "${@:3}" --only-binary :all: -r "$2"
+  cp "$2" "$1/requirements.txt"
+}
+
 # supervised "$@": starts the script again under supervise.py, and sets `work` to its temporary folder.
 supervised() {
   [[ ${LAB_SUPERVISOR:-} == "$PPID" ]] || exec "$scripts/lib/supervise.py" "$0" "$@"

@@ -1,5 +1,6 @@
 //! The Windows build under Wine. `scripts/cross` builds it, and `tests/stand-in` with it.
 //! `scripts/cross test` runs these tests; a plain `cargo test` leaves them out.
+//! The variable `TERMPROBE_EXE` may name another build, such as the packaged one.
 
 #![cfg(unix)]
 #![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
@@ -10,6 +11,7 @@ mod core;
 #[path = "../support/mod.rs"]
 mod support;
 
+use std::env;
 use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::net::{Ipv4Addr, TcpListener, TcpStream};
@@ -39,7 +41,10 @@ impl Windows {
         static BOOTED: Once = Once::new();
         let windows = Self(Folder::new());
         for (folder, program) in [(AWKWARD, "termprobe.exe"), ("lab tools", "stand-in.exe")] {
-            let built = format!("{ROOT}/target/cross/x86_64-pc-windows-gnu/debug/{program}");
+            let built = match env::var("TERMPROBE_EXE") {
+                Ok(other) if program == "termprobe.exe" => other,
+                _ => format!("{ROOT}/target/cross/x86_64-pc-windows-gnu/debug/{program}"),
+            };
             fs::create_dir(windows.0.path(folder)).unwrap();
             fs::copy(&built, windows.0.path(folder).join(program))
                 .unwrap_or_else(|error| panic!("{built}: {error}; run scripts/cross build"));
@@ -51,11 +56,9 @@ impl Windows {
 
     /// Output goes to files, since Wine's server would hold a pipe open for seconds.
     fn wine(&self, command: &[&str]) -> Ran {
-        let status = (self.0.command(format!("{ROOT}/scripts/in-debian")))
-            .args(["13", "timeout", &HANG.as_secs().to_string(), "wine"])
+        let status = (self.0.command("timeout"))
+            .args([HANG.as_secs().to_string(), format!("{ROOT}/scripts/lib/wine")])
             .args(command)
-            .envs([("WINEPREFIX", "/var/tmp/termprobe-wine"), ("WINEDEBUG", "-all"), ("LC_ALL", "C.UTF-8")])
-            .env_remove("TERM")
             .stdout(File::create(self.0.path("out")).unwrap())
             .stderr(File::create(self.0.path("err")).unwrap())
             .status()
