@@ -75,7 +75,7 @@ def speed(folder: Path, termprobe: str, peer: str, name: str) -> Iterator[list[s
 def more_probes(copies: int) -> str:
     """The files of a default run again and again, under other ids."""
     paths = sorted((HERE.parent.parent / "probes").glob("*.toml"))
-    families = [path.read_text() for path in paths if not path.name.startswith(("content", "state"))]
+    families = [path.read_text() for path in paths if not path.name.startswith(("content", "state", "input"))]
     bodies = "".join(text[text.index("[[probe]]") :] for text in families if "[[probe]]" in text)
     return "".join(bodies.replace('\nid = "', f'\nid = "copy{copy}.') for copy in range(copies))
 
