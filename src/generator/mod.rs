@@ -1,4 +1,4 @@
-//! Makes the generated scenes. Nothing here talks to a terminal. `docs/generated.md` has the method.
+//! Makes the generated scenes. Nothing here talks to a terminal. `docs/ci.md` has the method.
 //!
 //! `template` turns the texts of `probes/generated/1.toml` into steps, which [`Parts`] holds for one terminal.
 //! `crossing` and `mixing` combine them into each [`Case`]: a scene, and how it is judged. [`cases`] gives

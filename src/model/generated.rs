@@ -1,4 +1,4 @@
-//! What the generated scenes showed, as reports and baselines hold it. See `docs/generated.md`.
+//! What the generated scenes showed, as reports and baselines hold it. See `docs/ci.md`.
 
 use indexmap::IndexMap;
 use schemars::JsonSchema;

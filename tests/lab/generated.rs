@@ -5,12 +5,8 @@ use std::path::Path;
 use serde_json::json;
 
 use crate::lab::{each, script};
-use crate::manual_page::read_page;
+use crate::manual_page::{assert_printed_as_shown, read_page};
 use crate::support::{Folder, ROOT, Ran, TERMPROBE};
-
-fn in_one_line(text: &str) -> String {
-    text.split_whitespace().collect::<Vec<_>>().join(" ")
-}
 
 /// Each command of the walk-through prints what the manual shows after it, but for what `...` leaves out.
 #[test]
@@ -24,16 +20,11 @@ fn the_walk_through_leads_from_a_bare_core_to_a_caught_regression() {
         format!(r#"termprobe() {{ '{TERMPROBE}' "$@" --timeout 20s; }}"#),
     ]
     .join("; ");
-    let steps: Vec<&str> = page.transcript.split("$ ").skip(1).collect();
-    assert_eq!(steps.len(), 3);
-    for step in steps {
-        let (command, shown) = step.split_once('\n').unwrap();
+    assert_eq!(page.steps().len(), 3);
+    for (command, shown) in page.steps() {
         let ran =
             Ran::from(folder.command("bash").args(["-c", &format!("{setup}; {command}")]).output().unwrap());
-        let printed = in_one_line(&ran.expect(i32::from(shown.contains("FAIL"))).stdout);
-        for passage in shown.split("...") {
-            assert!(printed.contains(&in_one_line(passage)), "{command} printed {printed}");
-        }
+        assert_printed_as_shown(&ran.expect(i32::from(shown.contains("FAIL"))).stdout, shown);
     }
     // The hash must not make a picture wrong that the lab's own adapter finds right.
     folder.termprobe(&["diff", "xtermjs", "baseline.json", "--only", "content.*"]).expect(0);

@@ -5,7 +5,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 use crate::lab::{each, script};
-use crate::manual_page::{Page, pages, read_page};
+use crate::manual_page::{Page, assert_printed_as_shown, pages, read_page};
 use crate::support::{Folder, ROOT, Ran, TERMPROBE, released_file};
 
 /// A command that holds one of these is not run. The first two are CI's own, and a pager waits for a key.
@@ -89,4 +89,17 @@ fn every_command_that_is_shown_runs() {
         Ran::from(folder.in_terminal(terminal, run).env("LIMIT", "600").output().unwrap()).expect(0);
         assert_eq!(folder.read("failed"), "", "in {}: {}", name.display(), folder.read("stderr"));
     });
+}
+
+#[test]
+fn the_recipes_of_the_readme_print_what_it_shows() {
+    let page = read_page(&Path::new(ROOT).join("README.md"));
+    let places = [("tmux@13/kitty@13", 1), ("konsole@13", 0)];
+    assert_eq!(page.steps().len(), places.len());
+    for ((command, shown), (terminal, status)) in page.steps().into_iter().zip(places) {
+        let folder = Folder::new();
+        let command = command.replacen("termprobe", "$T", 1);
+        folder.run_in(terminal, &format!("{command} --timeout 20s >printed")).expect(status);
+        assert_printed_as_shown(&folder.read("printed"), shown);
+    }
 }

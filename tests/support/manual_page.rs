@@ -26,6 +26,22 @@ pub struct Page {
     pub anchors: Vec<String>,
 }
 
+impl Page {
+    /// Each command of the transcript, with the output that is shown after it.
+    pub fn steps(&self) -> Vec<(&str, &str)> {
+        self.transcript.split("$ ").skip(1).map(|step| step.split_once('\n').unwrap()).collect()
+    }
+}
+
+/// In the manual, `...` stands for output that is left out, and lines may be wrapped elsewhere.
+#[track_caller]
+pub fn assert_printed_as_shown(printed: &str, shown: &str) {
+    let in_one_line = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
+    for passage in shown.split("...") {
+        assert!(in_one_line(printed).contains(&in_one_line(passage)), "{passage} is not in {printed}");
+    }
+}
+
 pub fn pages() -> Vec<PathBuf> {
     let mut paths = vec![Path::new(ROOT).join("README.md")];
     for entry in fs::read_dir(Path::new(ROOT).join("docs")).unwrap() {

@@ -1,7 +1,7 @@
 //! Asks for the cursor's column some 180,000 times, for `termprobe widths`.
 //!
 //! The queries are not sent as `Request`s, which would add a fence to each and keep only one batch in
-//! flight. That takes about twice as long: see `docs/widths.md#speed`.
+//! flight. That takes about twice as long: see `docs/performance.md#widths`.
 //!
 //! A [`Series`] writes something before each query. The [`ColumnReader`] cuts the series into batches and
 //! keeps as many in flight as the `Window` allows. `Marks` makes each reply show where it belongs.

@@ -3,7 +3,7 @@
 //! Scenes are not sent as `Request`s, for three reasons. A scene that is read by its pixels is sent with
 //! no fence at all. Scenes and checksums stay out of the transcript, since they are many and tell what is
 //! on the screen. And a checksum repeats its query's number, so a write needs one fence and not one for
-//! each checksum. That saves a quarter of the processor time: see `docs/screen.md#speed`.
+//! each checksum. That saves a quarter of the processor time: see `docs/performance.md#reading-the-screen`.
 //!
 //! <https://vt100.net/docs/vt510-rm/DECRQCRA.html>
 
