@@ -69,7 +69,7 @@ fn a_window_is_resized_and_a_change_in_its_pixels_is_caught() {
     let changed = check("", "xterm -xrm '*resizeGravity: NorthWest' -e {}").expect(1).stdout;
     assert!(changed.starts_with("changed  generated.resize"), "{changed}");
     let other_font = check("", "xterm -fn 9x15 -e {}").expect(2).stdout;
-    assert!(in_one_line(&other_font).contains("the fonts or the driver differ"), "{other_font}");
+    assert_printed_as_shown(&other_font, "the fonts or the driver differ");
 }
 
 /// One round is played however short the time is, and with this seed it has a scene that the core dies of.
