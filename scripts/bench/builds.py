@@ -5,9 +5,10 @@ builds.py OLD NEW TABLE
 
 import os
 import sys
-import time
 from pathlib import Path
 from statistics import median
+
+from measure import run_locally
 
 PICTURES = ["--disposable", "--only", "content.*", "-o", os.devnull]
 # Each has its label, its arguments and the number of runs.
@@ -18,19 +19,14 @@ CASES: list[tuple[str, list[str], int]] = [
     ("Checksums", [*PICTURES, "--look", "checksum"], 31),
     ("Pixels", [*PICTURES, "--look", "x11"], 15),
 ]
-PAUSE_SECONDS = 0.1
 
 
 def milliseconds(command: list[str]) -> tuple[float, float]:
     """The whole process by the clock, and its own time on a processor."""
-    # The terminal may still be drawing what the last command printed.
-    time.sleep(PAUSE_SECONDS)
-    began = time.monotonic()
-    _, status, usage = os.wait4(os.posix_spawn(command[0], command, os.environ), 0)
-    elapsed = time.monotonic() - began
+    status, elapsed, on_processor = run_locally(command)
     if status != 0:
         sys.exit(f"{command} failed")
-    return 1000 * elapsed, 1000 * (usage.ru_utime + usage.ru_stime)
+    return 1000 * elapsed, 1000 * on_processor
 
 
 def main(old: str, new: str, table: Path) -> None:
@@ -39,9 +35,12 @@ def main(old: str, new: str, table: Path) -> None:
         rounds = []
         for turn in range(runs):
             # Each goes first in every other round, since the first may leave the terminal faster or slower.
-            order = [old, new] if turn % 2 == 0 else [new, old]
-            measured = {program: milliseconds([program, *arguments]) for program in order}
-            (old_time, old_processor), (new_time, new_processor) = measured[old], measured[new]
+            if turn % 2 == 0:
+                old_time, old_processor = milliseconds([old, *arguments])
+                new_time, new_processor = milliseconds([new, *arguments])
+            else:
+                new_time, new_processor = milliseconds([new, *arguments])
+                old_time, old_processor = milliseconds([old, *arguments])
             rounds.append((old_time, new_time, old_processor, new_processor))
         rows.append([label, *(f"{median(times):.1f} ms" for times in zip(*rounds, strict=True))])
     table.write_text("".join(f"| {' | '.join(row)} |\n" for row in rows))

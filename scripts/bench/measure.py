@@ -29,14 +29,20 @@ def load(path: Path) -> Any:
     return json.loads(path.read_text())
 
 
+def run_locally(command: list[str]) -> tuple[int, float, float]:
+    """The process's exit status, its seconds by the clock, and its seconds on a processor."""
+    # The terminal may still be drawing what the last command printed.
+    time.sleep(PAUSE_SECONDS)
+    began = time.monotonic()
+    _, status, usage = os.wait4(os.posix_spawn(command[0], command, os.environ), 0)
+    elapsed = time.monotonic() - began
+    return os.waitstatus_to_exitcode(status), elapsed, usage.ru_utime + usage.ru_stime
+
+
 def seconds(folder: Path, link: list[str] | None, command: list[str]) -> float:
     """The whole process, from its start to its end."""
     if link is None:
-        # The terminal may still be drawing what the last command printed.
-        time.sleep(PAUSE_SECONDS)
-        began = time.monotonic()
-        status = os.waitstatus_to_exitcode(os.waitpid(os.posix_spawn(command[0], command, os.environ), 0)[1])
-        elapsed = time.monotonic() - began
+        status, elapsed, _ = run_locally(command)
     else:
         log = folder / "link.json"
         subprocess.run([str(HERE.parent / "link"), *link, "--log", str(log), *command], check=False)
