@@ -143,8 +143,8 @@ impl PartialEq for Image {
     }
 }
 
-/// Does what `==` does. That calls the C library's `memcmp`, which in musl takes one byte at a time, and made
-/// a run by pixels half as long again. The compiler compares blocks of a fixed size by itself.
+/// Whether two runs of pixels are equal. `==` on slices calls the C library's `memcmp`, which in musl is slow,
+/// since it takes one byte at a time. For blocks of a fixed size, the compiler writes a fast comparison itself.
 pub(crate) fn same_pixels(one: &[u8], other: &[u8]) -> bool {
     let (blocks, rest) = one.as_chunks::<32>();
     let (other_blocks, other_rest) = other.as_chunks::<32>();

@@ -10,7 +10,7 @@ use std::os::fd::{AsFd, AsRawFd};
 pub(super) type Termios = libc::termios;
 
 pub(super) fn get(terminal: impl AsFd) -> io::Result<Termios> {
-    // SAFETY: the struct holds only integers. musl leaves its last fields as they are.
+    // SAFETY: the struct holds only integers, so zeros are a valid value of it.
     let mut settings: Termios = unsafe { mem::zeroed() };
     // SAFETY: the descriptor is borrowed, and the pointer is to a whole struct.
     let status = unsafe { libc::tcgetattr(terminal.as_fd().as_raw_fd(), &raw mut settings) };
